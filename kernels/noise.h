@@ -1,0 +1,68 @@
+/* Normal deviates for a group of cells. */
+#pragma once
+
+#include "elementary.h"
+#include "philox.h"
+
+#ifdef CG_VECTOR_BYTES
+/* The first two words of cg_philox() for one id in each 64-bit lane, in the low halves. Random123
+ * has no vector form, and the compiler's own takes more than twice the instructions. */
+CG_KERNEL void cg_philox_words(uint64_t seed, cg_purpose purpose, cg_words id, int64_t step,
+                               cg_words word[2])
+{
+    const cg_words zero = {0};
+    cg_words c0 = zero + (uint32_t)step, c1 = zero + ((uint64_t)step >> 32);
+    cg_words c2 = id, c3 = zero + (uint32_t)purpose;
+    uint32_t key0 = (uint32_t)seed, key1 = (uint32_t)(seed >> 32);
+    for (int round = 0; round < 10; round++) {
+        const cg_words product0 = cg_multiply_low_halves(c0, PHILOX_M4x32_0);
+        const cg_words product1 = cg_multiply_low_halves(c2, PHILOX_M4x32_1);
+        c0 = (product1 >> 32) ^ c1 ^ key0;
+        c2 = (product0 >> 32) ^ c3 ^ key1;
+        c1 = product1;
+        c3 = product0;
+        key0 += PHILOX_W32_0;
+        key1 += PHILOX_W32_1;
+    }
+    word[0] = c0 & UINT32_MAX;
+    word[1] = c1 & UINT32_MAX;
+}
+#endif
+
+/* The first two words of each lane's Philox block. */
+CG_KERNEL void cg_random_words(uint64_t seed, cg_purpose purpose, cg_int id, int64_t step,
+                               cg_bits word[2])
+{
+#if !defined(CG_VECTOR_BYTES)
+    const cg_random_block block = cg_philox(seed, purpose, id, step);
+    word[0] = block.word[0];
+    word[1] = block.word[1];
+#elif defined(CG_SINGLE)
+    cg_words even[2], odd[2];
+    cg_philox_words(seed, purpose, (cg_words)id, step, even);
+    cg_philox_words(seed, purpose, (cg_words)id >> 32, step, odd);
+    word[0] = (cg_bits)(even[0] | odd[0] << 32);
+    word[1] = (cg_bits)(even[1] | odd[1] << 32);
+#else
+    cg_philox_words(seed, purpose, __builtin_convertvector(id, cg_words), step, word);
+#endif
+}
+
+/* (word + 1/2) / 2^32: uniform, and never 0. */
+CG_KERNEL cg_real cg_uniform(cg_bits word)
+{
+#ifdef CG_SINGLE
+    return cg_horner(cg_from_int((cg_int)(word >> 1)), cg_all(0x1p-31), 0x1p-32);
+#else
+    return cg_from_bits(cg_bits_of(cg_all(0x1p20)) | word) - (0x1p20 - 0x1p-33);
+#endif
+}
+
+/* A standard normal deviate, by the Box-Muller transform. Its tails reach 6.7. */
+CG_KERNEL cg_real cg_normal(uint64_t seed, cg_purpose purpose, cg_int id, int64_t step)
+{
+    cg_bits word[2];
+    cg_random_words(seed, purpose, id, step, word);
+    const cg_real radius = cg_sqrt(-2 * cg_log(cg_uniform(word[0])));
+    return radius * cg_unit_vector(cg_all(2 * CG_PI) * cg_uniform(word[1])).x;
+}

@@ -1,0 +1,84 @@
+/* The few things that differ between a CPU thread and a CUDA thread. */
+#pragma once
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+#ifdef __CUDACC__
+#define CG_KERNEL static __device__ __forceinline__
+#define CG_KERNEL_COLD static __device__ __forceinline__
+#else
+#define CG_KERNEL static inline __attribute__((always_inline))
+#define CG_KERNEL_COLD static __attribute__((noinline, unused))
+#endif
+
+#if defined(__CUDA_ARCH__)
+#define CG_UNROLL _Pragma("unroll")
+#elif defined(__CUDACC__)
+#define CG_UNROLL
+#else
+#define CG_UNROLL _Pragma("GCC unroll 16")
+#endif
+
+/* Threads that share one work list and can wait for each other: an OpenMP team or a CUDA block. */
+typedef struct {
+    int32_t rank, size;
+} cg_team;
+
+CG_KERNEL void cg_team_wait(cg_team team)
+{
+    if (team.size > 1) {
+#ifdef __CUDACC__
+        __syncthreads();
+#else
+#pragma omp barrier
+#endif
+    }
+}
+
+/* Atomics need no ordering of their own, since a barrier separates writers from readers.
+ * A CPU thread that works alone skips the bus lock. Each returns the old value. */
+
+CG_KERNEL uint32_t cg_atomic_add(cg_team team, uint32_t *target, uint32_t amount)
+{
+#ifdef __CUDACC__
+    (void)team;
+    return atomicAdd(target, amount);
+#else
+    if (team.size > 1)
+        return __atomic_fetch_add(target, amount, __ATOMIC_RELAXED);
+    return (*target += amount) - amount;
+#endif
+}
+
+CG_KERNEL uint32_t cg_atomic_max(cg_team team, uint32_t *target, uint32_t value)
+{
+#ifdef __CUDACC__
+    (void)team;
+    return atomicMax(target, value);
+#else
+    uint32_t old = __atomic_load_n(target, __ATOMIC_RELAXED);
+    while (old < value) {
+        if (team.size == 1) {
+            *target = value;
+            break;
+        }
+        if (__atomic_compare_exchange_n(target, &old, value, true, __ATOMIC_RELAXED,
+                                        __ATOMIC_RELAXED))
+            break;
+    }
+    return old;
+#endif
+}
+
+/* For a word that several threads may clear at once. */
+CG_KERNEL void cg_atomic_clear(uint32_t *target)
+{
+#ifdef __CUDACC__
+    *target = 0;
+#else
+    __atomic_store_n(target, 0, __ATOMIC_RELAXED);
+#endif
+}

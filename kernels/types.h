@@ -1,0 +1,43 @@
+/* Plain data shared by the host and the kernels. */
+#pragma once
+
+#include <stdint.h>
+
+typedef enum { CG_SPV, CG_AVM } cg_model;
+
+typedef enum { CG_REPAIR_FLIP, CG_REPAIR_RING, CG_REPAIR_GLOBAL } cg_repair_mode;
+
+typedef struct __attribute__((aligned(16))) {
+    double x, y;
+} cg_xy;
+
+/* The periodic box has the edge vectors (lx, 0) and (xy, ly). */
+typedef struct {
+    double lx, ly, xy;
+} cg_box;
+
+/* A periodic image (i, j), packed as i + 65536 j so that images add and subtract as integers. */
+typedef int32_t cg_image;
+
+/* A triangulation of the torus: N cells, 2N triangles, 6N corners. Each triangle is a tissue
+ * vertex. Corner 3t + k is the k-th of triangle t, counter-clockwise, and also names the edge that
+ * it faces. Storing images makes edges longer than half the box unambiguous. */
+typedef struct {
+    int32_t cells;
+    int32_t *cell_id;       /* [N] stable ids; indices change when the tissue is sorted */
+    int32_t *first_corner;  /* [N] a corner of each cell */
+    int32_t *corner_cell;   /* [6N] */
+    cg_image *corner_image; /* [6N] the image of the cell that the triangle touches */
+    int32_t *opposite;      /* [6N] the corner that faces the same edge from the other side */
+} cg_mesh;
+
+/* The keys of [cells]. */
+typedef enum { CG_A0, CG_P0, CG_KA, CG_KP, CG_V0, CG_DR, CG_PARAMETER_COUNT } cg_parameter;
+
+typedef struct {
+    double uniform;
+    double *per_cell; /* NULL while all cells share the uniform value */
+} cg_cell_values;
+
+/* Per-element arrays are padded to a multiple of the widest group of lanes. */
+enum { CG_PADDING = 16 };

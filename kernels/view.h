@@ -1,0 +1,120 @@
+/* Everything a kernel can see of one tissue. Kernels take no other state, so a launch over several
+ * tissues is a launch over several views. */
+#pragma once
+
+#include "portable.h"
+#include "types.h"
+
+/* Neighbour lists copied out of the mesh, so that the hot loops never chase corners. Slot k of
+ * element i is at [k * stride + i], which neighbouring lanes read from one cache line. */
+typedef struct {
+    int32_t *header; /* 2 * length, plus 1 if any image in the row is not zero */
+    int32_t *index;
+    cg_image *image;
+    int64_t stride;
+} cg_rows;
+
+/* Slots stored per cell. The rest of a longer ring is read from the mesh. */
+enum { CG_RING_SLOTS = 12 };
+
+/* A cell's request to flip an edge, and the four cells that the flip would change. */
+typedef struct {
+    int32_t edge; /* a corner, or one of the two values below */
+    int32_t cell[4];
+} cg_proposal;
+enum { CG_NO_FLIP_NEEDED = -1, CG_NO_FLIP_POSSIBLE = -2 };
+
+/* What the passes of one step report to its repair stage. All zero on a quiet step. */
+typedef struct {
+    uint32_t suspects;       /* cells that may need a flip */
+    uint32_t jumps;          /* points that their force threw further than jump_length */
+    uint32_t leaps;          /* those thrown further than a cell spacing */
+    uint32_t longest_stride; /* bits of a float, if any stride exceeded calm_length */
+} cg_tally;
+
+typedef struct {
+    uint32_t flips, stuck, pending, suspects;
+} cg_round;
+
+/* Why the steps stopped. Only the repair stage sets it, and only the host clears it. */
+typedef enum {
+    CG_RUNNING,
+    CG_NEEDS_RING_REPAIR,
+    CG_NEEDS_GLOBAL_REPAIR,
+    CG_NOT_FINITE,
+    CG_UNSTABLE,
+} cg_halt;
+
+/* A ring of tallies lets one step's be cleared while no thread uses it, with no extra barrier. */
+enum { CG_TALLIES = 4 };
+
+typedef struct {
+    int64_t step; /* the last step whose move is done */
+    int64_t rearrangements;
+    int64_t jumps;
+    int64_t last_jumpy_step;
+    int32_t jumpy_streak; /* consecutive steps in which many points jumped */
+    int32_t halt;         /* cg_halt */
+    uint32_t listed;      /* entries of view.suspects handed to the host, or back from it */
+    uint32_t blocked_crossings;
+    float last_longest_stride;
+    cg_tally tally[CG_TALLIES];
+    cg_round round[2];
+} cg_progress;
+
+/* The passes that a back end can launch. */
+typedef enum {
+    CG_STAGE_MOVE,    /* force sets, their sum, and the displacement */
+    CG_STAGE_MEASURE, /* director noise, geometry, and the circumcircle or edge-length test */
+    CG_STAGE_REPAIR,  /* rounds of flips */
+    CG_STAGE_INDEX,   /* fills the rows and points of a tissue that was just loaded */
+    CG_STAGE_SURVEY,  /* geometry without the test, kept for a frame */
+    CG_STAGE_PATCH,   /* rows and geometry of the listed cells, after a ring repair */
+    CG_STAGE_REPORT,  /* forces and velocities for a frame */
+    CG_STAGE_COUNT
+} cg_stage;
+
+/* The first stages, in order, make one time step. */
+enum { CG_STAGES_PER_STEP = CG_STAGE_REPAIR + 1 };
+
+/* Some stages run over the moving points, which in AVM are twice as many as the cells. */
+CG_KERNEL int32_t cg_stage_size(cg_stage stage, cg_model model, int32_t cells)
+{
+    const bool over_points =
+        stage == CG_STAGE_MOVE || stage == CG_STAGE_INDEX || stage == CG_STAGE_REPORT;
+    return over_points && model == CG_AVM ? 2 * cells : cells;
+}
+
+typedef struct {
+    cg_mesh mesh;
+    cg_box box;
+    cg_rows ring;  /* per cell: neighbouring cells (SPV) or vertices (AVM), counter-clockwise */
+    cg_rows links; /* AVM, per vertex: the vertex across the edge that each corner faces */
+
+    /* What moves: cell centres or vertices. Geometry reads point[step % 2]. In double precision
+     * point[0] is `position` itself; in single precision it is a fixed-point copy (points.h). */
+    cg_xy *position;
+    void *point[2];
+    double point_unit, points_per_length;
+    double *director;
+
+    /* Four reals per cell from the measure stage. SPV: the centre, pressure and tension.
+     * AVM: the self-propulsion, pressure and tension. */
+    void *record;
+
+    cg_cell_values parameter[CG_PARAMETER_COUNT];
+    double uniform_root[CG_PARAMETER_COUNT]; /* square roots of the uniform values */
+    double dt, mobility, root_2dt, t1_length;
+    double spacing, calm_length, jump_length;
+    uint64_t seed;
+    int32_t repair; /* cg_repair_mode */
+
+    cg_progress *progress;
+    int32_t *suspects, *pending;
+    cg_proposal *proposals;
+    uint32_t *claim, *is_pending; /* per cell; zero between rounds */
+    uint32_t *flipped_at;         /* AVM, per corner: marks an edge made in this step */
+
+    double *area, *perimeter, *energy;
+    cg_xy *force, *velocity; /* NULL unless frames need them */
+} cg_view;
