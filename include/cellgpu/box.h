@@ -1,0 +1,37 @@
+/* The periodic box on the host. */
+#pragma once
+
+#include "cellgpu/error.h"
+#include "kernels/mesh.h"
+
+/* How many times a point has been moved back into the box: unwrapped = position + wraps * edges. */
+typedef struct {
+    int32_t i, j;
+} cg_wraps;
+
+static inline double cg_box_area(cg_box box)
+{
+    return box.lx * box.ly;
+}
+
+/* Coordinates in units of the two box vectors. */
+static inline cg_xy cg_box_fraction(cg_box box, cg_xy position)
+{
+    const double t = position.y / box.ly;
+    return cg_xy_of((position.x - t * box.xy) / box.lx, t);
+}
+
+/* The distances between opposite sides. */
+cg_xy cg_box_widths(cg_box box);
+
+/* Moves a point into the box and returns the box vectors taken off. One inside keeps its bits. */
+cg_wraps cg_box_wrap(cg_box box, cg_xy *position);
+
+/* The image that brings a separation closest to zero, in fractional coordinates. */
+cg_image cg_box_nearest_image(cg_box box, cg_xy separation);
+
+/* Reads "Lx Ly" or "Lx Ly xy". */
+bool cg_box_parse(const char *text, cg_box *box, cg_error *error);
+
+/* Checks that the sides are positive and of a size that doubles handle. */
+bool cg_box_check(cg_box box, cg_error *error);

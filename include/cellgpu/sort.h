@@ -1,0 +1,13 @@
+/* The order of a tissue in memory. It changes the speed and no result. */
+#pragma once
+
+#include "cellgpu/tissue.h"
+
+/* Orders cells along a Hilbert curve, and triangles by their cells. */
+bool cg_tissue_sort(cg_tissue *tissue, cg_error *error);
+
+/* The same for SPV centres that have no mesh yet. */
+bool cg_tissue_sort_centres(cg_tissue *tissue, cg_error *error);
+
+/* Orders cells and triangles at random, to show what sorting is worth. */
+bool cg_tissue_scramble(cg_tissue *tissue, uint64_t seed, cg_error *error);

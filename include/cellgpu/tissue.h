@@ -1,0 +1,74 @@
+/* The state of a tissue on the host: all that a run needs to go on from it. */
+#pragma once
+
+#include "cellgpu/box.h"
+
+enum {
+    CG_FEWEST_SPV_CELLS = 4,
+    CG_FEWEST_AVM_CELLS = 16,
+    CG_MOST_CELLS = 200000000, /* corner indices must fit in 32 bits */
+};
+
+/* Arrays are in memory order, which sorting changes; ids do not change. They have room for
+ * `capacity` cells, and are never moved, so a back end may work in them directly. */
+typedef struct {
+    cg_model model;
+    cg_box box;
+    cg_mesh mesh;
+    int32_t capacity;
+    int64_t step, rearrangements;
+
+    /* Cell centres in SPV, vertices in AVM. They may stray from the box until cg_tissue_wrap(). */
+    cg_xy *position;
+    cg_wraps *cell_wraps;
+    double *director;
+    int32_t *species;
+    cg_cell_values parameter[CG_PARAMETER_COUNT];
+
+    /* AVM only. A vertex and its triangle share an index. */
+    cg_wraps *vertex_wraps;
+    int32_t *vertex_id;
+} cg_tissue;
+
+extern const char *const cg_parameter_names[CG_PARAMETER_COUNT];
+
+bool cg_check_cell_count(cg_model model, int64_t cells, cg_error *error);
+
+/* Allocates a tissue whose ids are its indices, with everything else zero. */
+bool cg_tissue_create(cg_tissue *tissue, cg_model model, int64_t cells, cg_error *error);
+void cg_tissue_destroy(cg_tissue *tissue);
+
+/* Gives a parameter its own value in each cell, starting from the uniform one. */
+bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error);
+
+static inline int32_t cg_tissue_points(const cg_tissue *tissue)
+{
+    return tissue->model == CG_SPV ? tissue->mesh.cells : 2 * tissue->mesh.cells;
+}
+
+static inline double cg_cell_value(const cg_cell_values *values, int32_t cell)
+{
+    return values->per_cell ? values->per_cell[cell] : values->uniform;
+}
+
+/* The side of a square of the mean cell area. */
+double cg_tissue_spacing(const cg_tissue *tissue);
+
+/* Moves every point back into the box, keeping unwrapped positions and the mesh. */
+void cg_tissue_wrap(cg_tissue *tissue);
+
+/* AVM: the position of a corner's vertex in the frame of the corner's cell. */
+static inline cg_xy cg_tissue_corner_position(const cg_tissue *tissue, int32_t corner)
+{
+    return cg_xy_sub(tissue->position[cg_triangle_of(corner)],
+                     cg_image_offset(tissue->box, tissue->mesh.corner_image[corner]));
+}
+
+/* SPV: the vector between the cells at two corners of one triangle. */
+static inline cg_xy cg_tissue_spoke(const cg_tissue *tissue, int32_t from, int32_t to)
+{
+    const cg_mesh *mesh = &tissue->mesh;
+    return cg_xy_add(cg_xy_sub(tissue->position[mesh->corner_cell[to]],
+                               tissue->position[mesh->corner_cell[from]]),
+                     cg_image_offset(tissue->box, cg_image_between(mesh, from, to)));
+}

@@ -1,0 +1,140 @@
+/* Words and numbers. The program never calls setlocale(), so the user's locale changes nothing. */
+#include "cellgpu/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+char *cg_trim(char *string)
+{
+    while (isspace((unsigned char)*string))
+        string++;
+    char *end = string + strlen(string);
+    while (end > string && isspace((unsigned char)end[-1]))
+        *--end = '\0';
+    return string;
+}
+
+char *cg_unquote(char *string)
+{
+    const size_t length = strlen(string);
+    if (length < 2 || (string[0] != '"' && string[0] != '\'') || string[length - 1] != string[0])
+        return string;
+    /* Inside the quotes, a doubled quote stands for one. */
+    char *out = string + 1;
+    for (size_t in = 1; in < length - 1; in++) {
+        const char character = string[in];
+        in += character == string[0] && string[in + 1] == character;
+        *out++ = character;
+    }
+    *out = '\0';
+    return string + 1;
+}
+
+char *cg_next_word(char **cursor, const char *separators)
+{
+    char *word = *cursor + strspn(*cursor, separators);
+    if (!*word)
+        return NULL;
+    char *end = word + strcspn(word, separators);
+    *cursor = *end ? end + 1 : end;
+    *end = '\0';
+    return word;
+}
+
+bool cg_parse_real(const char *string, double *value)
+{
+    /* strtod() alone would also take hexadecimal, "inf" and "nan". */
+    if (!*string || string[strspn(string, "0123456789+-.eE")])
+        return false;
+    char *end;
+    *value = strtod(string, &end);
+    return !*end && isfinite(*value);
+}
+
+bool cg_parse_count(const char *string, int64_t *value)
+{
+    char *end;
+    errno = 0;
+    *value = strtoll(string, &end, 10);
+    if (end != string && !*end)
+        return errno == 0;
+    double real;
+    if (!cg_parse_real(string, &real) || real != floor(real) || fabs(real) > 0x1p53)
+        return false;
+    *value = (int64_t)real;
+    return true;
+}
+
+cg_real_text cg_print_real(double value)
+{
+    cg_real_text result;
+    for (int digits = 15; digits <= 17; digits++) {
+        snprintf(result.text, sizeof result.text, "%.*g", digits, value);
+        if (strtod(result.text, NULL) == value)
+            break;
+    }
+    return result;
+}
+
+static int smaller(int a, int b)
+{
+    return a < b ? a : b;
+}
+
+static bool same_letter(char a, char b)
+{
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+/* Single-character edits and swaps, ignoring case. */
+static int edit_distance(const char *a, const char *b)
+{
+    enum { LONGEST = 40 };
+    const int rows = (int)strnlen(a, LONGEST), columns = (int)strnlen(b, LONGEST);
+    int cost[LONGEST + 1][LONGEST + 1] = {{0}};
+    for (int i = 0; i <= rows; i++) {
+        for (int j = 0; j <= columns; j++) {
+            if (i == 0 || j == 0) {
+                cost[i][j] = i + j;
+                continue;
+            }
+            cost[i][j] = smaller(smaller(cost[i - 1][j], cost[i][j - 1]) + 1,
+                                 cost[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
+            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
+                same_letter(a[i - 2], b[j - 1]))
+                cost[i][j] = smaller(cost[i][j], cost[i - 2][j - 2] + 1);
+        }
+    }
+    return cost[rows][columns];
+}
+
+void cg_guess_consider(cg_guess *guess, const char *candidate)
+{
+    const int distance = edit_distance(guess->word, candidate);
+    const size_t length = strlen(guess->word), other = strlen(candidate);
+    const bool shares_start =
+        length >= 3 && strncasecmp(guess->word, candidate, length < other ? length : other) == 0;
+    if ((distance <= 1 + (int)length / 4 || shares_start) &&
+        (!guess->best || distance < guess->distance)) {
+        guess->best = candidate;
+        guess->distance = distance;
+    }
+}
+
+bool cg_guess_suggest(const cg_guess *guess, cg_error *error)
+{
+    if (guess->best)
+        cg_error_append(error, "; did you mean \"%s\"?", guess->best);
+    return guess->best != NULL;
+}
+
+bool cg_has_suffix(const char *path, const char *suffix)
+{
+    const size_t length = strlen(path), suffix_length = strlen(suffix);
+    return length >= suffix_length && strcasecmp(path + length - suffix_length, suffix) == 0;
+}

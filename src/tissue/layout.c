@@ -1,0 +1,168 @@
+#include "cellgpu/layout.h"
+
+#include <stdlib.h>
+
+#include "cellgpu/cell_list.h"
+#include "cellgpu/delaunay.h"
+#include "cellgpu/memory.h"
+#include "cellgpu/polygons.h"
+#include "cellgpu/sort.h"
+#include "kernels/philox.h"
+
+/* 53 random bits, from 0 up to but not including 1. */
+static double uniform(const uint32_t word[2])
+{
+    return (double)(((uint64_t)word[0] << 32 | word[1]) >> 11) * 0x1p-53;
+}
+
+static void place(cg_tissue *tissue, int32_t cell, double i, double j)
+{
+    tissue->position[cell] = cg_box_vector(tissue->box, i, j);
+    cg_box_wrap(tissue->box, &tissue->position[cell]);
+}
+
+void cg_layout_random(cg_tissue *tissue, uint64_t seed)
+{
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
+        const cg_random_block bits =
+            cg_philox(seed, CG_RANDOM_POSITION, tissue->mesh.cell_id[cell], 0);
+        place(tissue, cell, uniform(bits.word), uniform(bits.word + 2));
+    }
+}
+
+void cg_layout_directors(cg_tissue *tissue, uint64_t seed)
+{
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
+        const cg_random_block bits =
+            cg_philox(seed, CG_RANDOM_DIRECTOR, tissue->mesh.cell_id[cell], 0);
+        tissue->director[cell] = (2 * uniform(bits.word) - 1) * M_PI;
+    }
+}
+
+typedef struct {
+    const cg_tissue *tissue;
+    cg_xy centre, push;
+    double diameter;
+} soft_disc;
+
+static inline void add_overlap(void *context, int32_t other, cg_image image)
+{
+    soft_disc *disc = context;
+    cg_xy away = cg_xy_sub(disc->centre, disc->tissue->position[other]);
+    if (image != 0)
+        away = cg_xy_sub(away, cg_image_offset(disc->tissue->box, image));
+    const double squared = cg_xy_dot(away, away);
+    if (squared > 0 && squared < disc->diameter * disc->diameter)
+        disc->push = cg_xy_add(disc->push, cg_xy_scale(disc->diameter / sqrt(squared) - 1, away));
+}
+
+bool cg_layout_relax(cg_tissue *tissue, cg_error *error)
+{
+    /* Enough to even out the areas, and far too few to crystallise. */
+    enum { SWEEPS = 16 };
+    const double diameter = 1.35 * cg_tissue_spacing(tissue), step = 0.4;
+    const int32_t cells = tissue->mesh.cells;
+    cg_xy *moved;
+    bool ok = CG_NEW(moved, cells, error);
+    for (int sweep = 0; ok && sweep < SWEEPS; sweep++) {
+        cg_cell_list bins;
+        ok = cg_cell_list_build(&bins, tissue->box, tissue->position, cells, diameter, error);
+        if (!ok)
+            break;
+#pragma omp parallel for if (cells > 10000)
+        for (int32_t cell = 0; cell < cells; cell++) {
+            soft_disc disc = {tissue, tissue->position[cell], {0, 0}, diameter};
+            cg_cell_list_visit(&bins, disc.centre, diameter, add_overlap, &disc);
+            moved[cell] = cg_xy_add(disc.centre, cg_xy_scale(step, disc.push));
+            cg_box_wrap(tissue->box, &moved[cell]);
+        }
+        memcpy(tissue->position, moved, (size_t)cells * sizeof *moved);
+        cg_cell_list_destroy(&bins);
+    }
+    free(moved);
+    return ok;
+}
+
+/* The distance between rows, and the shift from one row to the next, in spacings along a row. */
+static cg_xy row_step(cg_lattice lattice)
+{
+    return lattice == CG_LATTICE_HEXAGONAL ? cg_xy_of(0.5, sqrt(3) / 2) : cg_xy_of(0, 1);
+}
+
+static double stretch(double ratio)
+{
+    return fmax(ratio, 1 / ratio);
+}
+
+/* The number of rows that best fits a box of the given height over width. */
+static int32_t best_rows(cg_lattice lattice, int32_t cells, double aspect, double *misfit)
+{
+    int32_t best = 1;
+    *misfit = INFINITY;
+    for (int32_t divisor = 1; divisor <= cells / divisor; divisor++) {
+        const int32_t choices[2] = {cells / divisor, divisor};
+        for (int k = 0; k < 2 && cells % divisor == 0; k++) {
+            const double fit = stretch(choices[k] * row_step(lattice).y / choices[1 - k] / aspect);
+            if (fit < *misfit) {
+                *misfit = fit;
+                best = choices[k];
+            }
+        }
+    }
+    return best;
+}
+
+bool cg_lattice_box(cg_lattice lattice, int32_t cells, double area, cg_box *box, cg_error *error)
+{
+    double misfit;
+    const int32_t rows = best_rows(lattice, cells, 1, &misfit), columns = cells / rows;
+    if (misfit > 3) {
+        const int32_t side = (int32_t)sqrt(cells);
+        return cg_reject(error,
+                         "%d cells do not make a lattice of rows and columns in a compact "
+                         "box; try %d or %d",
+                         cells, side * side, (side + 1) * (side + 1));
+    }
+    const cg_xy step = row_step(lattice);
+    const double spacing = sqrt(area / cells / step.y);
+    *box = (cg_box){columns * spacing, rows * step.y * spacing, rows % 2 * step.x * spacing};
+    return true;
+}
+
+double cg_layout_lattice(cg_tissue *tissue, cg_lattice lattice)
+{
+    const cg_box box = tissue->box;
+    double misfit;
+    const int32_t rows = best_rows(lattice, tissue->mesh.cells, box.ly / box.lx, &misfit);
+    const int32_t columns = tissue->mesh.cells / rows;
+
+    /* To be periodic, the rows must shift by a whole number of spacings over the box's height. */
+    const double wanted = rows * row_step(lattice).x - box.xy / box.lx * columns;
+    const double shift = rint(wanted) / rows;
+    for (int32_t row = 0; row < rows; row++) {
+        const double offset = row * shift - floor(row * shift);
+        for (int32_t column = 0; column < columns; column++)
+            place(tissue, row * columns + column, (column + offset + 0.5) / columns,
+                  (row + 0.5) / rows);
+    }
+    return fmax(misfit - 1, fabs(rint(wanted) - wanted) / rows);
+}
+
+bool cg_layout_connect(cg_tissue *tissue, cg_model model, int32_t duplicates[2], cg_error *error)
+{
+    duplicates[0] = duplicates[1] = -1;
+    return cg_tissue_sort_centres(tissue, error) && cg_triangulate(tissue, duplicates, error) &&
+           (model == CG_SPV || cg_tissue_to_voronoi_polygons(tissue, error)) &&
+           cg_tissue_sort(tissue, error);
+}
+
+bool cg_layout_disordered(cg_tissue *tissue, cg_model model, uint64_t seed, bool relaxed,
+                          cg_error *error)
+{
+    int32_t duplicates[2];
+    cg_layout_random(tissue, seed);
+    cg_layout_directors(tissue, seed);
+    return (!relaxed ||
+            (cg_tissue_sort_centres(tissue, error) && cg_layout_relax(tissue, error))) &&
+           cg_layout_connect(tissue, model, duplicates, error);
+}

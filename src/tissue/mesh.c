@@ -1,0 +1,87 @@
+#include "cellgpu/mesh.h"
+
+#include <stdlib.h>
+
+#include "cellgpu/memory.h"
+
+/* Whether two corners face one edge from its two sides. */
+static bool face_each_other(const cg_mesh *mesh, int32_t near, int32_t far)
+{
+    return mesh->corner_cell[cg_next(near)] == mesh->corner_cell[cg_previous(far)] &&
+           mesh->corner_cell[cg_previous(near)] == mesh->corner_cell[cg_next(far)] &&
+           cg_image_between(mesh, cg_next(near), cg_previous(near)) ==
+               cg_image_between(mesh, cg_previous(far), cg_next(far));
+}
+
+static bool not_a_torus(const cg_mesh *mesh, int32_t edge, cg_error *error)
+{
+    return cg_fail(error, "the side between cells %d and %d does not have exactly two ends",
+                   mesh->cell_id[mesh->corner_cell[cg_next(edge)]],
+                   mesh->cell_id[mesh->corner_cell[cg_previous(edge)]]);
+}
+
+bool cg_mesh_link(cg_mesh *mesh, cg_error *error)
+{
+    const int32_t corners = 6 * mesh->cells;
+    int32_t *same_cell; /* chains each cell's corners together */
+    if (!CG_NEW(same_cell, corners, error))
+        return false;
+    for (int32_t cell = 0; cell < mesh->cells; cell++)
+        mesh->first_corner[cell] = -1;
+    for (int32_t corner = 0; corner < corners; corner++) {
+        int32_t *head = &mesh->first_corner[mesh->corner_cell[corner]];
+        same_cell[corner] = *head;
+        *head = corner;
+    }
+
+#pragma omp parallel for if (corners > 100000)
+    for (int32_t edge = 0; edge < corners; edge++) {
+        int32_t other = mesh->first_corner[mesh->corner_cell[cg_previous(edge)]];
+        while (other >= 0 && !face_each_other(mesh, edge, cg_previous(other)))
+            other = same_cell[other];
+        mesh->opposite[edge] = other < 0 ? -1 : cg_previous(other);
+    }
+    free(same_cell);
+    return cg_mesh_validate(mesh, error);
+}
+
+bool cg_mesh_validate(const cg_mesh *mesh, cg_error *error)
+{
+    const int32_t corners = 6 * mesh->cells;
+    for (int32_t corner = 0; corner < corners; corner++)
+        if (mesh->corner_cell[corner] < 0 || mesh->corner_cell[corner] >= mesh->cells)
+            return cg_fail(error, "a vertex belongs to a cell that does not exist");
+    for (int32_t edge = 0; edge < corners; edge++) {
+        const int32_t far = mesh->opposite[edge];
+        if (far < 0 || far >= corners || far == edge || mesh->opposite[far] != edge ||
+            (edge < far && !face_each_other(mesh, edge, far)))
+            return not_a_torus(mesh, edge, error);
+    }
+
+    int64_t in_rings = 0;
+    for (int32_t cell = 0; cell < mesh->cells; cell++) {
+        const int32_t first = mesh->first_corner[cell];
+        if (first < 0 || first >= corners || mesh->corner_cell[first] != cell)
+            return cg_fail(error, "cell %d has no vertices", mesh->cell_id[cell]);
+        int32_t sides = 1;
+        for (int32_t corner = cg_swing(mesh, first); corner != first; sides++)
+            corner = cg_swing(mesh, corner);
+        if (sides < 3)
+            return cg_fail(error, "cell %d has only %d sides", mesh->cell_id[cell], sides);
+        in_rings += sides;
+    }
+    return in_rings == corners || cg_fail(error, "the vertices of a cell form more than one ring");
+}
+
+bool cg_mesh_has_edge(const cg_mesh *mesh, int32_t cell, int32_t other, cg_image image)
+{
+    const int32_t first = mesh->first_corner[cell];
+    int32_t corner = first;
+    do {
+        if (mesh->corner_cell[cg_next(corner)] == other &&
+            cg_image_between(mesh, corner, cg_next(corner)) == image)
+            return true;
+        corner = cg_swing(mesh, corner);
+    } while (corner != first);
+    return false;
+}

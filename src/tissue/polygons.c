@@ -1,0 +1,133 @@
+#include "cellgpu/polygons.h"
+
+#include <stdlib.h>
+
+#include "cellgpu/memory.h"
+#include "cellgpu/mesh.h"
+#include "sites.h"
+
+/* Numbers the vertices by the ids of their cells, so that the ids owe nothing to CGAL's order. */
+static void number_vertices(cg_tissue *tissue, int32_t *index_of_id)
+{
+    const cg_mesh *mesh = &tissue->mesh;
+    for (int32_t cell = 0; cell < mesh->cells; cell++)
+        index_of_id[mesh->cell_id[cell]] = cell;
+    for (int32_t vertex = 0; vertex < 2 * mesh->cells; vertex++)
+        tissue->vertex_id[vertex] = -1;
+    int32_t next_id = 0;
+    for (int32_t id = 0; id < mesh->cells; id++) {
+        const int32_t first = cg_ring_start(mesh, index_of_id[id]);
+        int32_t corner = first;
+        do {
+            if (tissue->vertex_id[cg_triangle_of(corner)] < 0)
+                tissue->vertex_id[cg_triangle_of(corner)] = next_id++;
+            corner = cg_swing(mesh, corner);
+        } while (corner != first);
+    }
+}
+
+bool cg_tissue_to_voronoi_polygons(cg_tissue *tissue, cg_error *error)
+{
+    const cg_mesh *mesh = &tissue->mesh;
+    const size_t room = 2 * (size_t)tissue->capacity;
+    cg_xy *vertices = NULL;
+    int32_t *index_of_id = NULL;
+    free(tissue->vertex_wraps);
+    free(tissue->vertex_id);
+    tissue->vertex_id = NULL;
+    if (!CG_NEW(tissue->vertex_wraps, room, error) || !CG_NEW(tissue->vertex_id, room, error) ||
+        !CG_NEW(vertices, room, error) || !CG_NEW(index_of_id, mesh->cells, error)) {
+        free(vertices);
+        return false;
+    }
+    for (int32_t vertex = 0; vertex < 2 * mesh->cells; vertex++) {
+        const int32_t corner = 3 * vertex;
+        const cg_xy origin = cg_xy_add(tissue->position[mesh->corner_cell[corner]],
+                                       cg_image_offset(tissue->box, mesh->corner_image[corner]));
+        vertices[vertex] =
+            cg_xy_add(origin, cg_circumcentre(cg_tissue_spoke(tissue, corner, corner + 1),
+                                              cg_tissue_spoke(tissue, corner, corner + 2)));
+    }
+    free(tissue->position);
+    tissue->position = vertices;
+    tissue->model = CG_AVM;
+    number_vertices(tissue, index_of_id);
+    free(index_of_id);
+
+    cg_tissue_wrap(tissue);
+    memset(tissue->vertex_wraps, 0, room * sizeof *tissue->vertex_wraps);
+    return true;
+}
+
+bool cg_tissue_link_polygons(cg_tissue *tissue, cg_error *error)
+{
+    if (!cg_mesh_link(&tissue->mesh, error)) {
+        error->status = CG_BAD_INPUT;
+        cg_error_prefix(error, "the cells do not tile a periodic box: ");
+        return false;
+    }
+    double area = 0;
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+        area += cg_polygon_of(tissue, cell).area;
+    const double box_area = cg_box_area(tissue->box);
+    if (!(fabs(area - box_area) <= 1e-6 * box_area))
+        return cg_reject(error,
+                         "the cells cover an area of %g, but the box has %g; is the box right?",
+                         area, box_area);
+    return true;
+}
+
+cg_polygon cg_polygon_of(const cg_tissue *tissue, int32_t cell)
+{
+    const cg_mesh *mesh = &tissue->mesh;
+    const int32_t first = cg_ring_start(mesh, cell);
+    const cg_xy origin = cg_tissue_corner_position(tissue, first);
+    cg_xy u = {0, 0}, moment = {0, 0}, sum = {0, 0};
+    double twice_area = 0, unsigned_area = 0;
+    int32_t sides = 1;
+    for (int32_t corner = cg_swing(mesh, first); corner != first; corner = cg_swing(mesh, corner)) {
+        const cg_xy v = cg_xy_sub(cg_tissue_corner_position(tissue, corner), origin);
+        twice_area += cg_xy_cross(u, v);
+        unsigned_area += fabs(cg_xy_cross(u, v));
+        moment = cg_xy_add(moment, cg_xy_scale(cg_xy_cross(u, v), cg_xy_add(u, v)));
+        sum = cg_xy_add(sum, v);
+        sides++;
+        u = v;
+    }
+    /* A cell folded to almost no net area has no meaningful centroid; its vertices' mean serves. */
+    const cg_xy offset = fabs(twice_area) > 0.01 * unsigned_area
+                             ? cg_xy_scale(1 / (3 * twice_area), moment)
+                             : cg_xy_scale(1.0 / sides, sum);
+    return (cg_polygon){twice_area / 2, cg_xy_add(origin, offset)};
+}
+
+/* Whether c and d lie on opposite sides of the line through a and b, by more than rounding. */
+static bool separates(cg_xy a, cg_xy b, cg_xy c, cg_xy d, double negligible)
+{
+    const cg_xy line = cg_xy_sub(b, a);
+    const double side_c = cg_xy_cross(line, cg_xy_sub(c, a));
+    const double side_d = cg_xy_cross(line, cg_xy_sub(d, a));
+    return (side_c > negligible && side_d < -negligible) ||
+           (side_c < -negligible && side_d > negligible);
+}
+
+bool cg_polygon_crosses_itself(const cg_tissue *tissue, int32_t cell)
+{
+    const cg_mesh *mesh = &tissue->mesh;
+    const double negligible = 1e-11 * cg_box_area(tissue->box) / mesh->cells;
+    const int32_t first = mesh->first_corner[cell];
+    for (int32_t start = first, end; (end = cg_swing(mesh, start)) != first; start = end) {
+        const cg_xy a = cg_tissue_corner_position(tissue, start);
+        const cg_xy b = cg_tissue_corner_position(tissue, end);
+        int32_t corner = cg_swing(mesh, end);
+        cg_xy c = cg_tissue_corner_position(tissue, corner);
+        while (corner != first) {
+            corner = cg_swing(mesh, corner);
+            const cg_xy d = cg_tissue_corner_position(tissue, corner);
+            if (separates(a, b, c, d, negligible) && separates(c, d, a, b, negligible))
+                return true;
+            c = d;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,41 @@
+#include "sites.h"
+
+#include <stdlib.h>
+
+#include "cellgpu/memory.h"
+
+static double snap(double value, double grid)
+{
+    return rint(value / grid) * grid;
+}
+
+bool cg_sites_create(cg_sites *sites, const cg_tissue *tissue, cg_error *error)
+{
+    const cg_box box = tissue->box;
+    int exponent;
+    frexp((CG_SITE_REACH + 1) * fmax(box.lx + fabs(box.xy), box.ly), &exponent);
+    const double grid = ldexp(1, exponent - 53);
+
+    *sites = (cg_sites){.box = {snap(box.lx, grid), snap(box.ly, grid), snap(box.xy, grid)}};
+    if (!CG_NEW(sites->point, tissue->mesh.cells, error) ||
+        !CG_NEW(sites->taken, tissue->mesh.cells, error))
+        return false;
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
+        cg_xy point = tissue->position[cell];
+        const cg_xy fraction = cg_box_fraction(box, point);
+        if (!(fabs(fraction.x) < 8000 && fabs(fraction.y) < 8000))
+            return cg_fail(error, "cell %d has flown thousands of boxes away",
+                           tissue->mesh.cell_id[cell]);
+        const cg_wraps taken = cg_box_wrap(box, &point);
+        sites->point[cell] = cg_xy_of(snap(point.x, grid), snap(point.y, grid));
+        sites->taken[cell] = cg_image_pack(taken.i, taken.j);
+    }
+    return true;
+}
+
+void cg_sites_destroy(cg_sites *sites)
+{
+    free(sites->point);
+    free(sites->taken);
+    *sites = (cg_sites){0};
+}

@@ -1,0 +1,171 @@
+#include "cellgpu/sort.h"
+
+#include <stdlib.h>
+
+#include "cellgpu/memory.h"
+#include "kernels/philox.h"
+
+/* The distance along a Hilbert curve through a grid of 2^16 by 2^16 squares. */
+static uint32_t hilbert_distance(uint32_t x, uint32_t y)
+{
+    uint32_t distance = 0;
+    for (int level = 15; level >= 0; level--) {
+        const uint32_t right = x >> level & 1, up = y >> level & 1;
+        distance = distance << 2 | ((3 * right) ^ up);
+        /* Both lower quadrants are transposed, and the right one is mirrored too. */
+        const uint32_t mirror = 0 - (right & ~up), transpose = (x ^ y) & (up - 1);
+        x ^= mirror ^ transpose;
+        y ^= mirror ^ transpose;
+    }
+    return distance;
+}
+
+static uint32_t hilbert_key(cg_box box, cg_xy position)
+{
+    const cg_xy fraction = cg_box_fraction(box, position);
+    const double scale = 65535 / fmax(box.lx, box.ly);
+    return hilbert_distance((uint32_t)((fraction.x - floor(fraction.x)) * box.lx * scale),
+                            (uint32_t)((fraction.y - floor(fraction.y)) * box.ly * scale));
+}
+
+/* Working space for one reordering. */
+typedef struct {
+    uint32_t *key;
+    int32_t *order, *rank; /* the old index at each new one, and the reverse */
+    void *spare;           /* 16 bytes for each element */
+    int32_t count;
+} sorter;
+
+/* A stable radix sort of the indices by key. */
+static void rank_by_key(sorter *s)
+{
+    int32_t *from = s->order, *to = s->rank;
+    for (int32_t i = 0; i < s->count; i++)
+        from[i] = i;
+    for (int shift = 0; shift < 32; shift += 8) {
+        int32_t start[257] = {0};
+        for (int32_t i = 0; i < s->count; i++)
+            start[(s->key[i] >> shift & 255) + 1]++;
+        for (int digit = 0; digit < 256; digit++)
+            start[digit + 1] += start[digit];
+        for (int32_t i = 0; i < s->count; i++)
+            to[start[s->key[from[i]] >> shift & 255]++] = from[i];
+        int32_t *sorted = to;
+        to = from;
+        from = sorted;
+    }
+    for (int32_t i = 0; i < s->count; i++)
+        s->rank[s->order[i]] = i;
+}
+
+static inline void permute(const sorter *s, void *array, size_t size)
+{
+    if (!array)
+        return;
+    memcpy(s->spare, array, (size_t)s->count * size);
+    for (int32_t i = 0; i < s->count; i++)
+        memcpy((char *)array + (size_t)i * size, (char *)s->spare + (size_t)s->order[i] * size,
+               size);
+}
+
+static void reorder_cells(cg_tissue *tissue, sorter *s, bool has_mesh)
+{
+    cg_mesh *mesh = &tissue->mesh;
+    s->count = mesh->cells;
+    rank_by_key(s);
+    permute(s, mesh->cell_id, sizeof *mesh->cell_id);
+    permute(s, tissue->cell_wraps, sizeof *tissue->cell_wraps);
+    permute(s, tissue->director, sizeof *tissue->director);
+    permute(s, tissue->species, sizeof *tissue->species);
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        permute(s, tissue->parameter[which].per_cell, sizeof(double));
+    if (tissue->model == CG_SPV)
+        permute(s, tissue->position, sizeof *tissue->position);
+    if (!has_mesh)
+        return;
+    permute(s, mesh->first_corner, sizeof *mesh->first_corner);
+    for (int32_t corner = 0; corner < 6 * mesh->cells; corner++)
+        mesh->corner_cell[corner] = s->rank[mesh->corner_cell[corner]];
+}
+
+static void renumber_corners(const sorter *s, int32_t *corners, int32_t count)
+{
+    for (int32_t i = 0; i < count; i++)
+        corners[i] = 3 * s->rank[corners[i] / 3] + corners[i] % 3;
+}
+
+static void reorder_triangles(cg_tissue *tissue, sorter *s)
+{
+    cg_mesh *mesh = &tissue->mesh;
+    s->count = 2 * mesh->cells;
+    rank_by_key(s);
+    permute(s, mesh->corner_cell, 3 * sizeof *mesh->corner_cell);
+    permute(s, mesh->corner_image, 3 * sizeof *mesh->corner_image);
+    permute(s, mesh->opposite, 3 * sizeof *mesh->opposite);
+    renumber_corners(s, mesh->opposite, 6 * mesh->cells);
+    renumber_corners(s, mesh->first_corner, mesh->cells);
+    if (tissue->model == CG_AVM) {
+        permute(s, tissue->position, sizeof *tissue->position);
+        permute(s, tissue->vertex_wraps, sizeof *tissue->vertex_wraps);
+        permute(s, tissue->vertex_id, sizeof *tissue->vertex_id);
+    }
+}
+
+static uint32_t cell_key(const cg_tissue *tissue, const uint64_t *seed, int32_t cell)
+{
+    if (seed)
+        return cg_philox(*seed, CG_RANDOM_SHUFFLE, cell, 0).word[0];
+    const int32_t point =
+        tissue->model == CG_SPV ? cell : cg_triangle_of(tissue->mesh.first_corner[cell]);
+    return hilbert_key(tissue->box, tissue->position[point]);
+}
+
+static uint32_t triangle_key(const cg_mesh *mesh, const uint64_t *seed, int32_t triangle)
+{
+    if (seed)
+        return cg_philox(*seed, CG_RANDOM_SHUFFLE, triangle, 0).word[1];
+    const int32_t *cell = mesh->corner_cell + (size_t)3 * triangle;
+    const int32_t lower = cell[0] < cell[1] ? cell[0] : cell[1];
+    return (uint32_t)(lower < cell[2] ? lower : cell[2]);
+}
+
+/* Sorts, or with a seed scrambles. */
+static bool reorder(cg_tissue *tissue, bool has_mesh, const uint64_t *seed, cg_error *error)
+{
+    const int32_t cells = tissue->mesh.cells, most = has_mesh ? 2 * cells : cells;
+    sorter s = {0};
+    const bool ok = CG_NEW(s.key, most, error) && CG_NEW(s.order, most, error) &&
+                    CG_NEW(s.rank, most, error) &&
+                    (s.spare = cg_allocate((size_t)most, sizeof(cg_xy), error)) != NULL;
+    if (ok) {
+#pragma omp parallel for if (cells > 20000)
+        for (int32_t cell = 0; cell < cells; cell++)
+            s.key[cell] = cell_key(tissue, seed, cell);
+        reorder_cells(tissue, &s, has_mesh);
+    }
+    if (ok && has_mesh) {
+        for (int32_t triangle = 0; triangle < 2 * cells; triangle++)
+            s.key[triangle] = triangle_key(&tissue->mesh, seed, triangle);
+        reorder_triangles(tissue, &s);
+    }
+    free(s.key);
+    free(s.order);
+    free(s.rank);
+    free(s.spare);
+    return ok;
+}
+
+bool cg_tissue_sort(cg_tissue *tissue, cg_error *error)
+{
+    return reorder(tissue, true, NULL, error);
+}
+
+bool cg_tissue_sort_centres(cg_tissue *tissue, cg_error *error)
+{
+    return reorder(tissue, false, NULL, error);
+}
+
+bool cg_tissue_scramble(cg_tissue *tissue, uint64_t seed, cg_error *error)
+{
+    return reorder(tissue, true, &seed, error);
+}

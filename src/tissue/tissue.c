@@ -1,0 +1,140 @@
+#include "cellgpu/tissue.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "cellgpu/memory.h"
+
+const char *const cg_parameter_names[CG_PARAMETER_COUNT] = {"a0", "p0", "ka", "kp", "v0", "dr"};
+
+bool cg_check_cell_count(cg_model model, int64_t cells, cg_error *error)
+{
+    const int fewest = model == CG_SPV ? CG_FEWEST_SPV_CELLS : CG_FEWEST_AVM_CELLS;
+    if (cells < fewest)
+        return cg_reject(error, "%" PRId64 " cells are too few; the minimum for %s is %d", cells,
+                         model == CG_SPV ? "SPV" : "AVM", fewest);
+    if (cells > CG_MOST_CELLS)
+        return cg_reject(error, "%" PRId64 " cells are too many; the maximum is %d", cells,
+                         CG_MOST_CELLS);
+    return true;
+}
+
+bool cg_tissue_create(cg_tissue *tissue, cg_model model, int64_t cells, cg_error *error)
+{
+    *tissue = (cg_tissue){.model = model};
+    if (!cg_check_cell_count(model, cells, error))
+        return false;
+    cg_mesh *mesh = &tissue->mesh;
+    mesh->cells = (int32_t)cells;
+    /* An odd number of cache lines, so that the slots of a row do not share a cache set. */
+    tissue->capacity = ((mesh->cells / CG_PADDING + 1) | 1) * CG_PADDING;
+
+    const size_t room = (size_t)tissue->capacity, vertices = model == CG_AVM ? 2 * room : 0;
+    if (!CG_NEW(mesh->cell_id, room, error) || !CG_NEW(mesh->first_corner, room, error) ||
+        !CG_NEW(mesh->corner_cell, 6 * room, error) ||
+        !CG_NEW(mesh->corner_image, 6 * room, error) || !CG_NEW(mesh->opposite, 6 * room, error) ||
+        !CG_NEW(tissue->position, vertices ? vertices : room, error) ||
+        !CG_NEW(tissue->cell_wraps, room, error) || !CG_NEW(tissue->director, room, error) ||
+        !CG_NEW(tissue->species, room, error) || !CG_NEW(tissue->vertex_wraps, vertices, error) ||
+        !CG_NEW(tissue->vertex_id, vertices, error)) {
+        cg_tissue_destroy(tissue);
+        return false;
+    }
+    for (int32_t cell = 0; cell < mesh->cells; cell++)
+        mesh->cell_id[cell] = cell;
+    for (int32_t vertex = 0; model == CG_AVM && vertex < 2 * mesh->cells; vertex++)
+        tissue->vertex_id[vertex] = vertex;
+    return true;
+}
+
+void cg_tissue_destroy(cg_tissue *tissue)
+{
+    free(tissue->mesh.cell_id);
+    free(tissue->mesh.first_corner);
+    free(tissue->mesh.corner_cell);
+    free(tissue->mesh.corner_image);
+    free(tissue->mesh.opposite);
+    free(tissue->position);
+    free(tissue->cell_wraps);
+    free(tissue->director);
+    free(tissue->species);
+    free(tissue->vertex_wraps);
+    free(tissue->vertex_id);
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        free(tissue->parameter[which].per_cell);
+    *tissue = (cg_tissue){0};
+}
+
+bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error)
+{
+    cg_cell_values *values = &tissue->parameter[which];
+    if (values->per_cell)
+        return true;
+    if (!CG_NEW(values->per_cell, tissue->capacity, error))
+        return false;
+    for (int32_t cell = 0; cell < tissue->capacity; cell++)
+        values->per_cell[cell] = values->uniform;
+    return true;
+}
+
+double cg_tissue_spacing(const cg_tissue *tissue)
+{
+    return sqrt(cg_box_area(tissue->box) / tissue->mesh.cells);
+}
+
+static void add_wraps(cg_wraps *total, cg_image image)
+{
+    total->i += cg_image_i(image);
+    total->j += cg_image_j(image);
+}
+
+static cg_image wrap_point(cg_box box, cg_xy *position, cg_wraps *total)
+{
+    const cg_wraps taken = cg_box_wrap(box, position);
+    const cg_image image = cg_image_pack(taken.i, taken.j);
+    add_wraps(total, image);
+    return image;
+}
+
+static void shift_cell_frame(cg_mesh *mesh, int32_t cell, cg_image shift)
+{
+    const int32_t first = mesh->first_corner[cell];
+    int32_t corner = first;
+    do {
+        mesh->corner_image[corner] += shift;
+        corner = cg_swing(mesh, corner);
+    } while (corner != first);
+}
+
+static void shift_triangle_frame(cg_mesh *mesh, int32_t triangle, cg_image shift)
+{
+    for (int32_t corner = 3 * triangle; corner < 3 * triangle + 3; corner++)
+        mesh->corner_image[corner] -= shift;
+}
+
+/* Whichever of cells and triangles has no position follows the other, to keep images small. */
+void cg_tissue_wrap(cg_tissue *tissue)
+{
+    cg_mesh *mesh = &tissue->mesh;
+    if (tissue->model == CG_AVM)
+        for (int32_t vertex = 0; vertex < 2 * mesh->cells; vertex++)
+            shift_triangle_frame(
+                mesh, vertex,
+                wrap_point(tissue->box, &tissue->position[vertex], &tissue->vertex_wraps[vertex]));
+
+    for (int32_t cell = 0; cell < mesh->cells; cell++) {
+        cg_image shift;
+        if (tissue->model == CG_SPV) {
+            shift = wrap_point(tissue->box, &tissue->position[cell], &tissue->cell_wraps[cell]);
+        } else {
+            shift = -mesh->corner_image[cg_ring_start(mesh, cell)];
+            add_wraps(&tissue->cell_wraps[cell], shift);
+        }
+        if (shift != 0)
+            shift_cell_frame(mesh, cell, shift);
+    }
+
+    if (tissue->model == CG_SPV)
+        for (int32_t triangle = 0; triangle < 2 * mesh->cells; triangle++)
+            shift_triangle_frame(mesh, triangle, mesh->corner_image[(size_t)3 * triangle]);
+}
