@@ -1,0 +1,55 @@
+/* Advances a tissue in time, on any back end. */
+#pragma once
+
+#include "cellgpu/frame.h"
+#include "cellgpu/hardware.h"
+#include "kernels/view.h"
+
+typedef struct {
+    uint64_t seed;
+    double dt, mobility, t1_length;
+    cg_repair_mode repair;
+    int64_t sort_every; /* 0 for never, or CG_AUTO */
+    bool survey_force, survey_velocity;
+} cg_dynamics;
+
+typedef struct {
+    int64_t rearrangements, ring_repairs, global_repairs, sorts;
+} cg_engine_counts;
+
+typedef struct cg_engine cg_engine;
+
+/* The engine works on the tissue until it is destroyed. Between calls the tissue may be out of
+ * date; cg_engine_survey() brings it up to date. */
+cg_engine *cg_engine_create(cg_tissue *tissue, const cg_dynamics *dynamics,
+                            const cg_hardware *hardware, cg_notes notes, cg_error *error);
+void cg_engine_destroy(cg_engine *engine);
+
+/* Runs up to the given step. How a run is cut into calls changes no result. */
+bool cg_engine_advance(cg_engine *engine, int64_t last_step, cg_error *error);
+
+/* The same, one stage at a time, adding each stage's time to `seconds`. The last entry is for
+ * sorting and for repairs on the host. */
+bool cg_engine_profile(cg_engine *engine, int64_t last_step, double seconds[CG_STAGES_PER_STEP + 1],
+                       cg_error *error);
+
+/* Updates the tissue, and the survey of it that cg_engine_findings() points to. */
+bool cg_engine_survey(cg_engine *engine, cg_error *error);
+const cg_survey *cg_engine_findings(const cg_engine *engine);
+
+cg_engine_counts cg_engine_count(const cg_engine *engine);
+
+/* Such as "cpu (avx2, 2 threads)". */
+const char *cg_engine_backend(const cg_engine *engine);
+bool cg_engine_is_on_gpu(const cg_engine *engine);
+
+/* The bytes that an engine needs: on a GPU all of them, and on the CPU those beyond the tissue. */
+typedef struct {
+    size_t working, mirrored;
+} cg_engine_bytes;
+cg_engine_bytes cg_engine_size(cg_tissue *tissue, const cg_dynamics *dynamics,
+                               cg_precision precision);
+
+/* Opens and closes the back end that a run would use, and names it. */
+bool cg_backend_describe(const cg_hardware *hardware, int32_t cells, cg_label *name, cg_notes notes,
+                         cg_error *error);

@@ -1,0 +1,134 @@
+/* The CPU back end. It works in the tissue's own arrays. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+#include "../backend.h"
+#include "cellgpu/memory.h"
+#include "loops.h"
+
+/* With fewer cells each, threads spend longer at barriers than they save. */
+enum { FEWEST_CELLS_PER_THREAD = 512 };
+
+static const cg_cpu_loops *const builds[CG_SIMD_COUNT][CG_PRECISION_COUNT] = {
+    [CG_SIMD_SCALAR] = {&cg_loops_scalar_double, &cg_loops_scalar_single},
+#ifdef __x86_64__
+    [CG_SIMD_AVX2] = {&cg_loops_avx2_double, &cg_loops_avx2_single},
+    [CG_SIMD_AVX512] = {&cg_loops_avx512_double, &cg_loops_avx512_single},
+#endif
+};
+
+typedef struct {
+    void *start;
+    size_t bytes;
+} mapping;
+
+typedef struct {
+    cg_backend base;
+    const cg_cpu_loops *loops;
+    cg_model model;
+    int threads;
+    cg_list mappings;
+} cpu_backend;
+
+/* Mapped pages are aligned, and cost nothing until a thread touches them, near its own core. Each
+ * array starts at its own offset into a page, so that they do not compete for cache sets. */
+static void *allocate(cg_backend *self, size_t bytes, cg_error *error)
+{
+    cpu_backend *cpu = (cpu_backend *)self;
+    const size_t offset = cpu->mappings.count * 5 % 64 * 64;
+    const mapping added = {
+        mmap(NULL, offset + bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
+        offset + bytes};
+    if (added.start == MAP_FAILED) {
+        cg_out_of_memory(bytes, error);
+        return NULL;
+    }
+    if (!cg_list_append(&cpu->mappings, &added, sizeof added, error)) {
+        munmap(added.start, added.bytes);
+        return NULL;
+    }
+    return (char *)added.start + offset;
+}
+
+static bool copy(cg_backend *self, void *to, const void *from, size_t bytes, cg_error *error)
+{
+    (void)self, (void)error;
+    if (to != from)
+        memcpy(to, from, bytes);
+    return true;
+}
+
+static bool launch(cg_backend *self, const cg_view *view, cg_stage stage, int32_t size,
+                   cg_error *error)
+{
+    (void)size, (void)error;
+    const cpu_backend *cpu = (cpu_backend *)self;
+    cpu->loops->launch(view, cpu->model, stage, cpu->threads);
+    return true;
+}
+
+static bool run_steps(cg_backend *self, const cg_view *view, int64_t count, cg_error *error)
+{
+    (void)error;
+    const cpu_backend *cpu = (cpu_backend *)self;
+    cpu->loops->run_steps(view, cpu->model, count, cpu->threads);
+    return true;
+}
+
+static bool nothing_to_wait_for(cg_backend *self, cg_error *error)
+{
+    (void)self, (void)error;
+    return true;
+}
+
+static void close_cpu(cg_backend *self)
+{
+    cpu_backend *cpu = (cpu_backend *)self;
+    const mapping *mappings = cpu->mappings.items;
+    for (size_t i = 0; i < cpu->mappings.count; i++)
+        munmap(mappings[i].start, mappings[i].bytes);
+    free(cpu->mappings.items);
+    free(cpu);
+}
+
+static int choose_threads(int64_t wanted, int32_t cells)
+{
+    if (wanted != CG_AUTO)
+        return (int)wanted;
+    const int useful = cells / FEWEST_CELLS_PER_THREAD, available = cg_threads_available();
+    return useful < 1 ? 1 : useful < available ? useful : available;
+}
+
+cg_backend *cg_cpu_open(const cg_hardware *hardware, cg_model model, int32_t cells, cg_error *error)
+{
+    cg_simd simd = hardware->simd;
+    if (simd == CG_SIMD_AUTO)
+        for (simd = CG_SIMD_AVX512; !cg_simd_is_available(simd);)
+            simd--;
+    if (!cg_simd_is_available(simd)) {
+        cg_error_set(
+            error, CG_FAILED,
+            "run.simd asks for %s, which this processor lacks; auto gives the same results",
+            cg_simd_names[simd]);
+        return NULL;
+    }
+    cpu_backend *cpu;
+    if (!CG_NEW(cpu, 1, error))
+        return NULL;
+    *cpu = (cpu_backend){.base = {.shares_host_memory = true,
+                                  .allocate = allocate,
+                                  .upload = copy,
+                                  .download = copy,
+                                  .launch = launch,
+                                  .run_steps = run_steps,
+                                  .wait = nothing_to_wait_for,
+                                  .close = close_cpu},
+                         .loops = builds[simd][hardware->precision],
+                         .model = model,
+                         .threads = choose_threads(hardware->threads, cells)};
+    snprintf(cpu->base.name.text, sizeof cpu->base.name.text, "cpu (%s, %d thread%s)",
+             cg_simd_names[simd], cpu->threads, cpu->threads == 1 ? "" : "s");
+    return &cpu->base;
+}

@@ -1,0 +1,88 @@
+#include "loops.h"
+
+#include <omp.h>
+
+#include "kernels/repair.h"
+
+/* A team's barriers cost more than it saves on fewer suspects than this. */
+enum { FEWEST_SHARED_SUSPECTS = 48 };
+
+static cg_team this_team(void)
+{
+    return (cg_team){omp_get_thread_num(), omp_get_num_threads()};
+}
+
+/* Each thread keeps to one stretch of the tissue, which stays in its own cache. */
+static int32_t share_boundary(int32_t size, int32_t rank, int32_t team_size)
+{
+    const int64_t blocks = (size + CG_PADDING - 1) / CG_PADDING;
+    const int32_t boundary = (int32_t)(blocks * rank / team_size) * CG_PADDING;
+    return boundary < size ? boundary : size;
+}
+
+CG_KERNEL void sweep(const cg_view *view, cg_model model, cg_stage stage, cg_team team,
+                     int64_t step)
+{
+    const int32_t size = cg_pass_size(view, model, stage);
+    const int32_t end = share_boundary(size, team.rank + 1, team.size);
+    for (int32_t first = share_boundary(size, team.rank, team.size); first < end; first += CG_LANES)
+        cg_pass(view, model, stage, first, size, step);
+}
+
+CG_KERNEL void repair(const cg_view *view, cg_model model, cg_team team, int64_t step)
+{
+    if (team.rank == 0)
+        cg_close_step(view, step);
+    if (cg_step_is_quiet(view, step))
+        return;
+    const bool shared = cg_tally_of(view, step)->suspects >= FEWEST_SHARED_SUSPECTS;
+    if (shared || team.rank == 0)
+        cg_repair(view, model, shared ? team : (cg_team){0, 1}, step);
+    cg_team_wait(team);
+}
+
+/* Constant arguments make one specialised loop for each case. */
+CG_KERNEL void run_stage_of(const cg_view *view, cg_model model, cg_stage stage, cg_team team,
+                            int64_t step)
+{
+    if (stage == CG_STAGE_MOVE)
+        sweep(view, model, CG_STAGE_MOVE, team, step);
+    else if (stage == CG_STAGE_MEASURE)
+        sweep(view, model, CG_STAGE_MEASURE, team, step);
+    else if (stage == CG_STAGE_REPAIR)
+        repair(view, model, team, step);
+    else
+        sweep(view, model, stage, team, step);
+}
+
+static __attribute__((noinline)) void run_stage(const cg_view *view, cg_model model, cg_stage stage,
+                                                cg_team team, int64_t step)
+{
+    if (model == CG_SPV)
+        run_stage_of(view, CG_SPV, stage, team, step);
+    else
+        run_stage_of(view, CG_AVM, stage, team, step);
+    if (stage != CG_STAGE_REPAIR)
+        cg_team_wait(team);
+}
+
+static void launch(const cg_view *view, cg_model model, cg_stage stage, int threads)
+{
+    const int64_t step = cg_step_of_stage(view, stage);
+#pragma omp parallel num_threads(threads)
+    run_stage(view, model, stage, this_team(), step);
+}
+
+static void run_steps(const cg_view *view, cg_model model, int64_t count, int threads)
+{
+    const int64_t first = view->progress->step + 1;
+#pragma omp parallel num_threads(threads)
+    {
+        const cg_team team = this_team();
+        for (int64_t step = first; step < first + count && !view->progress->halt; step++)
+            for (int stage = 0; stage < CG_STAGES_PER_STEP; stage++)
+                run_stage(view, model, stage, team, step);
+    }
+}
+
+const cg_cpu_loops CG_LOOPS = {launch, run_steps};

@@ -1,0 +1,22 @@
+/* The GPU's entry points. kernels.cu is compiled once for each table below. */
+#pragma once
+
+#include "kernels/view.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum { CG_PASS_THREADS = 128, CG_REPAIR_THREADS = 256 };
+
+/* By model and stage. Each kernel's one argument is a cg_view. */
+typedef struct {
+    const void *kernel[2][CG_STAGE_COUNT];
+} cg_cuda_kernels;
+
+cg_cuda_kernels cg_cuda_kernels_double(void);
+cg_cuda_kernels cg_cuda_kernels_single(void);
+
+#ifdef __cplusplus
+}
+#endif

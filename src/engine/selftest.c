@@ -1,0 +1,122 @@
+#include "cellgpu/selftest.h"
+
+#include "cellgpu/clock.h"
+#include "cellgpu/layout.h"
+
+/* The sizes fill no block or vector evenly. */
+const cg_selftest_case cg_selftest_cases[] = {
+    {"SPV, flips", CG_SPV, CG_REPAIR_FLIP, true, 301, 120},
+    {"SPV, ring repair", CG_SPV, CG_REPAIR_RING, true, 301, 30},
+    {"SPV, Poisson start", CG_SPV, CG_REPAIR_FLIP, false, 301, 30},
+    {"AVM, T1s", CG_AVM, CG_REPAIR_FLIP, true, 301, 120},
+};
+
+typedef struct {
+    cg_tissue tissue;
+    cg_engine *engine;
+    double seconds;
+} trial;
+
+/* A hot fluid in a tilted box, with cells of different sizes. */
+static bool build_tissue(const cg_selftest_case *test, cg_tissue *tissue, cg_error *error)
+{
+    const double values[CG_PARAMETER_COUNT] = {
+        [CG_A0] = 1, [CG_P0] = 3.9, [CG_KA] = 1, [CG_KP] = 1, [CG_V0] = 0.5, [CG_DR] = 1};
+    if (!cg_tissue_create(tissue, CG_SPV, test->cells, error))
+        return false;
+    const double side = sqrt(test->cells);
+    tissue->box = (cg_box){1.25 * side, 0.8 * side, 0.3 * side};
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        tissue->parameter[which].uniform = values[which];
+    if (!cg_tissue_vary(tissue, CG_A0, error))
+        return false;
+    for (int32_t cell = 0; cell < test->cells; cell++)
+        tissue->parameter[CG_A0].per_cell[cell] = 0.8 + 0.1 * (cell % 5);
+    return cg_layout_disordered(tissue, test->model, 1, test->relaxed, error);
+}
+
+static bool run_trial(const cg_selftest_case *test, const cg_hardware *hardware, trial *t,
+                      cg_error *error)
+{
+    const cg_dynamics dynamics = {.seed = UINT64_C(0x123456789ABCDEF),
+                                  .dt = test->model == CG_SPV ? 0.05 : 0.02,
+                                  .mobility = 1,
+                                  .t1_length = 0.1,
+                                  .repair = test->repair,
+                                  .sort_every = 25,
+                                  .survey_force = true};
+    if (!build_tissue(test, &t->tissue, error))
+        return false;
+    t->engine = cg_engine_create(&t->tissue, &dynamics, hardware, NULL, error);
+    const double start = cg_seconds();
+    const bool ok = t->engine && cg_engine_advance(t->engine, test->steps, error);
+    t->seconds = cg_seconds() - start;
+    return ok && cg_engine_survey(t->engine, error);
+}
+
+static void compare_values(const void *expected, const void *found, size_t count,
+                           cg_selftest_result *result)
+{
+    result->identical &= memcmp(expected, found, count * sizeof(double)) == 0;
+    for (size_t i = 0; i < count; i++) {
+        const double gap = fabs(((const double *)expected)[i] - ((const double *)found)[i]);
+        result->difference = isfinite(gap) ? fmax(result->difference, gap) : INFINITY;
+    }
+}
+
+static void compare_trials(const trial *expected, const trial *found, cg_selftest_result *result)
+{
+    const cg_tissue *a = &expected->tissue, *b = &found->tissue;
+    const cg_survey *of_a = cg_engine_findings(expected->engine);
+    const cg_survey *of_b = cg_engine_findings(found->engine);
+    const size_t cells = (size_t)a->mesh.cells, coordinates = 2 * (size_t)cg_tissue_points(a);
+    compare_values(a->position, b->position, coordinates, result);
+    compare_values(a->director, b->director, cells, result);
+    compare_values(of_a->energy, of_b->energy, cells, result);
+    compare_values(of_a->force, of_b->force, coordinates, result);
+    if (a->rearrangements != b->rearrangements) {
+        result->identical = false;
+        result->difference = INFINITY;
+    }
+}
+
+bool cg_selftest_run(const cg_selftest_case *test, const cg_hardware *hardware,
+                     cg_selftest_result *result, cg_error *error)
+{
+    const cg_hardware scalar = {.device = {CG_DEVICE_CPU},
+                                .threads = 1,
+                                .simd = CG_SIMD_SCALAR,
+                                .precision = hardware->precision};
+    trial expected = {0}, found = {0};
+    const bool ok =
+        run_trial(test, &scalar, &expected, error) && run_trial(test, hardware, &found, error);
+    if (ok) {
+        *result = (cg_selftest_result){.identical = true,
+                                       .rearrangements = found.tissue.rearrangements,
+                                       .seconds_per_step = found.seconds / (double)test->steps};
+        compare_trials(&expected, &found, result);
+        result->agrees =
+            result->difference <= (hardware->precision == CG_SINGLE_PRECISION ? 1e-3 : 1e-10);
+    }
+    cg_engine_destroy(expected.engine);
+    cg_engine_destroy(found.engine);
+    cg_tissue_destroy(&expected.tissue);
+    cg_tissue_destroy(&found.tissue);
+    return ok;
+}
+
+bool cg_selftest_briefly(cg_model model, const cg_hardware *hardware, cg_error *error)
+{
+    const cg_selftest_case test = {"", model, CG_REPAIR_FLIP, true, 150, 21};
+    cg_selftest_result result;
+    if (!cg_selftest_run(&test, hardware, &result, error))
+        cg_error_prefix(error, "the GPU failed a short test: ");
+    else if (!result.agrees)
+        cg_error_set(error, CG_FAILED, "in a short test the GPU differs from the CPU by %.2g",
+                     result.difference);
+    else
+        return true;
+    cg_error_append(error, ". Please report the output of \"cellgpu selftest\", and use "
+                           "run.device = cpu meanwhile");
+    return false;
+}

@@ -1,0 +1,60 @@
+/* The engine's insides, shared by its files. */
+#pragma once
+
+#include "backend.h"
+#include "cellgpu/engine.h"
+
+/* When an array crosses between the host and a device, as a set of bits. */
+typedef enum {
+    CG_CELL_DATA = 1, /* changed only by the host */
+    CG_DIRECTORS = 2,
+    CG_POSITIONS = 4,
+    CG_TOPOLOGY = 8,
+    CG_FINDINGS = 16,
+    CG_WHOLE_TISSUE = CG_CELL_DATA | CG_DIRECTORS | CG_POSITIONS | CG_TOPOLOGY,
+} cg_traffic;
+
+/* An array on both sides. On the CPU the two are one. */
+typedef struct {
+    void *host, *device;
+    size_t bytes;
+    cg_traffic kind;
+} cg_mirror;
+
+enum { CG_MOST_MIRRORS = 24 };
+
+struct cg_engine {
+    cg_tissue *tissue;
+    cg_dynamics dynamics;
+    cg_precision precision;
+    cg_notes notes;
+
+    cg_backend *backend;
+    cg_view view; /* with the back end's addresses */
+    cg_mirror mirrors[CG_MOST_MIRRORS];
+    size_t mirror_count;
+    cg_engine_bytes bytes;
+    cg_progress progress; /* as last read from the back end */
+    cg_survey survey;
+
+    int64_t wrap_every, batch;
+    cg_engine_counts counts;
+    bool warned_of_jumps, warned_of_blocked_t1;
+};
+
+/* Allocates the view's arrays and fills in its constants. With no back end, only counts bytes. */
+bool cg_engine_build_view(cg_engine *engine, cg_error *error);
+void cg_engine_free_findings(cg_engine *engine);
+
+/* Copy the given kinds of array, and the counters. Both wait until it is done. */
+bool cg_engine_send(cg_engine *engine, unsigned kinds, cg_error *error);
+bool cg_engine_fetch(cg_engine *engine, unsigned kinds, cg_error *error);
+
+/* Queues a stage over all of its elements. */
+bool cg_engine_launch(cg_engine *engine, cg_stage stage, cg_error *error);
+
+/* Sends the whole tissue, and makes it ready for a step. */
+bool cg_engine_load(cg_engine *engine, cg_error *error);
+
+/* Deals with whatever the last batch reported: repairs, warns, or fails. */
+bool cg_engine_recover(cg_engine *engine, cg_error *error);

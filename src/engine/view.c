@@ -1,0 +1,174 @@
+/* Lays a tissue out in a back end's memory. */
+#include <assert.h>
+#include <stdlib.h>
+
+#include "cellgpu/memory.h"
+#include "state.h"
+
+/* After a failure the remaining requests do nothing, so only the last needs checking. */
+typedef struct {
+    cg_engine *engine;
+    cg_error *error;
+    bool ok;
+} builder;
+
+static void *allocate(builder *b, size_t bytes)
+{
+    cg_backend *backend = b->engine->backend;
+    if (!backend || !b->ok)
+        return NULL;
+    void *memory = backend->allocate(backend, bytes, b->error);
+    b->ok = memory != NULL;
+    return memory;
+}
+
+static void *working(builder *b, size_t count, size_t size)
+{
+    b->engine->bytes.working += count * size;
+    return allocate(b, count * size);
+}
+
+static void *mirror(builder *b, void *host, size_t count, size_t size, cg_traffic kind)
+{
+    cg_engine *engine = b->engine;
+    engine->bytes.mirrored += count * size;
+    const bool shared = engine->backend && engine->backend->shares_host_memory;
+    void *device = shared ? host : allocate(b, count * size);
+    assert(engine->mirror_count < CG_MOST_MIRRORS);
+    engine->mirrors[engine->mirror_count++] = (cg_mirror){host, device, count * size, kind};
+    return device;
+}
+
+static void *finding(builder *b, size_t count, size_t size)
+{
+    if (!b->engine->backend || !b->ok)
+        return NULL;
+    void *host = cg_allocate(count, size, b->error);
+    b->ok = host != NULL;
+    return host;
+}
+
+static cg_rows rows(builder *b, size_t count, size_t slots)
+{
+    cg_rows result = {.stride = (int64_t)count};
+    result.header = working(b, count, sizeof(int32_t));
+    result.index = working(b, slots * count, sizeof(int32_t));
+    result.image = working(b, slots * count, sizeof(cg_image));
+    return result;
+}
+
+static void mirror_tissue(builder *b, size_t cells, size_t points)
+{
+    const cg_tissue *tissue = b->engine->tissue;
+    const cg_mesh *host = &tissue->mesh;
+    cg_view *view = &b->engine->view;
+    cg_mesh *mesh = &view->mesh;
+    mesh->cells = host->cells;
+    mesh->cell_id = mirror(b, host->cell_id, cells, sizeof(int32_t), CG_CELL_DATA);
+    mesh->first_corner = mirror(b, host->first_corner, cells, sizeof(int32_t), CG_TOPOLOGY);
+    mesh->corner_cell = mirror(b, host->corner_cell, 6 * cells, sizeof(int32_t), CG_TOPOLOGY);
+    mesh->corner_image = mirror(b, host->corner_image, 6 * cells, sizeof(cg_image), CG_TOPOLOGY);
+    mesh->opposite = mirror(b, host->opposite, 6 * cells, sizeof(int32_t), CG_TOPOLOGY);
+    view->position = mirror(b, tissue->position, points, sizeof(cg_xy), CG_POSITIONS);
+    view->director = mirror(b, tissue->director, cells, sizeof(double), CG_DIRECTORS);
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
+        const cg_cell_values *values = &tissue->parameter[which];
+        view->parameter[which].uniform = values->uniform;
+        view->uniform_root[which] = sqrt(values->uniform);
+        if (values->per_cell)
+            view->parameter[which].per_cell =
+                mirror(b, values->per_cell, cells, sizeof(double), CG_CELL_DATA);
+    }
+}
+
+static void add_working_arrays(builder *b, size_t cells, size_t points)
+{
+    cg_view *view = &b->engine->view;
+    const bool is_avm = b->engine->tissue->model == CG_AVM;
+    const bool single = b->engine->precision == CG_SINGLE_PRECISION;
+    const size_t real = single ? sizeof(float) : sizeof(double);
+
+    /* A vertex moves while its neighbours still read it, so AVM needs two sets of points. */
+    view->point[0] = single ? working(b, points + 1, 2 * real) : view->position;
+    view->point[1] = is_avm ? working(b, points + 1, 2 * real) : view->point[0];
+    view->record = working(b, cells, 4 * real);
+    view->ring = rows(b, cells, CG_RING_SLOTS);
+    if (is_avm) {
+        view->links = rows(b, points, 3);
+        view->flipped_at = working(b, 6 * cells, sizeof(uint32_t));
+    }
+    view->progress = working(b, 1, sizeof(cg_progress));
+    view->suspects = working(b, cells, sizeof(int32_t));
+    view->pending = working(b, cells, sizeof(int32_t));
+    view->proposals = working(b, cells, sizeof(cg_proposal));
+    view->claim = working(b, cells, sizeof(uint32_t));
+    view->is_pending = working(b, cells, sizeof(uint32_t));
+}
+
+static void add_findings(builder *b, size_t cells, size_t points)
+{
+    cg_view *view = &b->engine->view;
+    cg_survey *survey = &b->engine->survey;
+    survey->area = finding(b, cells, sizeof(double));
+    view->area = mirror(b, survey->area, cells, sizeof(double), CG_FINDINGS);
+    survey->perimeter = finding(b, cells, sizeof(double));
+    view->perimeter = mirror(b, survey->perimeter, cells, sizeof(double), CG_FINDINGS);
+    survey->energy = finding(b, cells, sizeof(double));
+    view->energy = mirror(b, survey->energy, cells, sizeof(double), CG_FINDINGS);
+    if (b->engine->dynamics.survey_force) {
+        survey->force = finding(b, points, sizeof(cg_xy));
+        view->force = mirror(b, survey->force, points, sizeof(cg_xy), CG_FINDINGS);
+    }
+    if (b->engine->dynamics.survey_velocity) {
+        survey->velocity = finding(b, points, sizeof(cg_xy));
+        view->velocity = mirror(b, survey->velocity, points, sizeof(cg_xy), CG_FINDINGS);
+    }
+}
+
+static void set_constants(cg_view *view, const cg_tissue *tissue, const cg_dynamics *dynamics)
+{
+    view->box = tissue->box;
+    view->seed = dynamics->seed;
+    view->dt = dynamics->dt;
+    view->root_2dt = sqrt(2 * dynamics->dt);
+    view->mobility = dynamics->mobility;
+    view->t1_length = dynamics->t1_length;
+    view->repair = dynamics->repair;
+
+    view->spacing = cg_tissue_spacing(tissue);
+    view->jump_length = 0.1 * view->spacing;
+    /* Two calm strides cannot carry an edge through zero and out of the T1 test's sight. */
+    view->calm_length =
+        tissue->model == CG_SPV ? view->jump_length : fmin(view->jump_length, view->t1_length / 2);
+    view->point_unit = ldexp(1, ilogb(view->spacing) - 22);
+    view->points_per_length = 1 / view->point_unit;
+}
+
+bool cg_engine_build_view(cg_engine *engine, cg_error *error)
+{
+    const size_t cells = (size_t)engine->tissue->capacity;
+    const size_t points = engine->tissue->model == CG_SPV ? cells : 2 * cells;
+    builder b = {engine, error, true};
+    set_constants(&engine->view, engine->tissue, &engine->dynamics);
+    mirror_tissue(&b, cells, points);
+    add_working_arrays(&b, cells, points);
+    add_findings(&b, cells, points);
+    return b.ok;
+}
+
+void cg_engine_free_findings(cg_engine *engine)
+{
+    free(engine->survey.area);
+    free(engine->survey.perimeter);
+    free(engine->survey.energy);
+    free(engine->survey.force);
+    free(engine->survey.velocity);
+}
+
+cg_engine_bytes cg_engine_size(cg_tissue *tissue, const cg_dynamics *dynamics,
+                               cg_precision precision)
+{
+    cg_engine engine = {.tissue = tissue, .dynamics = *dynamics, .precision = precision};
+    cg_engine_build_view(&engine, NULL);
+    return engine.bytes;
+}
