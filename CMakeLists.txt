@@ -1,0 +1,50 @@
+cmake_minimum_required(VERSION 3.22)
+
+file(STRINGS include/cellgpu/version.h version_line REGEX "CG_VERSION")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+project(cellgpu VERSION ${version} LANGUAGES C CXX)
+
+option(CELLGPU_CUDA "Build the CUDA back end if nvcc is found" ON)
+option(CELLGPU_TESTS "Build the tests" OFF)
+option(CELLGPU_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/dependencies.cmake)
+include(cmake/flags.cmake)
+include(cmake/backends.cmake)
+
+add_library(cellgpu_cgal OBJECT src/tissue/cgal.cpp)
+target_link_libraries(cellgpu_cgal PRIVATE cellgpu_flags CGAL::CGAL)
+
+# Everything but the command line and the CUDA back end, for which the tests have a second build.
+file(GLOB core_sources CONFIGURE_DEPENDS
+    src/base/*.c src/config/*.c src/engine/*.c src/io/*.c src/tissue/*.c)
+add_library(cellgpu_core STATIC ${core_sources} src/engine/cpu/cpu.c src/engine/cpu/processor.c)
+target_link_libraries(cellgpu_core
+    PUBLIC cellgpu_flags m
+    PRIVATE cellgpu_cgal ${cpu_loops} HDF5::HDF5 PkgConfig::inih)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
+add_library(cellgpu_cli OBJECT ${cli_sources})
+target_link_libraries(cellgpu_cli PUBLIC cellgpu_core)
+target_compile_definitions(cellgpu_cli
+    PRIVATE CG_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}")
+
+add_executable(cellgpu)
+target_link_libraries(cellgpu PRIVATE cellgpu_cli ${cuda_backend})
+
+include(GNUInstallDirs)
+install(TARGETS cellgpu)
+install(DIRECTORY configs DESTINATION ${CMAKE_INSTALL_DATADIR}/cellgpu)
+
+if(CELLGPU_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,24 @@
+add_library(cellgpu_flags INTERFACE)
+target_include_directories(cellgpu_flags INTERFACE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR})
+target_include_directories(cellgpu_flags SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+target_compile_definitions(cellgpu_flags INTERFACE $<$<COMPILE_LANGUAGE:C>:_GNU_SOURCE>)
+target_link_libraries(cellgpu_flags INTERFACE OpenMP::OpenMP_C)
+
+# The same bits everywhere need every operation rounded as it is written. These flags come after
+# the user's own, so they hold even under -ffast-math.
+set(exact_arithmetic -fno-fast-math -ffp-contract=off)
+set(c_flags ${exact_arithmetic} -fno-math-errno -fno-trapping-math -fno-strict-aliasing
+    -Wall -Wextra -Wshadow -Wformat=2 -Wno-format-nonliteral -Wstrict-prototypes
+    -Wmissing-prototypes -Wno-missing-field-initializers)
+set(cxx_flags ${exact_arithmetic} -fno-strict-aliasing -Wall -Wextra)
+# nvcc reports a call that it compiles to NaN with a mere warning, so here all are errors.
+set(cuda_flags --fmad=false --prec-div=true --prec-sqrt=true --ftz=false -Werror=all-warnings
+    -Wno-deprecated-gpu-targets)
+if(CELLGPU_WERROR)
+    list(APPEND c_flags -Werror)
+    list(APPEND cxx_flags -Werror)
+endif()
+target_compile_options(cellgpu_flags INTERFACE
+    "$<$<COMPILE_LANGUAGE:C>:${c_flags}>"
+    "$<$<COMPILE_LANGUAGE:CXX>:${cxx_flags}>"
+    "$<$<COMPILE_LANGUAGE:CUDA>:${cuda_flags}>")

@@ -1,0 +1,125 @@
+/* The settings of a run. One table of keys drives the reader, `check`, --help and the manual. */
+#pragma once
+
+#include <stdio.h>
+
+#include "cellgpu/engine.h"
+#include "cellgpu/fields.h"
+
+typedef enum {
+    CG_KEY_MODEL,
+    CG_KEY_CELLS,
+    CG_KEY_SEED,
+    CG_KEY_INIT,
+    CG_KEY_FRAME,
+    CG_KEY_BOX,
+    CG_KEY_RESCALE,
+    CG_KEY_FIRST_PARAMETER, /* then the rest of cg_parameter, in order */
+    CG_KEY_DYNAMICS = CG_KEY_FIRST_PARAMETER + CG_PARAMETER_COUNT,
+    CG_KEY_STEPS,
+    CG_KEY_DT,
+    CG_KEY_MOBILITY,
+    CG_KEY_TEMPERATURE,
+    CG_KEY_DEVICE,
+    CG_KEY_CUDA_GRAPH,
+    CG_KEY_THREADS,
+    CG_KEY_SIMD,
+    CG_KEY_PRECISION,
+    CG_KEY_REPAIR,
+    CG_KEY_T1_LENGTH,
+    CG_KEY_SORT_EVERY,
+    CG_KEY_FILE,
+    CG_KEY_EVERY,
+    CG_KEY_FIELDS,
+    CG_KEY_COMPRESSION,
+    CG_KEY_COUNT
+} cg_key_id;
+
+typedef enum {
+    CG_INIT_RELAXED,
+    CG_INIT_RANDOM,
+    CG_INIT_HEXAGONAL,
+    CG_INIT_SQUARE,
+    CG_INIT_FILE
+} cg_init;
+
+typedef enum { CG_ACTIVE } cg_dynamics_kind;
+
+/* One key's value as text, and where it came from. */
+typedef struct {
+    char *text;  /* NULL if the key has no value */
+    char *place; /* such as "glass.ini:12"; NULL for a default */
+} cg_setting;
+
+typedef struct {
+    cg_model model;
+    int64_t cells;
+    cg_init init;
+    int64_t frame;
+    cg_box box;
+    bool rescale;
+    double parameter[CG_PARAMETER_COUNT];
+    cg_dynamics_kind dynamics_kind;
+    int64_t steps;
+    double temperature;
+    cg_dynamics dynamics;
+    cg_hardware hardware;
+    int64_t every;
+    cg_fields fields;
+    int64_t compression;
+    cg_setting setting[CG_KEY_COUNT];
+} cg_config;
+
+typedef enum {
+    CG_VALUE_CHOICE,
+    CG_VALUE_SWITCH,
+    CG_VALUE_COUNT,
+    CG_VALUE_COUNT_OR_AUTO,
+    CG_VALUE_SEED,
+    CG_VALUE_REAL,
+    CG_VALUE_BOX,
+    CG_VALUE_DEVICE,
+    CG_VALUE_FIELDS,
+    CG_VALUE_CHOICE_OR_PATH,
+    CG_VALUE_PATH,
+} cg_value_kind;
+
+typedef struct {
+    const char *section, *name;
+    const char *fallback; /* the default, as a user would write it, or NULL */
+    const char *help;
+    size_t offset; /* of its value in cg_config */
+    cg_value_kind kind;
+    double lowest, highest;
+    const char *const *choices; /* ends in NULL */
+} cg_key;
+
+extern const cg_key cg_keys[CG_KEY_COUNT];
+extern const char *const cg_model_names[];
+
+/* Reads a file, then applies settings of the form "section.key=value". Whether or not it succeeds,
+ * the config must be destroyed. */
+bool cg_config_load(cg_config *config, const char *path, const char *const *overrides,
+                    size_t override_count, cg_error *error);
+void cg_config_destroy(cg_config *config);
+
+/* Checks and stores one value. `place` is NULL for a value that the program chose. */
+bool cg_config_set(cg_config *config, cg_key_id key, const char *text, const char *place,
+                   cg_error *error);
+
+static inline bool cg_config_is_given(const cg_config *config, cg_key_id key)
+{
+    return config->setting[key].place != NULL;
+}
+
+/* Prefixes the error with the place where the key was set, and returns false. */
+bool cg_config_blame(const cg_config *config, cg_key_id key, cg_error *error);
+
+/* Checks that a value is within a key's range. */
+bool cg_key_check_range(const cg_key *key, double value, cg_error *error);
+
+/* What a key accepts, in words. */
+cg_label cg_key_describe(const cg_key *key);
+
+/* Writes every effective value, as a config that repeats the run. */
+void cg_config_print(const cg_config *config, FILE *stream);

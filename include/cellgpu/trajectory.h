@@ -1,0 +1,28 @@
+/* Trajectories in H5MD 1.1. docs/trajectory.md gives the layout. */
+#pragma once
+
+#include "cellgpu/config.h"
+
+/* Raise it when the layout changes, and keep reading every earlier one. */
+enum { CG_FORMAT_VERSION = 1 };
+
+typedef struct cg_trajectory cg_trajectory;
+
+/* Creates output.file with every dataset that it will hold. The file must not exist. */
+cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *tissue,
+                                    const char *backend, cg_error *error);
+
+/* A frame counts once its step is written, which is last. */
+bool cg_trajectory_append(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error);
+
+/* Accepts NULL. */
+bool cg_trajectory_close(cg_trajectory *trajectory, cg_error *error);
+
+/* The bytes of one frame before compression, and of the buffer that it is written through. */
+size_t cg_trajectory_frame_bytes(cg_model model, int32_t cells, cg_fields fields);
+size_t cg_trajectory_buffer_bytes(int32_t cells);
+
+bool cg_is_hdf5_file(const char *path);
+
+/* Writes an account of a trajectory. */
+bool cg_trajectory_describe(const char *path, FILE *stream, cg_error *error);

@@ -1,0 +1,62 @@
+/* The commands, and what they share. */
+#pragma once
+
+#include "cellgpu/config.h"
+#include "cellgpu/memory.h"
+
+typedef enum {
+    CG_OPTION_SET,
+    CG_OPTION_OUTPUT,
+    CG_OPTION_OVERWRITE,
+    CG_OPTION_QUIET,
+    CG_OPTION_COUNT
+} cg_option_id;
+
+typedef struct {
+    const char *name, *value_name; /* no value_name for a flag */
+    char letter;
+    const char *help;
+} cg_option;
+
+typedef struct {
+    const char *option[CG_OPTION_COUNT]; /* NULL if absent, and "" for a flag that is present */
+    cg_list overrides;                   /* every --set, as const char * */
+    char *const *operands;
+    int operand_count;
+} cg_arguments;
+
+typedef struct {
+    const char *name, *operands, *help, *examples;
+    unsigned options; /* a bit for each cg_option_id */
+    int fewest_operands, most_operands;
+    bool (*run)(const cg_arguments *arguments, cg_error *error);
+} cg_command;
+
+extern const cg_option cg_options[CG_OPTION_COUNT];
+extern const cg_command cg_commands[]; /* ends in one with no name */
+
+bool cg_command_run(const cg_arguments *arguments, cg_error *error);
+bool cg_command_check(const cg_arguments *arguments, cg_error *error);
+bool cg_command_info(const cg_arguments *arguments, cg_error *error);
+bool cg_command_selftest(const cg_arguments *arguments, cg_error *error);
+bool cg_command_help(const cg_arguments *arguments, cg_error *error);
+
+const cg_command *cg_find_command(const char *name, cg_error *error);
+void cg_print_overview(FILE *stream);
+void cg_print_command_help(const cg_command *command);
+
+/* The version, compiler, processor and GPUs. */
+void cg_print_machine(void);
+
+/* The config that the first operand, --set and -o describe. */
+bool cg_load_arguments(const cg_arguments *arguments, cg_config *config, cg_error *error);
+
+/* Prints a line to standard error, clearing any progress line first. A cg_notes. */
+void cg_say(const char *message);
+
+/* Replaces the progress line of a terminal. An empty one clears it. */
+void cg_show_status(const char *line);
+
+/* Such as "3.2 s" or "4 h 05 min", and "1.5 GB". */
+cg_label cg_print_duration(double seconds);
+cg_label cg_print_bytes(double bytes);

@@ -1,0 +1,68 @@
+#include "cli.h"
+
+void cg_print_overview(FILE *stream)
+{
+    fputs("cellgpu simulates two-dimensional confluent tissue with the self-propelled\n"
+          "Voronoi (SPV) and active vertex (AVM) models, on a GPU or a CPU.\n\n"
+          "Usage: cellgpu COMMAND [OPTION]...\n\nCommands:\n",
+          stream);
+    for (const cg_command *command = cg_commands; command->name; command++)
+        fprintf(stream, "  %-9s %s\n", command->name, command->help);
+    fputs("\nThe smallest config:\n  [system]\n  model = spv\n\nExamples:\n", stream);
+    for (const cg_command *command = cg_commands; command->name; command++)
+        fputs(command->examples, stream);
+    fputs("  cellgpu --version\n\n"
+          "Exit status: 0 done, 1 the run failed, 2 bad usage or input.\n",
+          stream);
+}
+
+void cg_print_command_help(const cg_command *command)
+{
+    printf("Usage: cellgpu %s %s%s\n  %s\n", command->name, command->operands,
+           command->options ? " [OPTION]..." : "", command->help);
+    if (command->options)
+        puts("\nOptions:");
+    for (int id = 0; id < CG_OPTION_COUNT; id++) {
+        const cg_option *option = &cg_options[id];
+        const char letter[] = {'-', option->letter, ',', '\0'};
+        char name[48];
+        snprintf(name, sizeof name, "%s %s", option->name,
+                 option->value_name ? option->value_name : "");
+        if (command->options >> id & 1)
+            printf("  %3s --%-22s %s\n", option->letter ? letter : "", name, option->help);
+    }
+    printf("\nExamples:\n%s", command->examples);
+}
+
+/* docs/config.md quotes this, and a test keeps the two equal. */
+static void print_config_reference(void)
+{
+    for (const cg_key *key = cg_keys; key < cg_keys + CG_KEY_COUNT; key++) {
+        if (key == cg_keys || strcmp(key->section, key[-1].section) != 0)
+            printf("%s[%s]\n", key == cg_keys ? "" : "\n", key->section);
+        char line[64];
+        snprintf(line, sizeof line, "%s%s = %s", key->fallback ? "" : "; ", key->name,
+                 key->fallback ? key->fallback : "");
+        printf("%-20s ; %s\n%20s ;   %s\n", line, cg_key_describe(key).text, "", key->help);
+    }
+    puts("\n; Fields (* saved by default):");
+    for (const cg_field_info *field = cg_field_table; field < cg_field_table + CG_FIELD_COUNT;
+         field++)
+        printf(";  %c %-13s %s\n", field->by_default ? '*' : ' ', field->name, field->help);
+}
+
+bool cg_command_help(const cg_arguments *arguments, cg_error *error)
+{
+    if (arguments->operand_count == 0) {
+        cg_print_overview(stdout);
+        return true;
+    }
+    if (strcmp(arguments->operands[0], "config") == 0) {
+        print_config_reference();
+        return true;
+    }
+    const cg_command *command = cg_find_command(arguments->operands[0], error);
+    if (command)
+        cg_print_command_help(command);
+    return command != NULL;
+}

@@ -1,0 +1,44 @@
+#include "meter.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+#include "cellgpu/clock.h"
+#include "cli.h"
+
+static const double terminal_interval = 0.25, shortest_log_interval = 10,
+                    longest_log_interval = 1800;
+
+cg_meter cg_meter_start(int64_t first_step, int64_t last_step, bool quiet)
+{
+    cg_meter meter = {isatty(STDERR_FILENO), first_step, last_step, cg_seconds(), INFINITY};
+    if (!quiet)
+        meter.next_report =
+            meter.started + (meter.on_terminal ? terminal_interval : shortest_log_interval);
+    return meter;
+}
+
+bool cg_meter_is_due(const cg_meter *meter)
+{
+    return cg_seconds() >= meter->next_report;
+}
+
+void cg_meter_report(cg_meter *meter, const cg_frame *frame, double cost)
+{
+    const int64_t step = frame->tissue->step;
+    const double now = cg_seconds(), elapsed = now - meter->started;
+    const double rate = (double)(step - meter->first_step) / elapsed;
+    char line[200];
+    snprintf(line, sizeof line,
+             "%2.0f%% step %" PRId64 ", %.*f steps/s, %.30s left, energy %.5g, shape index %.4f",
+             floor(100 * (double)step / (double)meter->last_step), step, rate < 100 ? 1 : 0, rate,
+             cg_print_duration((double)(meter->last_step - step) / rate).text,
+             frame->observables.energy, frame->observables.shape_index);
+    if (meter->on_terminal)
+        cg_show_status(line);
+    else
+        cg_say(line);
+    const double interval =
+        meter->on_terminal ? terminal_interval : fmin(elapsed, longest_log_interval);
+    meter->next_report = now + fmax(interval, 100 * cost);
+}

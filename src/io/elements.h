@@ -1,0 +1,29 @@
+/* The time-dependent elements of a trajectory: where each lives, its shape, and how it is made. */
+#pragma once
+
+#include "cellgpu/fields.h"
+#include "cellgpu/frame.h"
+#include "h5.h"
+
+typedef enum { CG_ONE_VALUE, CG_THREE_ROWS, CG_CELL_ROWS, CG_VERTEX_ROWS } cg_row_count;
+typedef enum { CG_FLOAT64, CG_INT32, CG_INT64 } cg_number_type;
+enum { CG_IN_SPV = 1 << CG_SPV, CG_IN_AVM = 1 << CG_AVM, CG_IN_BOTH = CG_IN_SPV | CG_IN_AVM };
+
+typedef struct {
+    const char *path;
+    cg_row_count rows;
+    int columns; /* 1 for a flat array */
+    cg_number_type type;
+    unsigned models;
+    cg_fields needs;
+    void (*fill)(const cg_frame *frame, void *values); /* in order of id */
+} cg_element;
+
+enum { CG_MOST_ELEMENTS = 32 };
+
+/* Lists the elements of a run, and returns how many there are. */
+size_t cg_elements_for(cg_model model, cg_fields fields, const cg_element *list[CG_MOST_ELEMENTS]);
+
+cg_h5_shape cg_element_shape(const cg_element *element, int32_t cells);
+size_t cg_element_bytes(const cg_element *element, int32_t cells);
+hid_t cg_element_type(const cg_element *element);

@@ -1,0 +1,60 @@
+/* A thin layer over HDF5. A cg_h5 remembers its first failure and then does nothing, so a sequence
+ * of calls needs one check, at the end. */
+#pragma once
+
+#include <hdf5.h>
+
+#include "cellgpu/error.h"
+
+enum { CG_H5_MOST_DIMENSIONS = 3 };
+
+typedef struct {
+    hid_t file;
+    bool ok;
+    cg_status
+        blame; /* a file that cannot be read is bad input; one that cannot be written is not */
+    cg_error *error;
+} cg_h5;
+
+typedef struct {
+    int rank;
+    hsize_t size[CG_H5_MOST_DIMENSIONS];
+} cg_h5_shape;
+
+cg_h5 cg_h5_create(const char *path, cg_error *error);
+cg_h5 cg_h5_open(const char *path, cg_error *error);
+bool cg_h5_close(cg_h5 *h5);
+void cg_h5_flush(cg_h5 *h5);
+
+/* Records a failure of our own. Always false. */
+bool cg_h5_reject(cg_h5 *h5, const char *format, ...) CG_PRINTF(2);
+
+/* Writing. Missing parent groups are made on the way. */
+
+void cg_h5_add_group(cg_h5 *h5, const char *path);
+void cg_h5_link(cg_h5 *h5, const char *existing, const char *path);
+/* A count of 0 makes a scalar. */
+void cg_h5_set_numbers(cg_h5 *h5, const char *path, const char *name, hid_t type,
+                       const void *values, size_t count);
+void cg_h5_set_text(cg_h5 *h5, const char *path, const char *name, const char *text);
+/* Of fixed length, as H5MD asks for its own attributes. */
+void cg_h5_set_words(cg_h5 *h5, const char *path, const char *name, const char *const *words,
+                     size_t count);
+void cg_h5_add_array(cg_h5 *h5, const char *path, const double *values, size_t count);
+
+/* A dataset that grows along its first dimension, whose size in `shape` is ignored. */
+hid_t cg_h5_add_series(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, int compression);
+void cg_h5_append(cg_h5 *h5, hid_t series, hid_t type, cg_h5_shape shape, hsize_t row,
+                  const void *values);
+
+/* Reading. */
+
+bool cg_h5_exists(cg_h5 *h5, const char *path);
+cg_h5_shape cg_h5_shape_of(cg_h5 *h5, const char *path);
+/* Reads one row of a series, after checking that its other dimensions are those of `shape`. */
+void cg_h5_read_row(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, hsize_t row,
+                    void *values);
+void cg_h5_read_array(cg_h5 *h5, const char *path, double *values, size_t count);
+long cg_h5_get_integer(cg_h5 *h5, const char *path, const char *name);
+/* To be released with free(). NULL on failure. */
+char *cg_h5_get_text(cg_h5 *h5, const char *path, const char *name);

@@ -1,0 +1,38 @@
+#include "import.h"
+
+#include <strings.h>
+
+bool cg_import_allocate(cg_import *import, cg_model model, int64_t cells, cg_error *error)
+{
+    if (!cg_check_cell_count(import->config->model, cells, error) ||
+        !cg_tissue_create(import->tissue, model, cells, error))
+        return false;
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        import->tissue->parameter[which].uniform = import->config->parameter[which];
+    return true;
+}
+
+bool cg_import_box_comment(char *comment, cg_box *box, bool *found, cg_error *error)
+{
+    comment += strspn(comment, " \t");
+    if (strncasecmp(comment, "box", strlen("box")) != 0)
+        return true;
+    char *value = comment + strlen("box");
+    value += strspn(value, " \t");
+    if (*value && strchr("=:", *value))
+        value++;
+    else if (!*value || !strchr("0123456789.", *value))
+        return true;
+
+    /* A spreadsheet pads the line with empty cells. */
+    value[strcspn(value, "#\"")] = '\0';
+    for (char *end = value + strlen(value); end > value && strchr(",; \t", end[-1]);)
+        *--end = '\0';
+    const cg_box earlier = *box;
+    if (!cg_box_parse(value, box, error))
+        return false;
+    if (*found && (earlier.lx != box->lx || earlier.ly != box->ly || earlier.xy != box->xy))
+        return cg_reject(error, "this box differs from an earlier one in the file");
+    *found = true;
+    return true;
+}

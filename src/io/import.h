@@ -1,0 +1,26 @@
+/* Readers of starting states. Each fills a tissue in the file's own units and order. */
+#pragma once
+
+#include "cellgpu/config.h"
+#include "cellgpu/text.h"
+
+typedef struct {
+    const cg_config *config;
+    const char *path;
+    cg_notes notes;
+
+    /* Centres with no mesh (model SPV), or linked polygons (model AVM). */
+    cg_tissue *tissue;
+    bool has_box, has_directors;
+    long *line_of_cell; /* for messages; NULL if the file has no lines */
+} cg_import;
+
+bool cg_import_table(cg_import *import, cg_error *error);
+bool cg_import_obj(cg_import *import, cg_error *error);
+bool cg_import_trajectory(cg_import *import, cg_error *error);
+
+/* Makes the tissue, with the config's parameters. */
+bool cg_import_allocate(cg_import *import, cg_model model, int64_t cells, cg_error *error);
+
+/* If the comment reads "box = ...", stores the box. Fails if that is malformed or repeated. */
+bool cg_import_box_comment(char *comment, cg_box *box, bool *found, cg_error *error);

@@ -1,0 +1,66 @@
+#include "reader.h"
+
+#include <stdlib.h>
+
+#include "cellgpu/trajectory.h"
+
+static const char steps_path[] = "/particles/cells/position/step";
+
+cg_reader cg_reader_open(const char *path, cg_error *error)
+{
+    cg_reader reader = {.h5 = cg_h5_open(path, error)};
+    cg_h5 *h5 = &reader.h5;
+    if (!cg_h5_exists(h5, "/parameters/system") || !cg_h5_exists(h5, steps_path))
+        cg_h5_reject(h5, "this HDF5 file is not a cellgpu trajectory");
+    reader.format_version = cg_h5_get_integer(h5, "/parameters", "format_version");
+    if (reader.format_version > CG_FORMAT_VERSION)
+        cg_h5_reject(h5,
+                     "it has format version %ld, and this cellgpu reads up to %d; use a newer one",
+                     reader.format_version, CG_FORMAT_VERSION);
+
+    char *model = cg_h5_get_text(h5, "/parameters/system", "model");
+    reader.model = model && strcmp(model, cg_model_names[CG_AVM]) == 0 ? CG_AVM : CG_SPV;
+    free(model);
+    const hsize_t cells = cg_h5_shape_of(h5, "/particles/cells/position/value").size[1];
+    if (cells < 1 || cells > CG_MOST_CELLS)
+        cg_h5_reject(h5, "its positions have an impossible number of cells");
+    reader.cells = (int32_t)cells;
+    reader.frames = cg_h5_shape_of(h5, steps_path).size[0];
+    return reader;
+}
+
+void cg_reader_get(cg_reader *reader, const char *element, hsize_t frame, hid_t type, int32_t rows,
+                   int columns, void *values)
+{
+    char path[128];
+    snprintf(path, sizeof path, "%s/value", element);
+    const cg_h5_shape shape = {1 + (rows > 0) + (columns > 1),
+                               {0, (hsize_t)rows, (hsize_t)columns}};
+    cg_h5_read_row(&reader->h5, path, type, shape, frame, values);
+}
+
+int64_t cg_reader_step(cg_reader *reader, hsize_t frame)
+{
+    int64_t step = 0;
+    cg_h5_read_row(&reader->h5, steps_path, H5T_NATIVE_INT64, (cg_h5_shape){1, {0}}, frame, &step);
+    return step;
+}
+
+double cg_reader_time(cg_reader *reader, hsize_t frame)
+{
+    double time = 0;
+    cg_h5_read_row(&reader->h5, "/particles/cells/position/time", H5T_NATIVE_DOUBLE,
+                   (cg_h5_shape){1, {0}}, frame, &time);
+    return time;
+}
+
+cg_box cg_reader_box(cg_reader *reader, hsize_t frame)
+{
+    double edges[3][3] = {{0}};
+    cg_reader_get(reader, "/particles/cells/box/edges", frame, H5T_NATIVE_DOUBLE, 3, 3, edges);
+    const cg_box box = {edges[0][0], edges[1][1], edges[1][0]};
+    if (edges[0][1] != 0)
+        cg_h5_reject(&reader->h5, "its first box vector does not lie along x");
+    reader->h5.ok = reader->h5.ok && cg_box_check(box, reader->h5.error);
+    return box;
+}

@@ -1,0 +1,25 @@
+/* Reading one of our trajectories, frame by frame. */
+#pragma once
+
+#include "cellgpu/box.h"
+#include "h5.h"
+
+typedef struct {
+    cg_h5 h5;
+    cg_model model;
+    int32_t cells;
+    hsize_t frames; /* the complete ones */
+    long format_version;
+} cg_reader;
+
+/* Like the calls below, it leaves any failure in reader.h5, which must be closed. */
+cg_reader cg_reader_open(const char *path, cg_error *error);
+
+/* A frame of an element such as "/particles/cells/area". With no rows it is a single value, and
+ * with one column a flat array. */
+void cg_reader_get(cg_reader *reader, const char *element, hsize_t frame, hid_t type, int32_t rows,
+                   int columns, void *values);
+
+int64_t cg_reader_step(cg_reader *reader, hsize_t frame);
+double cg_reader_time(cg_reader *reader, hsize_t frame);
+cg_box cg_reader_box(cg_reader *reader, hsize_t frame);

@@ -1,0 +1,134 @@
+#include "cellgpu/start.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "cellgpu/layout.h"
+#include "cellgpu/sort.h"
+#include "cellgpu/trajectory.h"
+#include "fit.h"
+
+static bool generate_lattice(const cg_config *config, cg_tissue *tissue, cg_notes notes,
+                             cg_error *error)
+{
+    const cg_lattice lattice =
+        config->init == CG_INIT_HEXAGONAL ? CG_LATTICE_HEXAGONAL : CG_LATTICE_SQUARE;
+    const cg_box square = tissue->box;
+    if (!cg_config_is_given(config, CG_KEY_BOX)) {
+        const double area = tissue->mesh.cells * config->parameter[CG_A0];
+        if (!cg_lattice_box(lattice, tissue->mesh.cells, area, &tissue->box, error))
+            return cg_config_blame(config, CG_KEY_CELLS, error);
+        if (fabs(tissue->box.lx / square.lx - 1) > 1e-9 || tissue->box.xy != 0)
+            cg_note(notes, "the lattice does not fit a square, so the box is %g %g %g",
+                    tissue->box.lx, tissue->box.ly, tissue->box.xy);
+    }
+    const double strain = cg_layout_lattice(tissue, lattice);
+    if (strain > 1e-6)
+        cg_note(notes,
+                "warning: the lattice is distorted by %.2g%% to fit system.box; leave that "
+                "out to get a box that fits",
+                100 * strain);
+    int32_t duplicates[2];
+    cg_layout_directors(tissue, config->dynamics.seed);
+    return cg_layout_connect(tissue, config->model, duplicates, error);
+}
+
+static bool generate(const cg_config *config, cg_tissue *tissue, cg_notes notes, cg_error *error)
+{
+    cg_import blank = {.config = config, .tissue = tissue};
+    if (!cg_import_allocate(&blank, CG_SPV, config->cells, error))
+        return false;
+    const double side = sqrt((double)config->cells * config->parameter[CG_A0]);
+    tissue->box = cg_config_is_given(config, CG_KEY_BOX) ? config->box : (cg_box){side, side, 0};
+    if (config->init == CG_INIT_HEXAGONAL || config->init == CG_INIT_SQUARE)
+        return generate_lattice(config, tissue, notes, error);
+    return cg_layout_disordered(tissue, config->model, config->dynamics.seed,
+                                config->init == CG_INIT_RELAXED, error) ||
+           cg_config_blame(config, CG_KEY_BOX, error);
+}
+
+static bool read_any(cg_import *import, cg_error *error)
+{
+    if (cg_is_hdf5_file(import->path) || cg_has_suffix(import->path, ".h5"))
+        return cg_import_trajectory(import, error);
+    return cg_has_suffix(import->path, ".obj") ? cg_import_obj(import, error)
+                                               : cg_import_table(import, error);
+}
+
+static bool connect(const cg_import *import, cg_error *error)
+{
+    cg_tissue *tissue = import->tissue;
+    if (tissue->model == CG_AVM) {
+        cg_tissue_wrap(tissue);
+        return cg_tissue_sort(tissue, error);
+    }
+    int32_t duplicates[2];
+    if (cg_layout_connect(tissue, import->config->model, duplicates, error))
+        return true;
+    if (duplicates[0] >= 0 && import->line_of_cell)
+        cg_error_set(error, CG_BAD_INPUT,
+                     "rows %d and %d (lines %ld and %ld) are the same point of the periodic box; "
+                     "remove or move one",
+                     duplicates[0], duplicates[1], import->line_of_cell[duplicates[0]],
+                     import->line_of_cell[duplicates[1]]);
+    return false;
+}
+
+static void note_overruled_keys(const cg_import *import)
+{
+    const cg_config *config = import->config;
+    const cg_tissue *tissue = import->tissue;
+    if (cg_config_is_given(config, CG_KEY_CELLS) && config->cells != tissue->mesh.cells)
+        cg_note(import->notes, "the file has %d cells, which overrules system.cells = %" PRId64,
+                tissue->mesh.cells, config->cells);
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        if (tissue->parameter[which].per_cell)
+            cg_note(import->notes, "the file gives each cell its own %s%s",
+                    cg_parameter_names[which],
+                    cg_config_is_given(config, CG_KEY_FIRST_PARAMETER + which)
+                        ? ", which overrules the one in [cells]"
+                        : "");
+}
+
+static bool import_file(cg_config *config, cg_tissue *tissue, cg_notes notes, cg_error *error)
+{
+    cg_import import = {.config = config,
+                        .path = config->setting[CG_KEY_INIT].text,
+                        .notes = notes,
+                        .tissue = tissue};
+    bool ok = read_any(&import, error);
+    if (ok) {
+        note_overruled_keys(&import);
+        if (!import.has_directors)
+            cg_layout_directors(tissue, config->dynamics.seed);
+        char count[16];
+        snprintf(count, sizeof count, "%d", tissue->mesh.cells);
+        ok = cg_import_fit(&import, error) && connect(&import, error) &&
+             cg_config_set(config, CG_KEY_CELLS, count, NULL, error);
+        if (!ok)
+            cg_error_prefix(error, "%s: ", import.path);
+    }
+    free(import.line_of_cell);
+    return ok;
+}
+
+/* Against the size of the cells, which only the finished tissue gives. */
+static bool check_scales(const cg_config *config, const cg_tissue *tissue, cg_error *error)
+{
+    const double spacing = cg_tissue_spacing(tissue);
+    if (config->model == CG_SPV || config->dynamics.t1_length <= spacing / 2)
+        return true;
+    cg_error_set(error, CG_BAD_INPUT,
+                 "topology.t1_length = %g is as long as a side of a cell; with "
+                 "cells %g apart, use about %.2g",
+                 config->dynamics.t1_length, spacing, 0.04 * spacing);
+    return cg_config_blame(config, CG_KEY_T1_LENGTH, error);
+}
+
+bool cg_start_tissue(cg_config *config, cg_tissue *tissue, cg_notes notes, cg_error *error)
+{
+    *tissue = (cg_tissue){0};
+    return (config->init == CG_INIT_FILE ? import_file(config, tissue, notes, error)
+                                         : generate(config, tissue, notes, error)) &&
+           check_scales(config, tissue, error);
+}

@@ -1,0 +1,193 @@
+/* Writing a trajectory. */
+#include "cellgpu/trajectory.h"
+
+#include <stdlib.h>
+
+#include "cellgpu/memory.h"
+#include "cellgpu/version.h"
+#include "elements.h"
+
+struct cg_trajectory {
+    const cg_config *config;
+    cg_h5 h5;
+    const cg_element *elements[CG_MOST_ELEMENTS];
+    hid_t values[CG_MOST_ELEMENTS];
+    size_t element_count;
+    hid_t steps, times;
+    hsize_t frames;
+    void *buffer;
+};
+
+static const cg_h5_shape one_value = {1, {0}};
+
+size_t cg_trajectory_frame_bytes(cg_model model, int32_t cells, cg_fields fields)
+{
+    const cg_element *elements[CG_MOST_ELEMENTS];
+    size_t bytes = sizeof(int64_t) + sizeof(double);
+    for (size_t i = cg_elements_for(model, fields, elements); i-- > 0;)
+        bytes += cg_element_bytes(elements[i], cells);
+    return bytes;
+}
+
+size_t cg_trajectory_buffer_bytes(int32_t cells)
+{
+    return 2 * (size_t)cells * 3 * sizeof(double);
+}
+
+static void write_h5md_header(cg_h5 *h5)
+{
+    const int version[2] = {1, 1};
+    cg_h5_set_numbers(h5, "/h5md", "version", H5T_NATIVE_INT, version, 2);
+    cg_h5_set_words(h5, "/h5md/author", "name", (const char *[]){"unknown"}, 0);
+    cg_h5_set_words(h5, "/h5md/creator", "name", (const char *[]){"cellgpu"}, 0);
+    cg_h5_set_words(h5, "/h5md/creator", "version", (const char *[]){CG_VERSION}, 0);
+    const int dimension = 3;
+    cg_h5_set_numbers(h5, "/particles/cells/box", "dimension", H5T_NATIVE_INT, &dimension, 0);
+    cg_h5_set_words(h5, "/particles/cells/box", "boundary",
+                    (const char *[]){"periodic", "periodic", "none"}, 3);
+}
+
+/* Numbers are stored as numbers, so that a script need not parse them. */
+static void write_setting(cg_h5 *h5, const cg_config *config, cg_key_id id)
+{
+    const cg_key *key = &cg_keys[id];
+    const void *value = (const char *)config + key->offset;
+    char group[64];
+    snprintf(group, sizeof group, "/parameters/%s", key->section);
+    if (key->kind == CG_VALUE_REAL)
+        cg_h5_set_numbers(h5, group, key->name, H5T_NATIVE_DOUBLE, value, 0);
+    else if (key->kind == CG_VALUE_COUNT)
+        cg_h5_set_numbers(h5, group, key->name, H5T_NATIVE_INT64, value, 0);
+    else if (key->kind == CG_VALUE_SEED)
+        cg_h5_set_numbers(h5, group, key->name, H5T_NATIVE_UINT64, value, 0);
+    else if (key->kind == CG_VALUE_CHOICE)
+        cg_h5_set_text(h5, group, key->name, key->choices[*(const int *)value]);
+    else if (config->setting[id].text)
+        cg_h5_set_text(h5, group, key->name, config->setting[id].text);
+}
+
+static void write_config(cg_h5 *h5, const cg_config *config)
+{
+    char *text = NULL;
+    size_t length;
+    FILE *stream = open_memstream(&text, &length);
+    if (stream)
+        cg_config_print(config, stream);
+    if (!stream || fclose(stream) != 0)
+        cg_h5_reject(h5, "out of memory");
+    cg_h5_set_text(h5, "/parameters", "config", text);
+    free(text);
+    for (int id = 0; id < CG_KEY_COUNT; id++)
+        write_setting(h5, config, id);
+}
+
+static void write_parameters(cg_trajectory *t, const cg_tissue *tissue, const char *backend)
+{
+    const int format = CG_FORMAT_VERSION;
+    cg_h5_set_numbers(&t->h5, "/parameters", "format_version", H5T_NATIVE_INT, &format, 0);
+    cg_h5_set_text(&t->h5, "/parameters", "program_version", CG_VERSION);
+    cg_h5_set_text(&t->h5, "/parameters", "backend", backend);
+    write_config(&t->h5, t->config);
+
+    double *by_id = t->buffer;
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
+        const double *values = tissue->parameter[which].per_cell;
+        if (!values)
+            continue;
+        for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+            by_id[tissue->mesh.cell_id[cell]] = values[cell];
+        char path[64];
+        snprintf(path, sizeof path, "/parameters/cells/%s", cg_parameter_names[which]);
+        cg_h5_add_array(&t->h5, path, by_id, (size_t)tissue->mesh.cells);
+    }
+}
+
+/* All elements share one `step` and one `time` through hard links, as H5MD allows. */
+static void add_elements(cg_trajectory *t, int32_t cells)
+{
+    static const char *const shared[] = {"/particles/cells/position/step",
+                                         "/particles/cells/position/time"};
+    t->steps = cg_h5_add_series(&t->h5, shared[0], H5T_NATIVE_INT64, one_value, 0);
+    t->times = cg_h5_add_series(&t->h5, shared[1], H5T_NATIVE_DOUBLE, one_value, 0);
+    for (size_t i = 0; i < t->element_count; i++) {
+        const cg_element *element = t->elements[i];
+        char path[96];
+        snprintf(path, sizeof path, "%s/value", element->path);
+        t->values[i] =
+            cg_h5_add_series(&t->h5, path, cg_element_type(element),
+                             cg_element_shape(element, cells), (int)t->config->compression);
+        for (size_t k = 0; k < CG_COUNT(shared); k++) {
+            snprintf(path, sizeof path, "%s%s", element->path, strrchr(shared[k], '/'));
+            if (strcmp(path, shared[k]) != 0)
+                cg_h5_link(&t->h5, shared[k], path);
+        }
+    }
+    if (cg_h5_exists(&t->h5, "/particles/vertices"))
+        cg_h5_link(&t->h5, "/particles/cells/box", "/particles/vertices/box");
+}
+
+static bool blame_file(const cg_config *config, cg_error *error)
+{
+    cg_error_prefix(error, "%s: ", config->setting[CG_KEY_FILE].text);
+    return false;
+}
+
+cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *tissue,
+                                    const char *backend, cg_error *error)
+{
+    cg_trajectory *t;
+    if (!CG_NEW(t, 1, error))
+        return NULL;
+    t->config = config;
+    t->element_count = cg_elements_for(tissue->model, config->fields, t->elements);
+    t->buffer = cg_allocate(cg_trajectory_buffer_bytes(tissue->mesh.cells), 1, error);
+    if (t->buffer) {
+        t->h5 = cg_h5_create(config->setting[CG_KEY_FILE].text, error);
+        write_h5md_header(&t->h5);
+        write_parameters(t, tissue, backend);
+        add_elements(t, tissue->mesh.cells);
+        cg_h5_flush(&t->h5);
+        if (t->h5.ok)
+            return t;
+    }
+    cg_trajectory_close(t, error);
+    blame_file(config, error);
+    return NULL;
+}
+
+static void write_frame(cg_trajectory *t, const cg_frame *frame)
+{
+    const cg_tissue *tissue = frame->tissue;
+    for (size_t i = 0; i < t->element_count; i++) {
+        const cg_element *element = t->elements[i];
+        element->fill(frame, t->buffer);
+        cg_h5_append(&t->h5, t->values[i], cg_element_type(element),
+                     cg_element_shape(element, tissue->mesh.cells), t->frames, t->buffer);
+    }
+    const double time = (double)tissue->step * t->config->dynamics.dt;
+    cg_h5_append(&t->h5, t->times, H5T_NATIVE_DOUBLE, one_value, t->frames, &time);
+    cg_h5_flush(&t->h5);
+    cg_h5_append(&t->h5, t->steps, H5T_NATIVE_INT64, one_value, t->frames, &tissue->step);
+    cg_h5_flush(&t->h5);
+    t->frames += t->h5.ok;
+}
+
+bool cg_trajectory_append(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error)
+{
+    trajectory->h5.error = error;
+    write_frame(trajectory, frame);
+    return trajectory->h5.ok || blame_file(trajectory->config, error);
+}
+
+bool cg_trajectory_close(cg_trajectory *trajectory, cg_error *error)
+{
+    if (!trajectory)
+        return true;
+    const bool was_ok = trajectory->h5.ok;
+    trajectory->h5.error = error;
+    const bool ok =
+        cg_h5_close(&trajectory->h5) || !was_ok || blame_file(trajectory->config, error);
+    free(trajectory->buffer);
+    free(trajectory);
+    return ok;
+}
