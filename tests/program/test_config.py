@@ -1,0 +1,176 @@
+"""The config file and the command line."""
+
+import os
+import pty
+import re
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from support import CELLGPU, ROOT, Trajectory, cellgpu, refusal, run, write_config
+
+CLEAN = (
+    "[system]\nmodel = avm\ncells = 100\nbox = 10 10\n[cells]\np0 = 3.9\n[run]\nsteps = 1000000\n"
+)
+
+
+def effective(text):
+    Path("c.ini").write_bytes(text if isinstance(text, bytes) else text.encode())
+    return cellgpu("check", "c.ini").stdout
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-16-be"),
+        ("; Zellgröße\n" + CLEAN).encode("cp1252"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace("\n", "\n \t"),
+        CLEAN.rstrip(),
+        CLEAN.replace("[system]", "[ System ]").replace("model", "MODEL"),
+        CLEAN.replace("\n", " # a = b\n"),
+        CLEAN.replace("\n", ";remark\n"),
+        CLEAN.replace(" = ", ":"),
+        "; " + "long " * 999 + "seed = 2\n" + CLEAN.replace("3.9", " " * 500 + "3.9"),
+        CLEAN.replace("avm", '"avm"').replace("10 10", "'10 10' ; quoted"),
+    ],
+    ids=lambda text: "",
+)
+def test_a_config_may_be_saved_in_any_ordinary_way(text):
+    assert effective(text) == effective(CLEAN)
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("[cells]\npo = 3.8", 'c.ini:4: unknown key "po" in [cells]; did you mean "p0"?'),
+        ("[cell]\np0 = 3.8", 'c.ini:4: unknown section [cell]; did you mean "cells"?'),
+        ("dt = 0.1", 'c.ini:3: the key "dt" belongs in [run]'),
+        (
+            "seed = 1\n\nSeed = 2",
+            'c.ini:5: the key "Seed" is repeated; remove this one or the one at c.ini:3',
+        ),
+        ("[run]\ndt = 0.01x", 'c.ini:4: dt must be a number from 1e-12 to 1e+12, not "0.01x"'),
+        ("[run]\ndt = 0,01", "with a point for decimals"),
+        ("[run]\ndt = nan", "c.ini:4: dt must be"),
+        ("[run]\ndt = -1", "c.ini:4: dt must be"),
+        ("[run]\ndt =", "c.ini:4: dt has no value"),
+        ("[run]\nsimd = avx", 'did you mean "avx2"?'),
+        ("[run]\ndevice = cuda:x", "c.ini:4: device must be auto, cpu, cuda or cuda:K"),
+        ("[run]\ntemperature = 0.1", "c.ini:4: active dynamics has no temperature"),
+        ("cells = 10.5", "c.ini:3: cells must be a whole number"),
+        ("seed = 18446744073709551616", "c.ini:3: seed must be"),
+        ("box = 10", 'c.ini:3: a box is "Lx Ly"'),
+        ("box = 10 -1", "c.ini:3: the sides of the box"),
+        ("init = hexagnal", 'did you mean "hexagonal"?'),
+        ("init = missing.csv", 'there is no file "missing.csv"'),
+        ("init = square\ncells = 101", "c.ini:4: 101 cells do not make a lattice"),
+        ("[output]\nfields = forces", 'c.ini:4: unknown field "forces"; did you mean "force"?'),
+        ("just words\npo = 1", 'c.ini:3: expected "[section]" or "key = value"'),
+        ("[run] dt = 1", "c.ini:3: expected"),
+        ("[run", "c.ini:3: expected"),
+        ("k" * 500 + " = 1", "c.ini:3: expected"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_mistake_is_named_with_its_line(text, message):
+    Path("c.ini").write_text(f"[system]\nmodel = spv\n{text}\n")
+    assert message in cellgpu("run", "c.ini", status=2).stderr
+    assert not Path("c.h5").exists()
+
+
+def test_the_model_is_required_and_a_t1_must_be_shorter_than_a_cell():
+    Path("c.ini").write_text("")
+    assert "c.ini: no model is given" in cellgpu("run", "c.ini", status=2).stderr
+    assert "t1_length" in refusal(model="avm", a0=0.001)
+
+
+def test_check_prints_the_defaults_as_a_config_that_means_the_same():
+    printed = effective("[system]\nmodel = spv\n[output]\nfile = 'a ;\"b.h5'")
+    for line in ["cells = 1024", "p0 = 3.8", "dt = 0.01", "t1_length = 0.04", "every = 1000"]:
+        assert f"\n{line}\n" in printed
+    assert effective(printed) == printed
+    cellgpu("run", "c.ini", "--set", "run.steps=0")
+    assert Path('a ;"b.h5').exists()
+
+
+def test_check_foresees_the_size_of_the_file():
+    config = write_config(model="avm", cells=5000, steps=25, every=2, fields="force")
+    foreseen = re.search(r"disk: about (\S+) MB for 14 frames", cellgpu("check", config).stdout)
+    cellgpu("run", config)
+    assert float(foreseen[1]) == pytest.approx(Path("run.h5").stat().st_size / 1e6, rel=0.03)
+
+
+def test_set_overrides_the_file_and_is_blamed_for_its_own_mistakes():
+    config = write_config(cells=20, steps=5)
+    cellgpu("run", "--set", "run.steps=1e1", config, "--set=system.cells = 30")
+    assert Trajectory("run.h5")["cells/area"].shape == (2, 30)
+    assert Trajectory("run.h5").step[-1] == 10
+    assert (
+        "--set cells.po=1: unknown key"
+        in cellgpu("check", config, "--set", "cells.po=1", status=2).stderr
+    )
+    assert "section.key=value" in cellgpu("check", config, "--set", "p0=3.9", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        ([], "Usage"),
+        (["rum"], 'did you mean "run"?'),
+        (["glass.ini"], "cellgpu run glass.ini"),
+        (["run"], "run needs CONFIG"),
+        (["run", "a", "b"], 'unexpected argument "b"'),
+        (["run", "a", "--overwite"], 'did you mean "--overwrite"?'),
+        (["run", "a", "-o"], "-o needs a value"),
+        (["run", "nothing.ini"], "nothing.ini: cannot open it"),
+        (["run", "."], "cannot read it"),
+        (["info", "nothing.h5"], "nothing.h5: cannot open"),
+    ],
+)
+def test_bad_usage_exits_with_2(arguments, message):
+    assert message in cellgpu(*arguments, status=2).stderr
+
+
+def test_help_and_version():
+    assert re.fullmatch(r"cellgpu \d+\.\d+\.\d+\n", cellgpu("--version").stdout)
+    assert "cellgpu run configs/spv.ini" in cellgpu("--help").stdout
+    assert "--overwrite" in cellgpu("run", "--help").stdout
+
+
+def test_the_manual_lists_todays_keys():
+    assert cellgpu("help", "config").stdout in (ROOT / "docs/config.md").read_text()
+
+
+@pytest.mark.parametrize(
+    "example", sorted((ROOT / "configs").glob("*.ini")), ids=lambda path: path.name
+)
+def test_the_examples_run_without_a_warning(example):
+    done = cellgpu("run", example, "--set", "run.steps=2000")
+    assert "warning" not in done.stderr
+    assert Trajectory(f"{example.stem}.h5").step[-1] == 2000
+
+
+def test_a_log_gets_plain_lines_and_a_summary():
+    result = run(cells=20, steps=10)
+    assert result.stderr.splitlines()[0].startswith("running 10 steps of 20 SPV cells on cpu")
+    assert "\r" not in result.stderr and "\033" not in result.stderr
+    assert f"energy {result['energy'][-1]:.6g}" in result.stdout
+
+
+def test_a_terminal_gets_a_progress_line_and_ctrl_c_keeps_the_frames():
+    ours, theirs = pty.openpty()
+    command = [CELLGPU, "run", write_config(cells=100, steps="1e12")]
+    with subprocess.Popen(command, stderr=theirs) as process:
+        shown, deadline = b"", time.monotonic() + 60
+        while b"shape index" not in shown and time.monotonic() < deadline:
+            shown += os.read(ours, 1000)
+        process.send_signal(signal.SIGINT)
+    assert re.search(rb"\r.*step \d+, \d+ steps/s, .* left, energy \S+, shape index", shown)
+    assert process.returncode == 1
+    assert len(Trajectory("run.h5").step) > 0

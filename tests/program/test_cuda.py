@@ -1,0 +1,87 @@
+"""The CUDA host code, on the stand-in."""
+
+from pathlib import Path
+
+import pytest
+from support import STANDIN, Trajectory, assert_same_bits, cellgpu, has_gpu, run, write_config
+
+FLUID = dict(cells=150, p0=4.0, v0=0.1, dt=0.05, every=0)
+
+
+def on_stand_in(env=None, **keys):
+    return run(program=STANDIN, device="cuda", env=env, **keys)
+
+
+def calls(**keys):
+    result = on_stand_in({"STANDIN_COUNTS": "counts"}, **keys)
+    lines = Path("counts").read_text().splitlines()
+    return result, {name: int(count) for name, count in map(str.split, lines)}
+
+
+def test_without_a_gpu_auto_takes_the_cpu_and_cuda_fails_with_the_reason():
+    if has_gpu():
+        pytest.skip("there is a GPU")
+    assert "using the CPU, since" in run(device="auto", steps=0).stderr
+    message = cellgpu("run", write_config(device="cuda"), "-o", "gpu.h5", status=1).stderr
+    assert "no NVIDIA driver" in message or "has no CUDA" in message or "no usable GPU" in message
+    assert not Path("gpu.h5").exists()
+
+
+def test_auto_takes_the_gpu_and_a_missing_one_is_named():
+    assert "on cuda:0" in run(program=STANDIN, device="auto", cells=20, steps=1).stdout
+    done = cellgpu("run", write_config(device="cuda:3"), "-o", "x.h5", program=STANDIN, status=1)
+    assert "there is no GPU 3" in done.stderr
+
+
+@pytest.mark.parametrize("graph", ["yes", "no"])
+def test_a_hundred_fluid_steps_wait_on_the_host_once(graph):
+    _, idle = calls(**FLUID, steps=0, cuda_graph=graph)
+    result, busy = calls(**FLUID, steps=100, cuda_graph=graph)
+    extra = {name: count - idle.get(name, 0) for name, count in busy.items()}
+    assert result["rearrangements"][-1] > 50 and "repairs" not in result.stdout
+    # The last frame makes one more wait, one launch and nine copies.
+    assert extra["cudaStreamSynchronize"] == 1 + 1
+    assert extra["cudaMemcpyAsync"] == 1 + 10
+    if graph == "yes":
+        assert (extra["cudaGraphLaunch"], extra["cudaLaunchKernel"]) == (5, 3 * 20 + 1)
+    else:
+        assert "cudaGraphLaunch" not in extra and extra["cudaLaunchKernel"] == 3 * 100 + 1
+
+
+def test_the_host_repairs_in_mid_batch():
+    keys = dict(cells=300, init="random", dt=0.05, steps=100, every=0)
+    result = on_stand_in(**keys)
+    assert "repairs" in result.stdout
+    assert_same_bits(result, run(**keys))
+
+
+@pytest.mark.parametrize(
+    "call", ["cudaStreamBeginCapture", "cudaStreamEndCapture", "cudaGraphInstantiateWithFlags"]
+)
+def test_plain_launches_stand_in_for_a_graph_that_cannot_be_made(call):
+    result = on_stand_in({"STANDIN_FAIL": call}, **FLUID, steps=50)
+    assert result.stderr.count("using plain launches") == 1
+    assert_same_bits(result, run(**FLUID, steps=50))
+
+
+def test_a_gpu_that_computes_wrongly_is_refused():
+    wrong = dict(program=STANDIN, env={"STANDIN_CORRUPT": "1"}, status=1)
+    done = cellgpu("run", write_config(device="auto"), **wrong)
+    assert "the GPU differs from the CPU" in done.stderr
+    assert not Path("run.h5").exists()
+    assert "FAILED: differs by" in cellgpu("selftest", **wrong).stdout
+
+
+def test_a_failure_of_any_call_is_reported_or_harmless():
+    keys = dict(cells=40, init="random", dt=0.05, steps=25, every=0, seed=1)
+    expected, counts = calls(**keys)
+    assert "ring" in expected.stdout
+    config = write_config(device="cuda", **keys)
+    for number in range(1, sum(counts.values()) + 1):
+        env = {"STANDIN_FAIL": str(number)}
+        done = cellgpu("run", config, "--overwrite", program=STANDIN, env=env, status=None)
+        assert done.returncode in (0, 1), done.stderr
+        if done.returncode == 1:
+            assert "CUDA" in done.stderr
+        else:
+            assert_same_bits(Trajectory("run.h5"), expected)

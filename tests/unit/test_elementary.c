@@ -1,0 +1,67 @@
+#include "kernels/noise.h"
+#include "support.h"
+
+TEST(logarithm_matches_the_c_library)
+{
+    for (int i = 0; i < 100000; i++) {
+        const double x = exp(-23 + 25e-5 * i);
+        assert_near(cg_log(x), log(x), 1e-15 * fmax(fabs(log(x)), 1e-3));
+    }
+}
+
+TEST(unit_vector_matches_the_c_library)
+{
+    for (int i = -100000; i < 100000; i++) {
+        const cg_vec unit = cg_unit_vector(1e-4 * i);
+        assert_near(unit.x, cos(1e-4 * i), 4e-16);
+        assert_near(unit.y, sin(1e-4 * i), 4e-16);
+    }
+}
+
+TEST(inverse_root_is_right_to_rounding_and_finite_at_zero)
+{
+    for (int i = -100000; i < 100000; i++)
+        assert_near(cg_inverse_root(exp(1e-3 * i)) * sqrt(exp(1e-3 * i)), 1, 5e-16);
+    assert_true(isfinite(cg_inverse_root(0)));
+}
+
+/* The known answer published with Random123. */
+TEST(philox_takes_seed_step_id_and_purpose_in_the_documented_order)
+{
+    const cg_random_block block = cg_philox(UINT64_C(0x299F31D0A4093822), (cg_purpose)0x03707344,
+                                            0x13198A2E, (int64_t)UINT64_C(0x85A308D3243F6A88));
+    const uint32_t expected[4] = {0xD16CFE09, 0x94FDCCEB, 0x5001E420, 0x24126EA1};
+    assert_memory_equal(block.word, expected, sizeof expected);
+}
+
+TEST(noise_is_normal_and_uncorrelated)
+{
+    enum { COUNT = 1000000 };
+    double mean = 0, second = 0, fourth = 0, next_step = 0, next_cell = 0;
+    for (int i = 0; i < COUNT; i++) {
+        const double x = cg_normal(7, CG_RANDOM_ROTATION, i % 1000, i / 1000);
+        mean += x / COUNT;
+        second += x * x / COUNT;
+        fourth += x * x * x * x / COUNT;
+        next_step += x * cg_normal(7, CG_RANDOM_ROTATION, i % 1000, i / 1000 + 1) / COUNT;
+        next_cell += x * cg_normal(7, CG_RANDOM_ROTATION, i % 1000 + 1, i / 1000) / COUNT;
+    }
+    /* Four standard errors each. */
+    assert_near(mean, 0, 0.004);
+    assert_near(second, 1, 0.006);
+    assert_near(fourth, 3, 0.04);
+    assert_near(next_step, 0, 0.004);
+    assert_near(next_cell, 0, 0.004);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(logarithm_matches_the_c_library),
+        cmocka_unit_test(unit_vector_matches_the_c_library),
+        cmocka_unit_test(inverse_root_is_right_to_rounding_and_finite_at_zero),
+        cmocka_unit_test(philox_takes_seed_step_id_and_purpose_in_the_documented_order),
+        cmocka_unit_test(noise_is_normal_and_uncorrelated),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
