@@ -26,8 +26,11 @@ typedef uint64_t cg_words __attribute__((vector_size(CG_VECTOR_BYTES)));
  * transposed in registers. Chunk c of a register belongs to element index[c * step]. */
 #if CG_VECTOR_BYTES == 64
 #define CG_X86_WIDTH _mm512_
-typedef __typeof__(CG_PASTE(_mm512_, cmp, CG_X86_TYPE, _mask)((cg_real){0}, (cg_real){0},
-                                                              0)) cg_mask;
+#ifdef CG_SINGLE
+typedef uint16_t cg_mask;
+#else
+typedef uint8_t cg_mask;
+#endif
 
 CG_KERNEL cg_mask cg_less(cg_real a, cg_real b)
 {

@@ -49,9 +49,11 @@ CG_KERNEL bool cg_jumps_persist(const cg_view *view, cg_model model, int64_t ste
                                 const cg_tally *tally)
 {
     cg_progress *progress = view->progress;
-    progress->jumps += tally->jumps;
     progress->last_longest_stride = cg_longest_stride(tally);
-    if (tally->jumps <= (uint32_t)cg_moving_points(view, model) / 50)
+    const bool many = tally->jumps > 1 + (uint32_t)cg_moving_points(view, model) / 50;
+    if (many || (double)cg_longest_stride(tally) > view->spacing / 2)
+        progress->jumps += tally->jumps;
+    if (!many)
         return false;
     progress->jumpy_streak = progress->last_jumpy_step == step - 1 ? progress->jumpy_streak + 1 : 1;
     progress->last_jumpy_step = step;

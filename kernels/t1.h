@@ -44,23 +44,19 @@ CG_KERNEL cg_verdict cg_t1_verdict(const cg_view *view, int64_t step, const cg_q
     return CG_EDGE_FLIP;
 }
 
-/* The direction from the near vertex to the far one, as it was before any pass through zero. */
-CG_KERNEL cg_xy cg_t1_old_direction(const cg_view *view, int64_t step, const cg_quad *quad)
+/* The direction of the new edge, towards cell a. It is at right angles to the old edge, on the side
+ * where a's other two edges lead, which also untangles an edge that had passed through zero. */
+CG_KERNEL cg_xy cg_t1_direction(const cg_view *view, int64_t step, const cg_quad *quad, cg_xy edge)
 {
-    const cg_xy now = cg_tissue_edge(view, step, quad->near_edge);
-    const cg_xy before = cg_tissue_edge(view, step - 1, quad->near_edge);
-    const double negligible = 1e-10 * view->t1_length * view->t1_length;
-    if (cg_xy_dot(before, before) > negligible) {
-        if (cg_xy_dot(now, now) <= negligible)
-            return before;
-        return cg_xy_dot(now, before) < 0 ? cg_xy_scale(-1, now) : now;
-    }
-    /* A four-fold vertex, as in a square lattice: only the other edges give it a direction. */
-    const cg_xy far_side = cg_xy_add(cg_tissue_edge(view, step, cg_next(quad->far_edge)),
-                                     cg_tissue_edge(view, step, cg_previous(quad->far_edge)));
-    const cg_xy near_side = cg_xy_add(cg_tissue_edge(view, step, cg_next(quad->near_edge)),
-                                      cg_tissue_edge(view, step, cg_previous(quad->near_edge)));
-    return cg_xy_sub(far_side, near_side);
+    const cg_xy along_a = cg_xy_add(cg_tissue_edge(view, step, cg_previous(quad->near_edge)),
+                                    cg_tissue_edge(view, step, cg_next(quad->far_edge)));
+    const cg_xy along_b = cg_xy_add(cg_tissue_edge(view, step, cg_next(quad->near_edge)),
+                                    cg_tissue_edge(view, step, cg_previous(quad->far_edge)));
+    const cg_xy spread = cg_xy_sub(along_a, along_b);
+    /* A four-fold vertex, as in a square lattice, has no direction of its own. */
+    if (cg_xy_dot(edge, edge) <= 1e-10 * view->t1_length * view->t1_length)
+        return cg_xy_dot(spread, spread) > 0 ? spread : cg_xy_of(1, 0);
+    return cg_xy_cross(spread, edge) >= 0 ? cg_xy_of(edge.y, -edge.x) : cg_xy_of(-edge.y, edge.x);
 }
 
 /* Moves a vertex in this step and the last, so that the T1 itself reverses no edge. */
@@ -75,11 +71,11 @@ CG_KERNEL void cg_t1_place_vertex(const cg_view *view, int64_t step, int32_t ver
 CG_KERNEL void cg_t1_move_vertices(const cg_view *view, int64_t step, const cg_quad *quad)
 {
     const cg_xy edge = cg_tissue_edge(view, step, quad->near_edge);
-    const cg_xy along = cg_t1_old_direction(view, step, quad);
+    const cg_xy direction = cg_t1_direction(view, step, quad, edge);
     const double length = sqrt(cg_xy_dot(edge, edge));
     const double half_new = 2 * length > view->t1_length ? length : view->t1_length / 2;
     const cg_xy towards_a =
-        cg_xy_scale(half_new / sqrt(cg_xy_dot(along, along)), cg_xy_of(along.y, -along.x));
+        cg_xy_scale(half_new / sqrt(cg_xy_dot(direction, direction)), direction);
 
     const double side = cg_quad_near_goes_to_a(&view->mesh, quad) ? 1 : -1;
     const cg_xy shift = cg_xy_add(cg_xy_scale(0.5, edge), cg_xy_scale(side, towards_a));

@@ -51,7 +51,7 @@ enum { CG_TALLIES = 4 };
 typedef struct {
     int64_t step; /* the last step whose move is done */
     int64_t rearrangements;
-    int64_t jumps;
+    int64_t jumps; /* those worth a warning: many at once, or very long */
     int64_t last_jumpy_step;
     int32_t jumpy_streak; /* consecutive steps in which many points jumped */
     int32_t halt;         /* cg_halt */

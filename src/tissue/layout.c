@@ -59,8 +59,8 @@ static inline void add_overlap(void *context, int32_t other, cg_image image)
 bool cg_layout_relax(cg_tissue *tissue, cg_error *error)
 {
     /* Enough to even out the areas, and far too few to crystallise. */
-    enum { SWEEPS = 16 };
-    const double diameter = 1.35 * cg_tissue_spacing(tissue), step = 0.4;
+    enum { SWEEPS = 24 };
+    const double diameter = 1.46 * cg_tissue_spacing(tissue), step = 0.35;
     const int32_t cells = tissue->mesh.cells;
     cg_xy *moved;
     bool ok = CG_NEW(moved, cells, error);
