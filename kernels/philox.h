@@ -5,7 +5,8 @@
 #include "portable.h"
 
 #ifdef __CUDACC__
-#include <curand_kernel.h>
+/* Not curand_kernel.h, which puts 200 kB of tables for other generators into every build. */
+#include <curand_philox4x32_x.h>
 #else
 #include <Random123/philox.h>
 #endif

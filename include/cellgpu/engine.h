@@ -33,6 +33,9 @@ bool cg_engine_advance(cg_engine *engine, int64_t last_step, cg_error *error);
 bool cg_engine_profile(cg_engine *engine, int64_t last_step, double seconds[CG_STAGES_PER_STEP + 1],
                        cg_error *error);
 
+/* Replaces an SPV mesh with CGAL's. */
+bool cg_engine_retriangulate(cg_engine *engine, cg_error *error);
+
 /* Updates the tissue, and the survey of it that cg_engine_findings() points to. */
 bool cg_engine_survey(cg_engine *engine, cg_error *error);
 const cg_survey *cg_engine_findings(const cg_engine *engine);

@@ -9,6 +9,8 @@ typedef enum {
     CG_OPTION_OUTPUT,
     CG_OPTION_OVERWRITE,
     CG_OPTION_QUIET,
+    CG_OPTION_QUICK,
+    CG_OPTION_CELLS,
     CG_OPTION_COUNT
 } cg_option_id;
 
@@ -39,6 +41,7 @@ bool cg_command_run(const cg_arguments *arguments, cg_error *error);
 bool cg_command_check(const cg_arguments *arguments, cg_error *error);
 bool cg_command_info(const cg_arguments *arguments, cg_error *error);
 bool cg_command_selftest(const cg_arguments *arguments, cg_error *error);
+bool cg_command_bench(const cg_arguments *arguments, cg_error *error);
 bool cg_command_help(const cg_arguments *arguments, cg_error *error);
 
 const cg_command *cg_find_command(const char *name, cg_error *error);

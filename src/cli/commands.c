@@ -10,6 +10,8 @@ const cg_option cg_options[CG_OPTION_COUNT] = {
     [CG_OPTION_OUTPUT] = {"output", "PATH", 'o', "where to write"},
     [CG_OPTION_OVERWRITE] = {"overwrite", NULL, 0, "replace an existing output"},
     [CG_OPTION_QUIET] = {"quiet", NULL, 'q', "print no progress"},
+    [CG_OPTION_QUICK] = {"quick", NULL, 0, "up to 16384 cells, in under a minute"},
+    [CG_OPTION_CELLS] = {"cells", "N", 0, "only this number of cells"},
 };
 
 const cg_command cg_commands[] = {
@@ -26,6 +28,9 @@ const cg_command cg_commands[] = {
     {"selftest", "", "compare every available back end with the scalar one",
      "  cellgpu selftest\n",
      0, 0, 0, cg_command_selftest},
+    {"bench", "", "reproduce the paper's timing figures, into the folder bench",
+     "  cellgpu bench --quick\n",
+     WITH(QUICK) | WITH(CELLS) | WITH(OUTPUT) | WITH(OVERWRITE), 0, 0, cg_command_bench},
     {"help", "[COMMAND | config]", "explain a command, or every key of the config",
      "  cellgpu help config\n",
      0, 0, 1, cg_command_help},

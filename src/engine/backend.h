@@ -20,7 +20,7 @@ struct cg_backend {
     /* One stage, over `size` elements. */
     bool (*launch)(cg_backend *self, const cg_view *view, cg_stage stage, int32_t size,
                    cg_error *error);
-    /* Whole steps. Those after a halt do nothing. */
+    /* Whole steps. Those after a halt do nothing. The view must be the same in every call. */
     bool (*run_steps)(cg_backend *self, const cg_view *view, int64_t count, cg_error *error);
     bool (*wait)(cg_backend *self, cg_error *error);
     void (*close)(cg_backend *self);

@@ -4,7 +4,7 @@
 #include "cellgpu/delaunay.h"
 #include "state.h"
 
-static bool repair_globally(cg_engine *engine, cg_error *error)
+bool cg_engine_retriangulate(cg_engine *engine, cg_error *error)
 {
     engine->counts.global_repairs++;
     if (!cg_engine_fetch(engine, CG_WHOLE_TISSUE, error))
@@ -38,12 +38,13 @@ static bool repair_rings(cg_engine *engine, cg_error *error)
     const size_t count = engine->progress.listed;
     cg_list cells = {cg_allocate(count, sizeof(int32_t), error), count, count};
     bool repaired = false;
-    const bool ok = cells.items &&
-                    backend->download(backend, cells.items, engine->view.suspects,
-                                      count * sizeof(int32_t), error) &&
-                    cg_engine_fetch(engine, CG_POSITIONS | CG_TOPOLOGY, error) &&
-                    cg_repair_rings(engine->tissue, &cells, &repaired, error) &&
-                    (repaired ? send_patch(engine, &cells, error) : repair_globally(engine, error));
+    const bool ok =
+        cells.items &&
+        backend->download(backend, cells.items, engine->view.suspects, count * sizeof(int32_t),
+                          error) &&
+        cg_engine_fetch(engine, CG_POSITIONS | CG_TOPOLOGY, error) &&
+        cg_repair_rings(engine->tissue, &cells, &repaired, error) &&
+        (repaired ? send_patch(engine, &cells, error) : cg_engine_retriangulate(engine, error));
     free(cells.items);
     return ok;
 }
@@ -88,5 +89,5 @@ bool cg_engine_recover(cg_engine *engine, cg_error *error)
     warn_once(engine);
     if (halt == CG_NEEDS_RING_REPAIR)
         return repair_rings(engine, error);
-    return halt == CG_RUNNING || repair_globally(engine, error);
+    return halt == CG_RUNNING || cg_engine_retriangulate(engine, error);
 }

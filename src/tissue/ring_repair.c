@@ -144,8 +144,9 @@ static bool patches_agree(const patch *p)
     if (new_corners != p->dead.count || new_corners % 3 != 0)
         return false;
     int32_t *dead = p->dead.items;
-    if (dead)
-        qsort(dead, p->dead.count, sizeof *dead, compare_corners);
+    if (!dead)
+        return true;
+    qsort(dead, p->dead.count, sizeof *dead, compare_corners);
     for (size_t k = 0; k < p->dead.count; k += 3)
         if (dead[k] % 3 != 0 || dead[k + 2] != dead[k] + 2)
             return false;
@@ -191,7 +192,7 @@ bool cg_repair_rings(cg_tissue *tissue, cg_list *cells, bool *repaired, cg_error
 
     const bool ok = grow(&p, repaired, error);
     *repaired = ok && *repaired && patches_agree(&p);
-    if (*repaired)
+    if (*repaired && p.dead.items)
         sew(&p);
     free(p.place);
     free(p.first_wedge.items);

@@ -11,12 +11,14 @@ extern "C" {
 #include "standin.h"
 }
 
+/* NOLINTBEGIN(bugprone-reserved-identifier): the names are CUDA's */
 #define __CUDACC__
 #define __global__
 #define __device__
 #define __forceinline__ inline
 #define __launch_bounds__(...)
 #define __syncthreads standin_barrier
+/* NOLINTEND(bugprone-reserved-identifier) */
 #define threadIdx standin_thread
 #define blockIdx standin_block
 #define blockDim standin_block_size

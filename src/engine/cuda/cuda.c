@@ -2,7 +2,6 @@
 #include <cuda_runtime_api.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "../backend.h"
 #include "cellgpu/memory.h"
@@ -20,7 +19,6 @@ typedef struct {
 
     bool use_graph;
     cudaGraphExec_t graph;
-    cg_view graph_view; /* the argument that the graph holds a copy of */
 } cuda_backend;
 
 static bool check(cudaError_t status, const char *doing, cg_error *error)
@@ -99,8 +97,7 @@ static bool drop_graph(cuda_backend *cuda, cg_error *error)
 
 static bool capture_graph(cuda_backend *cuda, const cg_view *view, cg_error *error)
 {
-    if (!drop_graph(cuda, error) ||
-        !check(cudaStreamBeginCapture(cuda->stream, cudaStreamCaptureModeThreadLocal),
+    if (!check(cudaStreamBeginCapture(cuda->stream, cudaStreamCaptureModeThreadLocal),
                "starting a graph", error))
         return false;
     /* The capture must end even if a launch failed, or the stream stays unusable. */
@@ -111,19 +108,14 @@ static bool capture_graph(cuda_backend *cuda, const cg_view *view, cg_error *err
     ok = ok && check(cudaGraphInstantiateWithFlags(&graph, plan, 0), "building a graph", error);
     if (ok)
         cuda->graph = graph;
-    memcpy(&cuda->graph_view, view, sizeof *view);
-    return (!plan || check(cudaGraphDestroy(plan), "freeing a graph", error)) && ok;
-}
 
-static bool graph_is_current(const cuda_backend *cuda, const cg_view *view)
-{
-    return cuda->graph && memcmp((const char *)&cuda->graph_view, view, sizeof *view) == 0;
+    return (!plan || check(cudaGraphDestroy(plan), "freeing a graph", error)) && ok;
 }
 
 static bool run_steps(cg_backend *self, const cg_view *view, int64_t count, cg_error *error)
 {
     cuda_backend *cuda = (cuda_backend *)self;
-    if (cuda->use_graph && count >= STEPS_PER_GRAPH && !graph_is_current(cuda, view) &&
+    if (cuda->use_graph && count >= STEPS_PER_GRAPH && !cuda->graph &&
         !capture_graph(cuda, view, error)) {
         cg_note(cuda->notes, "using plain launches, with the same results, since %s",
                 error->message);

@@ -1,0 +1,74 @@
+#include "cellgpu/bench.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cellgpu/text.h"
+#include "cellgpu/version.h"
+#include "cli.h"
+
+static const int32_t sizes[] = {100, 400, 1024, 4096, 16384, 65536, 262144, 1000000};
+enum { QUICK_SIZES = 5 };
+
+static void print_result(const cg_bench_result *r)
+{
+    printf("%-17s %8d %11.1f %5.1f%% %8.1f %9.3g ", r->bench_case->name, r->cells, 1e6 * r->median,
+           100 * (r->slowest - r->fastest) / r->median, 1e9 * r->median / r->cells,
+           r->flips_per_step);
+    for (int stage = 0; stage <= CG_STAGES_PER_STEP; stage++)
+        printf(" %6.0f%%", 100 * r->stage_share[stage]);
+    printf("  %s\n", r->backend_name.text);
+    fflush(stdout);
+}
+
+static bool make_folder(const char *folder, bool overwrite, cg_error *error)
+{
+    char *table = cg_format(error, "%s/timings.csv", folder);
+    bool ok = table != NULL;
+    if (ok && !overwrite && access(table, F_OK) == 0)
+        ok = cg_reject(error, "%s exists; add --overwrite, or name another folder with -o", table);
+    free(table);
+    if (ok && ((mkdir(folder, 0777) != 0 && errno != EEXIST) || access(folder, W_OK | X_OK) != 0))
+        return cg_fail(error, "%s: cannot write to this folder: %s", folder, strerror(errno));
+    return ok;
+}
+
+bool cg_command_bench(const cg_arguments *arguments, cg_error *error)
+{
+    const bool quick = arguments->option[CG_OPTION_QUICK] != NULL;
+    cg_bench_plan plan = {.sizes = sizes,
+                          .size_count = quick ? QUICK_SIZES : CG_COUNT(sizes),
+                          .warm_up_steps = quick ? 500 : 1000,
+                          .seconds_per_repeat = quick ? 0.02 : 0.1,
+                          .repeats = quick ? 5 : 7,
+                          .on_result = print_result};
+    const char *cells = arguments->option[CG_OPTION_CELLS];
+    int64_t count = 0;
+    if (cells && !(cg_parse_count(cells, &count) && count >= 100 && count <= CG_MOST_CELLS))
+        return cg_reject(error, "--cells must be a whole number from 100 to %d", CG_MOST_CELLS);
+    const int32_t only_size = (int32_t)count;
+    if (cells) {
+        plan.sizes = &only_size;
+        plan.size_count = 1;
+    }
+    const char *folder =
+        arguments->option[CG_OPTION_OUTPUT] ? arguments->option[CG_OPTION_OUTPUT] : "bench";
+    if (!make_folder(folder, arguments->option[CG_OPTION_OVERWRITE] != NULL, error))
+        return false;
+
+    cg_print_machine();
+    printf("\n%-17s %8s %11s %6s %8s %9s  %7s %7s %7s %7s  %s\n", "case", "cells", "us/step",
+           "spread", "ns/cell", "flips", "move", "measure", "repair", "host", "back end");
+    char build[200];
+    snprintf(build, sizeof build, "cellgpu %s; %s; CUDA %.60s", CG_VERSION, CG_COMPILER,
+             cg_cuda_versions().text);
+    cg_list results = {0};
+    const bool ok = cg_bench_run(&plan, &results, error) &&
+                    cg_bench_save(&results, folder, build, cg_say, error);
+    if (ok)
+        cg_note(cg_say, "the table and the figures are in %s/", folder);
+    free(results.items);
+    return ok;
+}
