@@ -25,11 +25,12 @@ target_link_libraries(cellgpu_cgal PRIVATE cellgpu_flags CGAL::CGAL)
 
 # Everything but the command line and the CUDA back end, for which the tests have a second build.
 file(GLOB core_sources CONFIGURE_DEPENDS
-    src/base/*.c src/bench/*.c src/config/*.c src/engine/*.c src/io/*.c src/tissue/*.c)
+    src/base/*.c src/bench/*.c src/config/*.c src/engine/*.c src/io/*.c src/job/*.c
+    src/tissue/*.c)
 add_library(cellgpu_core STATIC ${core_sources} src/engine/cpu/cpu.c src/engine/cpu/processor.c)
 target_link_libraries(cellgpu_core
     PUBLIC cellgpu_flags m
-    PRIVATE cellgpu_cgal ${cpu_loops} HDF5::HDF5 PkgConfig::inih)
+    PRIVATE cellgpu_cgal ${cpu_loops} HDF5::HDF5 PkgConfig::inih ZLIB::ZLIB)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
 add_library(cellgpu_cli OBJECT ${cli_sources})

@@ -4,6 +4,7 @@ set(CGAL_DO_NOT_WARN_ABOUT_CMAKE_BUILD_TYPE TRUE)
 set(CGAL_DATA_DIR unused)
 find_package(CGAL REQUIRED)
 find_package(PkgConfig REQUIRED)
+find_package(ZLIB REQUIRED)
 pkg_check_modules(inih REQUIRED IMPORTED_TARGET inih)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 

@@ -1,6 +1,7 @@
 # Sourced by the other scripts: the Debian and Ubuntu packages, and how to get those that are missing.
 
-build_packages=(build-essential cmake pkg-config libhdf5-dev libcgal-dev libinih-dev librandom123-dev)
+build_packages=(build-essential cmake pkg-config libhdf5-dev libcgal-dev libinih-dev librandom123-dev
+    zlib1g-dev gnuplot-nox)
 test_packages=(libcmocka-dev libsimde-dev python3-pytest python3-h5py python3-scipy python3-mdanalysis)
 lint_packages=(clang clang-format clang-tidy libomp-dev flake8 mypy)
 

@@ -5,6 +5,7 @@
 
 #include "cellgpu/engine.h"
 #include "cellgpu/fields.h"
+#include "cellgpu/memory.h"
 
 typedef enum {
     CG_KEY_MODEL,
@@ -32,6 +33,7 @@ typedef enum {
     CG_KEY_EVERY,
     CG_KEY_FIELDS,
     CG_KEY_COMPRESSION,
+    CG_KEY_CHECKPOINT_EVERY,
     CG_KEY_COUNT
 } cg_key_id;
 
@@ -51,6 +53,13 @@ typedef struct {
     char *place; /* such as "glass.ini:12"; NULL for a default */
 } cg_setting;
 
+/* One line of [sweep], as it was written. */
+typedef struct {
+    int key; /* a cg_key_id, or CG_REPLICAS */
+    cg_setting setting;
+} cg_sweep_line;
+enum { CG_REPLICAS = -1 };
+
 typedef struct {
     cg_model model;
     int64_t cells;
@@ -67,7 +76,11 @@ typedef struct {
     int64_t every;
     cg_fields fields;
     int64_t compression;
+    double checkpoint_every;
+
     cg_setting setting[CG_KEY_COUNT];
+    const char *path; /* of the config file; not owned */
+    cg_list sweep;    /* cg_sweep_line */
 } cg_config;
 
 typedef enum {
@@ -77,6 +90,7 @@ typedef enum {
     CG_VALUE_COUNT_OR_AUTO,
     CG_VALUE_SEED,
     CG_VALUE_REAL,
+    CG_VALUE_DURATION,
     CG_VALUE_BOX,
     CG_VALUE_DEVICE,
     CG_VALUE_FIELDS,
@@ -92,6 +106,7 @@ typedef struct {
     cg_value_kind kind;
     double lowest, highest;
     const char *const *choices; /* ends in NULL */
+    bool may_change;            /* when a run is resumed */
 } cg_key;
 
 extern const cg_key cg_keys[CG_KEY_COUNT];
@@ -99,9 +114,24 @@ extern const char *const cg_model_names[];
 
 /* Reads a file, then applies settings of the form "section.key=value". Whether or not it succeeds,
  * the config must be destroyed. */
-bool cg_config_load(cg_config *config, const char *path, const char *const *overrides,
+bool cg_config_read(cg_config *config, const char *path, const char *const *overrides,
                     size_t override_count, cg_error *error);
 void cg_config_destroy(cg_config *config);
+
+/* Checks the keys together, and settles the paths. Call it once all keys are set. */
+bool cg_config_complete(cg_config *config, cg_error *error);
+
+/* Copies all but the [sweep] section of a config that is not yet complete. */
+bool cg_config_copy(cg_config *copy, const cg_config *config, cg_error *error);
+
+/* Reads what cg_config_text() wrote. It looks for no file. */
+bool cg_config_parse(cg_config *config, const char *text, cg_error *error);
+
+/* Fails, naming the key, if the two configs would not give one trajectory. */
+bool cg_config_continues(const cg_config *config, const char *earlier_text, cg_error *error);
+
+/* Records the number of cells that a file turned out to hold. */
+bool cg_config_adopt_cells(cg_config *config, int32_t cells, cg_error *error);
 
 /* Checks and stores one value. `place` is NULL for a value that the program chose. */
 bool cg_config_set(cg_config *config, cg_key_id key, const char *text, const char *place,
@@ -121,5 +151,9 @@ bool cg_key_check_range(const cg_key *key, double value, cg_error *error);
 /* What a key accepts, in words. */
 cg_label cg_key_describe(const cg_key *key);
 
+/* The bytes of its value in cg_config. */
+size_t cg_key_size(const cg_key *key);
+
 /* Writes every effective value, as a config that repeats the run. */
 void cg_config_print(const cg_config *config, FILE *stream);
+char *cg_config_text(const cg_config *config, cg_error *error);

@@ -9,7 +9,7 @@
 #define CG_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 /* These are also the program's exit statuses. */
-typedef enum { CG_DONE = 0, CG_FAILED = 1, CG_BAD_INPUT = 2 } cg_status;
+typedef enum { CG_DONE = 0, CG_FAILED = 1, CG_BAD_INPUT = 2, CG_STOPPED = 75 } cg_status;
 
 /* A function that can fail returns false and fills one of these. */
 typedef struct {

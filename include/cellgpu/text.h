@@ -15,6 +15,7 @@ typedef struct {
 /* Accepts UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, and any line ending. Other
  * bytes pass through, so a legacy code page harms nothing that is written in ASCII. */
 bool cg_text_open(cg_text *text, const char *path, cg_error *error);
+bool cg_text_copy(cg_text *text, const char *name, const char *content, cg_error *error);
 void cg_text_close(cg_text *text);
 
 /* The next line without its ending, writable, or NULL after the last. */
@@ -33,6 +34,11 @@ char *cg_next_word(char **cursor, const char *separators);
 /* Each is true only if the whole string is one finite number. A count may be written as 1e6. */
 bool cg_parse_real(const char *string, double *value);
 bool cg_parse_count(const char *string, int64_t *value);
+
+#define CG_DURATION_FORMS "a time such as 90s, 10m, 2h, 23:50:00 or 2-12:00:00"
+
+/* Also takes MM:SS as Slurm does, and a bare number of seconds. */
+bool cg_parse_duration(const char *string, double *seconds);
 
 /* The shortest text that reads back as the same double. */
 typedef struct {

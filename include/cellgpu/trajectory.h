@@ -8,12 +8,23 @@ enum { CG_FORMAT_VERSION = 1 };
 
 typedef struct cg_trajectory cg_trajectory;
 
-/* Creates output.file with every dataset that it will hold. The file must not exist. */
+/* Creates output.file with every dataset that it will hold. It appears whole, and replaces any
+ * other. */
 cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *tissue,
                                     const char *backend, cg_error *error);
 
+/* Opens output.file to add frames after its first `frames`, and drops any others. */
+cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_tissue *tissue,
+                                    int64_t frames, cg_error *error);
+
 /* A frame counts once its step is written, which is last. */
 bool cg_trajectory_append(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error);
+
+/* Fails unless a saved frame has the same energy, bit for bit. */
+bool cg_trajectory_confirm(cg_trajectory *trajectory, int64_t index, const cg_frame *frame,
+                           cg_error *error);
+
+bool cg_trajectory_sync(cg_trajectory *trajectory, cg_error *error);
 
 /* Accepts NULL. */
 bool cg_trajectory_close(cg_trajectory *trajectory, cg_error *error);
@@ -23,6 +34,13 @@ size_t cg_trajectory_frame_bytes(cg_model model, int32_t cells, cg_fields fields
 size_t cg_trajectory_buffer_bytes(int32_t cells);
 
 bool cg_is_hdf5_file(const char *path);
+
+typedef struct {
+    int64_t frames, last_step; /* 0 and -1 if it is empty */
+    char *config_text;         /* to be released with free() */
+} cg_trajectory_end;
+
+bool cg_trajectory_find_end(const char *path, cg_trajectory_end *end, cg_error *error);
 
 /* Writes an account of a trajectory. */
 bool cg_trajectory_describe(const char *path, FILE *stream, cg_error *error);

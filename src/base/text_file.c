@@ -118,6 +118,13 @@ bool cg_text_open(cg_text *text, const char *path, cg_error *error)
     return true;
 }
 
+bool cg_text_copy(cg_text *text, const char *name, const char *content, cg_error *error)
+{
+    *text = (cg_text){.path = name};
+    text->cursor = text->bytes = cg_format(error, "%s", content);
+    return text->bytes != NULL;
+}
+
 void cg_text_close(cg_text *text)
 {
     free(text->bytes);

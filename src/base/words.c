@@ -70,6 +70,50 @@ bool cg_parse_count(const char *string, int64_t *value)
     return true;
 }
 
+static bool parse_clock(char *text, double *seconds)
+{
+    char *dash = strchr(text, '-');
+    int64_t days = 0, part;
+    if (dash) {
+        *dash = '\0';
+        if (!cg_parse_count(text, &days))
+            return false;
+        text = dash + 1;
+    }
+    int parts = 0;
+    *seconds = 0;
+    for (char *word; (word = strsep(&text, ":")); parts++) {
+        if (!cg_parse_count(word, &part) || part < 0 || (parts > 0 && part >= 60))
+            return false;
+        *seconds = 60 * *seconds + (double)part;
+    }
+    *seconds += 86400 * (double)days;
+    return parts == 3 || (parts == 2 && !dash);
+}
+
+bool cg_parse_duration(const char *string, double *seconds)
+{
+    static const struct {
+        const char *name;
+        double seconds;
+    } units[] = {{"", 1}, {"s", 1}, {"m", 60}, {"min", 60}, {"h", 3600}, {"d", 86400}};
+    char copy[64];
+    if (snprintf(copy, sizeof copy, "%s", string) >= (int)sizeof copy)
+        return false;
+    if (strchr(copy, ':'))
+        return parse_clock(copy, seconds);
+    const size_t digits = strspn(copy, "0123456789.e");
+    const char *unit = string + digits + strspn(string + digits, " ");
+    copy[digits] = '\0';
+    for (size_t k = 0; k < CG_COUNT(units); k++) {
+        if (strcasecmp(unit, units[k].name) == 0 && cg_parse_real(copy, seconds)) {
+            *seconds *= units[k].seconds;
+            return true;
+        }
+    }
+    return false;
+}
+
 cg_real_text cg_print_real(double value)
 {
     cg_real_text result;

@@ -5,6 +5,7 @@
 #include "cellgpu/bench.h"
 #include "cellgpu/config.h"
 #include "cellgpu/csv.h"
+#include "cellgpu/files.h"
 #include "cellgpu/plot.h"
 
 static const struct {

@@ -1,10 +1,8 @@
 #include "cellgpu/bench.h"
 
-#include <errno.h>
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
+#include "cellgpu/files.h"
 #include "cellgpu/text.h"
 #include "cellgpu/version.h"
 #include "cli.h"
@@ -25,14 +23,11 @@ static void print_result(const cg_bench_result *r)
 
 static bool make_folder(const char *folder, bool overwrite, cg_error *error)
 {
-    char *table = cg_format(error, "%s/timings.csv", folder);
-    bool ok = table != NULL;
-    if (ok && !overwrite && access(table, F_OK) == 0)
-        ok = cg_reject(error, "%s exists; add --overwrite, or name another folder with -o", table);
-    free(table);
-    if (ok && ((mkdir(folder, 0777) != 0 && errno != EEXIST) || access(folder, W_OK | X_OK) != 0))
-        return cg_fail(error, "%s: cannot write to this folder: %s", folder, strerror(errno));
-    return ok;
+    const cg_path table = cg_path_with(folder, "/timings.csv");
+    if (!overwrite && cg_file_exists(table.text))
+        return cg_reject(error, "%.900s exists; add --overwrite, or name another folder with -o",
+                         table.text);
+    return cg_folder_create(folder, error);
 }
 
 bool cg_command_bench(const cg_arguments *arguments, cg_error *error)

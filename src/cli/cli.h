@@ -8,6 +8,10 @@ typedef enum {
     CG_OPTION_SET,
     CG_OPTION_OUTPUT,
     CG_OPTION_OVERWRITE,
+    CG_OPTION_RESUME,
+    CG_OPTION_WALLTIME,
+    CG_OPTION_SHARD,
+    CG_OPTION_SLURM,
     CG_OPTION_QUIET,
     CG_OPTION_QUICK,
     CG_OPTION_CELLS,
@@ -51,7 +55,7 @@ void cg_print_command_help(const cg_command *command);
 /* The version, compiler, processor and GPUs. */
 void cg_print_machine(void);
 
-/* The config that the first operand, --set and -o describe. */
+/* The config that the first operand, --set and -o describe. It is complete unless it is a sweep. */
 bool cg_load_arguments(const cg_arguments *arguments, cg_config *config, cg_error *error);
 
 /* Prints a line to standard error, clearing any progress line first. A cg_notes. */

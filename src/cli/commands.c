@@ -9,6 +9,10 @@ const cg_option cg_options[CG_OPTION_COUNT] = {
     [CG_OPTION_SET] = {"set", "SECTION.KEY=VALUE", 0, "override a key of the config; may be repeated"},
     [CG_OPTION_OUTPUT] = {"output", "PATH", 'o', "where to write"},
     [CG_OPTION_OVERWRITE] = {"overwrite", NULL, 0, "replace an existing output"},
+    [CG_OPTION_RESUME] = {"resume", NULL, 0, "continue the run, or start it if there is none"},
+    [CG_OPTION_WALLTIME] = {"walltime", "TIME", 0, "stop with a checkpoint after this long"},
+    [CG_OPTION_SHARD] = {"shard", "I/N", 0, "run only every Nth point, from the Ith (0 to N - 1)"},
+    [CG_OPTION_SLURM] = {"slurm", NULL, 0, "write a job-array script instead of running"},
     [CG_OPTION_QUIET] = {"quiet", NULL, 'q', "print no progress"},
     [CG_OPTION_QUICK] = {"quick", NULL, 0, "up to 16384 cells, in under a minute"},
     [CG_OPTION_CELLS] = {"cells", "N", 0, "only this number of cells"},
@@ -17,8 +21,10 @@ const cg_option cg_options[CG_OPTION_COUNT] = {
 const cg_command cg_commands[] = {
     {"run", "CONFIG", "run a simulation and write its trajectory",
      "  cellgpu run configs/spv.ini\n"
-     "  cellgpu run configs/avm.ini --set cells.p0=4.0 --set run.steps=1e5 -o fluid.h5\n",
-     WITH(SET) | WITH(OUTPUT) | WITH(OVERWRITE) | WITH(QUIET), 1, 1, cg_command_run},
+     "  cellgpu run configs/avm.ini --set cells.p0=4.0 --set run.steps=1e5 -o fluid.h5\n"
+     "  cellgpu run glass.ini --resume --walltime 23:50:00\n",
+     WITH(SET) | WITH(OUTPUT) | WITH(OVERWRITE) | WITH(RESUME) | WITH(WALLTIME) | WITH(QUIET),
+     1, 1, cg_command_run},
     {"check", "CONFIG", "print a config's effective values, and the memory and disk it needs",
      "  cellgpu check configs/spv.ini --set system.cells=1e6\n",
      WITH(SET) | WITH(OUTPUT), 1, 1, cg_command_check},
@@ -57,10 +63,10 @@ const cg_command *cg_find_command(const char *name, cg_error *error)
 bool cg_load_arguments(const cg_arguments *arguments, cg_config *config, cg_error *error)
 {
     const char *output = arguments->option[CG_OPTION_OUTPUT];
-    if (!cg_config_load(config, arguments->operands[0], arguments->overrides.items,
+    if (!cg_config_read(config, arguments->operands[0], arguments->overrides.items,
                         arguments->overrides.count, error) ||
         (output && !cg_config_set(config, CG_KEY_FILE, output, "-o", error)))
         return false;
     cg_threads_limit(config->hardware.threads);
-    return true;
+    return config->sweep.count > 0 || cg_config_complete(config, error);
 }

@@ -12,7 +12,8 @@ void cg_print_overview(FILE *stream)
     for (const cg_command *command = cg_commands; command->name; command++)
         fputs(command->examples, stream);
     fputs("  cellgpu --version\n\n"
-          "Exit status: 0 done, 1 the run failed, 2 bad usage or input.\n",
+          "Exit status: 0 done, 1 the run failed, 2 bad usage or input,\n"
+          "75 stopped early with a checkpoint.\n",
           stream);
 }
 

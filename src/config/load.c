@@ -14,6 +14,7 @@ static bool reject_section(const char *section, cg_error *error)
     cg_guess guess = {.word = section};
     for (int id = 0; id < CG_KEY_COUNT; id++)
         cg_guess_consider(&guess, cg_keys[id].section);
+    cg_guess_consider(&guess, "sweep");
     cg_error_set(error, CG_BAD_INPUT, "unknown section [%.60s]", section);
     if (!cg_guess_suggest(&guess, error))
         cg_error_append(error, "; \"cellgpu help config\" lists the sections and keys");
@@ -64,7 +65,7 @@ static char *without_comment(char *value, bool is_path)
             break;
         }
     }
-    return cg_unquote(cg_trim(value));
+    return cg_trim(value);
 }
 
 static bool holds_a_path(cg_key_id id)
@@ -102,18 +103,57 @@ static char *next_line(char *buffer, int size, void *context)
     return buffer;
 }
 
+static bool reject_repeat(const char *name, const cg_setting *earlier, cg_error *error)
+{
+    return cg_reject(error, "the key \"%s\" is repeated; remove this one or the one at %s", name,
+                     earlier->place);
+}
+
+/* The name is "replicas" or "section.key". */
+static bool add_sweep_line(reader *r, const char *name)
+{
+    cg_key_id id = 0;
+    char section[256];
+    snprintf(section, sizeof section, "%s", name);
+    char *dot = strchr(section, '.');
+    if (dot)
+        *dot = '\0';
+    else if (strcasecmp(name, "replicas") != 0)
+        return cg_reject(r->error,
+                         "a key in [sweep] is \"replicas\" or \"section.key\", such as "
+                         "cells.p0, not \"%.60s\"",
+                         name);
+    if (dot && !find_key(section, dot + 1, &id, r->error))
+        return false;
+    cg_sweep_line line = {.key = dot ? (int)id : CG_REPLICAS};
+    const cg_sweep_line *earlier = r->config->sweep.items;
+    for (size_t i = 0; i < r->config->sweep.count; i++)
+        if (earlier[i].key == line.key)
+            return reject_repeat(name, &earlier[i].setting, r->error);
+    line.setting.text =
+        cg_format(r->error, "%s", without_comment(r->value, dot && holds_a_path(id)));
+    line.setting.place = cg_format(r->error, "%s:%ld", r->text.path, r->text.line);
+    if (line.setting.text && line.setting.place &&
+        cg_list_append(&r->config->sweep, &line, sizeof line, r->error))
+        return true;
+    free(line.setting.text);
+    free(line.setting.place);
+    return false;
+}
+
 static bool set_from_file(reader *r, const char *section, const char *name)
 {
+    if (strcasecmp(section, "sweep") == 0)
+        return add_sweep_line(r, name);
     cg_key_id id;
     if (!find_key(section, name, &id, r->error))
         return false;
     if (cg_config_is_given(r->config, id))
-        return cg_reject(r->error, "the key \"%s\" is repeated; remove this one or the one at %s",
-                         name, r->config->setting[id].place);
+        return reject_repeat(name, &r->config->setting[id], r->error);
     char *place = cg_format(r->error, "%s:%ld", r->text.path, r->text.line);
-    const bool ok =
-        place &&
-        cg_config_set(r->config, id, without_comment(r->value, holds_a_path(id)), place, r->error);
+    const bool ok = place && cg_config_set(r->config, id,
+                                           cg_unquote(without_comment(r->value, holds_a_path(id))),
+                                           place, r->error);
     free(place);
     return ok;
 }
@@ -128,11 +168,9 @@ static int on_key(void *context, const char *section, const char *name, const ch
     return !r->failed;
 }
 
-static bool read_file(cg_config *config, const char *path, cg_error *error)
+static bool read_text(cg_config *config, cg_text text, cg_error *error)
 {
-    reader r = {.config = config, .error = error};
-    if (!cg_text_open(&r.text, path, error))
-        return false;
+    reader r = {.config = config, .text = text, .error = error};
     const int bad_line = ini_parse_stream(next_line, &r, on_key, &r);
     if (bad_line != 0 && (!r.failed || bad_line != r.text.line)) {
         cg_error_set(error, CG_BAD_INPUT, "expected \"[section]\" or \"key = value\"");
@@ -227,17 +265,46 @@ static bool check_together(const cg_config *config, const char *path, cg_error *
     return true;
 }
 
-bool cg_config_load(cg_config *config, const char *path, const char *const *overrides,
-                    size_t override_count, cg_error *error)
+static bool set_defaults(cg_config *config, const char *path, cg_error *error)
 {
-    *config = (cg_config){0};
+    *config = (cg_config){.path = path};
     bool ok = cg_fields_parse("", &config->fields, error);
     for (int id = 0; ok && id < CG_KEY_COUNT; id++)
         ok = !cg_keys[id].fallback || cg_config_set(config, id, cg_keys[id].fallback, NULL, error);
-    ok = ok && read_file(config, path, error);
+    return ok;
+}
+
+bool cg_config_parse(cg_config *config, const char *content, cg_error *error)
+{
+    cg_text text;
+    return set_defaults(config, "the saved config", error) &&
+           cg_text_copy(&text, config->path, content, error) && read_text(config, text, error);
+}
+
+bool cg_config_read(cg_config *config, const char *path, const char *const *overrides,
+                    size_t override_count, cg_error *error)
+{
+    cg_text text;
+    bool ok = set_defaults(config, path, error) && cg_text_open(&text, path, error) &&
+              read_text(config, text, error);
     for (size_t i = 0; ok && i < override_count; i++)
         ok = apply_override(config, overrides[i], error);
-    if (!ok || !check_together(config, path, error))
+    return ok;
+}
+
+bool cg_config_copy(cg_config *copy, const cg_config *config, cg_error *error)
+{
+    bool ok = set_defaults(copy, config->path, error);
+    for (int id = 0; ok && id < CG_KEY_COUNT; id++)
+        ok = !cg_config_is_given(config, id) ||
+             cg_config_set(copy, id, config->setting[id].text, config->setting[id].place, error);
+    return ok;
+}
+
+bool cg_config_complete(cg_config *config, cg_error *error)
+{
+    const char *path = config->path;
+    if (!check_together(config, path, error))
         return false;
 
     config->dynamics.survey_force = cg_has_field(config->fields, CG_FIELD_FORCE);
@@ -256,5 +323,11 @@ void cg_config_destroy(cg_config *config)
         free(config->setting[id].text);
         free(config->setting[id].place);
     }
+    const cg_sweep_line *line = config->sweep.items;
+    for (size_t i = 0; i < config->sweep.count; i++) {
+        free(line[i].setting.text);
+        free(line[i].setting.place);
+    }
+    free(config->sweep.items);
     *config = (cg_config){0};
 }

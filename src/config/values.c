@@ -18,6 +18,7 @@ cg_label cg_key_describe(const cg_key *key)
     static const char *const fixed[CG_VALUE_PATH + 1] = {
         [CG_VALUE_SWITCH] = "yes or no",
         [CG_VALUE_SEED] = "a whole number from 0 to 2^64 - 1",
+        [CG_VALUE_DURATION] = CG_DURATION_FORMS,
         [CG_VALUE_BOX] = "Lx Ly, or Lx Ly xy",
         [CG_VALUE_DEVICE] = "auto, cpu, cuda or cuda:K",
         [CG_VALUE_FIELDS] = "a list of fields",
@@ -36,6 +37,22 @@ cg_label cg_key_describe(const cg_key *key)
     if (or_file)
         append(&label, " or ", "a file");
     return label;
+}
+
+size_t cg_key_size(const cg_key *key)
+{
+    switch (key->kind) {
+    case CG_VALUE_SWITCH:
+        return sizeof(bool);
+    case CG_VALUE_CHOICE:
+    case CG_VALUE_CHOICE_OR_PATH:
+    case CG_VALUE_FIELDS:
+        return sizeof(int);
+    case CG_VALUE_BOX:
+        return sizeof(cg_box);
+    default:
+        return sizeof(int64_t);
+    }
 }
 
 static bool reject_value(const cg_key *key, const char *text, cg_error *error)
@@ -123,6 +140,8 @@ static bool parse_simple(const cg_key *key, const char *text, void *value)
         return parse_seed(text, value);
     case CG_VALUE_REAL:
         return cg_parse_real(text, value) && in_range(key, *(double *)value);
+    case CG_VALUE_DURATION:
+        return cg_parse_duration(text, value);
     case CG_VALUE_DEVICE:
         return parse_device(text, value);
     default:
@@ -156,6 +175,13 @@ bool cg_config_set(cg_config *config, cg_key_id key, const char *text, const cha
     free(config->setting[key].place);
     config->setting[key] = setting;
     return setting.text && (setting.place || !place);
+}
+
+bool cg_config_adopt_cells(cg_config *config, int32_t cells, cg_error *error)
+{
+    char count[16];
+    snprintf(count, sizeof count, "%d", cells);
+    return config->init != CG_INIT_FILE || cg_config_set(config, CG_KEY_CELLS, count, NULL, error);
 }
 
 bool cg_config_blame(const cg_config *config, cg_key_id key, cg_error *error)
@@ -192,4 +218,18 @@ void cg_config_print(const cg_config *config, FILE *stream)
             fputc('\n', stream);
         }
     }
+}
+
+char *cg_config_text(const cg_config *config, cg_error *error)
+{
+    char *text = NULL;
+    size_t length;
+    FILE *stream = open_memstream(&text, &length);
+    if (stream)
+        cg_config_print(config, stream);
+    if (stream && fclose(stream) == 0)
+        return text;
+    free(text);
+    cg_out_of_memory(1, error);
+    return NULL;
 }

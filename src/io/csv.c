@@ -1,6 +1,5 @@
 #include "cellgpu/csv.h"
 
-#include <errno.h>
 #include <string.h>
 
 #include "cellgpu/text.h"
@@ -17,19 +16,4 @@ void cg_csv_text(FILE *stream, const char *text)
     for (; *text; text++)
         fprintf(stream, *text == '"' ? "%c\"" : "%c", *text);
     fputc('"', stream);
-}
-
-FILE *cg_file_create(const char *path, cg_error *error)
-{
-    FILE *file = fopen(path, "w");
-    if (!file)
-        cg_error_set(error, CG_FAILED, "%s: cannot create it: %s", path, strerror(errno));
-    return file;
-}
-
-bool cg_file_finish(FILE *file, const char *path, cg_error *error)
-{
-    const bool written = !ferror(file);
-    return (fclose(file) == 0 && written) ||
-           cg_fail(error, "%s: cannot write to it: %s", path, strerror(errno));
 }

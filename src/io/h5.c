@@ -5,9 +5,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "cellgpu/memory.h"
 #include "cellgpu/trajectory.h"
+#include "ordered_file.h"
 
 /* HDF5 prints its errors, and its exit handler can crash on a file whose last write failed. */
 static void quieten(void)
@@ -34,14 +36,11 @@ bool cg_h5_reject(cg_h5 *h5, const char *format, ...)
     return h5->ok = false;
 }
 
-/* The innermost error is the cause. That of a system call quotes its errno. */
+/* The innermost error is the cause. */
 static herr_t find_cause(unsigned depth, const H5E_error2_t *entry, void *cause)
 {
-    const char *number = entry->desc ? strstr(entry->desc, "errno = ") : NULL;
     if (depth == 0 && entry->desc)
-        snprintf(((cg_error *)cause)->message, 200, "%s",
-                 number ? strerror((int)strtol(number + strlen("errno = "), NULL, 10))
-                        : entry->desc);
+        snprintf(((cg_error *)cause)->message, 200, "%s", entry->desc);
     return 0;
 }
 
@@ -61,34 +60,41 @@ static void release(hid_t id)
         H5Idec_ref(id);
 }
 
-/* File locks fail on some cluster file systems, and would keep readers from a running job. With no
- * chunk cache, a frame goes straight to the file. */
-static hid_t access_list(void)
+/* With no chunk cache, a frame goes straight to the file. */
+static hid_t access_list(cg_h5_format format)
 {
     quieten();
     const hid_t list = H5Pcreate(H5P_FILE_ACCESS);
-    H5Pset_fclose_degree(list, H5F_CLOSE_STRONG);
+    cg_ordered_file_select(list);
     H5Pset_cache(list, 0, 1, 0, 1);
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 12, 0))
-    H5Pset_file_locking(list, false, true);
-#endif
+    if (format == CG_H5_CHECKSUMMED)
+        H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18);
     return list;
 }
 
-cg_h5 cg_h5_create(const char *path, cg_error *error)
+static cg_h5 opened(hid_t file, const char *doing, cg_status blame, cg_error *error)
 {
-    cg_h5 h5 = {.ok = true, .blame = CG_FAILED, .error = error};
-    const hid_t access = access_list();
-    h5.file = check(&h5, H5Fcreate(path, H5F_ACC_EXCL, H5P_DEFAULT, access), "create", "it");
+    cg_h5 h5 = {file, true, blame, error};
+    if (file < 0 && cg_ordered_file_open_failure())
+        cg_h5_reject(&h5, "cannot %s it: %s", doing, strerror(cg_ordered_file_open_failure()));
+    check(&h5, file, doing, "it as an HDF5 file");
+    return h5;
+}
+
+cg_h5 cg_h5_create(const char *path, cg_h5_format format, cg_error *error)
+{
+    const hid_t access = access_list(format);
+    const cg_h5 h5 =
+        opened(H5Fcreate(path, H5F_ACC_EXCL, H5P_DEFAULT, access), "create", CG_FAILED, error);
     release(access);
     return h5;
 }
 
-cg_h5 cg_h5_open(const char *path, cg_error *error)
+cg_h5 cg_h5_open(const char *path, bool for_writing, cg_error *error)
 {
-    cg_h5 h5 = {.ok = true, .blame = CG_BAD_INPUT, .error = error};
-    const hid_t access = access_list();
-    h5.file = check(&h5, H5Fopen(path, H5F_ACC_RDONLY, access), "open", "it as an HDF5 file");
+    const hid_t access = access_list(CG_H5_PLAIN);
+    const cg_h5 h5 = opened(H5Fopen(path, for_writing ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access),
+                            "open", for_writing ? CG_FAILED : CG_BAD_INPUT, error);
     release(access);
     return h5;
 }
@@ -101,10 +107,27 @@ bool cg_h5_close(cg_h5 *h5)
     return h5->ok;
 }
 
+static void write_out(cg_h5 *h5, bool sync)
+{
+    void *handle = NULL;
+    if (!h5->ok || check(h5, H5Fflush(h5->file, H5F_SCOPE_LOCAL), "write to", "it") < 0 ||
+        check(h5, H5Fget_vfd_handle(h5->file, H5P_DEFAULT, &handle), "write to", "it") < 0)
+        return;
+    cg_ordered_state *state = handle;
+    if (sync && !state->failure && fsync(state->descriptor) != 0)
+        state->failure = errno;
+    if (state->failure)
+        cg_h5_reject(h5, "cannot write to it: %s", strerror(state->failure));
+}
+
 void cg_h5_flush(cg_h5 *h5)
 {
-    if (h5->ok)
-        check(h5, H5Fflush(h5->file, H5F_SCOPE_LOCAL), "write to", "it");
+    write_out(h5, false);
+}
+
+void cg_h5_sync(cg_h5 *h5)
+{
+    write_out(h5, true);
 }
 
 static hid_t with_parents(void)
@@ -139,6 +162,8 @@ void cg_h5_set_numbers(cg_h5 *h5, const char *path, const char *name, hid_t type
     cg_h5_add_group(h5, path);
     if (!h5->ok)
         return;
+    if (H5Aexists_by_name(h5->file, path, name, H5P_DEFAULT) > 0)
+        check(h5, H5Adelete_by_name(h5->file, path, name, H5P_DEFAULT), "replace", name);
     const hsize_t size = count;
     const hid_t space = count ? H5Screate_simple(1, &size, NULL) : H5Screate(H5S_SCALAR);
     const hid_t attribute = check(
@@ -193,14 +218,13 @@ static hid_t add_dataset(cg_h5 *h5, const char *path, hid_t type, hid_t space, h
     return dataset;
 }
 
-void cg_h5_add_array(cg_h5 *h5, const char *path, const double *values, size_t count)
+void cg_h5_add_array(cg_h5 *h5, const char *path, hid_t type, const void *values, size_t count)
 {
     const hsize_t size = count;
-    const hid_t dataset = add_dataset(h5, path, H5T_NATIVE_DOUBLE, H5Screate_simple(1, &size, NULL),
+    const hid_t dataset = add_dataset(h5, path, type, H5Screate_simple(1, &size, NULL),
                                       H5Pcreate(H5P_DATASET_CREATE));
     if (h5->ok)
-        check(h5, H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values),
-              "write", path);
+        check(h5, H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), "write", path);
     release(dataset);
 }
 
@@ -239,11 +263,24 @@ static void select_row(hid_t dataset, cg_h5_shape shape, hsize_t row, hid_t spac
     H5Sselect_hyperslab(space[1], H5S_SELECT_SET, start, NULL, shape.size, NULL);
 }
 
+hid_t cg_h5_open_series(cg_h5 *h5, const char *path)
+{
+    return h5->ok ? check(h5, H5Dopen2(h5->file, path, H5P_DEFAULT), "open", path)
+                  : H5I_INVALID_HID;
+}
+
+void cg_h5_resize(cg_h5 *h5, hid_t series, cg_h5_shape shape, hsize_t rows)
+{
+    shape.size[0] = rows;
+    if (h5->ok)
+        check(h5, H5Dset_extent(series, shape.size), "write to", "it");
+}
+
 void cg_h5_append(cg_h5 *h5, hid_t series, hid_t type, cg_h5_shape shape, hsize_t row,
                   const void *values)
 {
-    shape.size[0] = row + 1;
-    if (!h5->ok || check(h5, H5Dset_extent(series, shape.size), "write to", "it") < 0)
+    cg_h5_resize(h5, series, shape, row + 1);
+    if (!h5->ok)
         return;
     hid_t space[2];
     select_row(series, shape, row, space);
@@ -302,15 +339,14 @@ void cg_h5_read_row(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, 
     release(dataset);
 }
 
-void cg_h5_read_array(cg_h5 *h5, const char *path, double *values, size_t count)
+void cg_h5_read_array(cg_h5 *h5, const char *path, hid_t type, void *values, size_t count)
 {
     cg_h5_shape found;
     const hid_t dataset = open_dataset(h5, path, &found);
     if (found.rank != 1 || found.size[0] != count)
         cg_h5_reject(h5, "the shape of %s does not match the rest of the file", path);
     if (h5->ok)
-        check(h5, H5Dread(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values),
-              "read", path);
+        check(h5, H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), "read", path);
     release(dataset);
 }
 

@@ -21,10 +21,16 @@ typedef struct {
     hsize_t size[CG_H5_MOST_DIMENSIONS];
 } cg_h5_shape;
 
-cg_h5 cg_h5_create(const char *path, cg_error *error);
-cg_h5 cg_h5_open(const char *path, cg_error *error);
+/* Plain h5py refuses a checksummed file whose writer died. */
+typedef enum { CG_H5_PLAIN, CG_H5_CHECKSUMMED } cg_h5_format;
+
+cg_h5 cg_h5_create(const char *path, cg_h5_format format, cg_error *error);
+cg_h5 cg_h5_open(const char *path, bool for_writing, cg_error *error);
 bool cg_h5_close(cg_h5 *h5);
+
+/* A flush survives the end of the process, and a sync that of the machine. */
 void cg_h5_flush(cg_h5 *h5);
+void cg_h5_sync(cg_h5 *h5);
 
 /* Records a failure of our own. Always false. */
 bool cg_h5_reject(cg_h5 *h5, const char *format, ...) CG_PRINTF(2);
@@ -40,10 +46,12 @@ void cg_h5_set_text(cg_h5 *h5, const char *path, const char *name, const char *t
 /* Of fixed length, as H5MD asks for its own attributes. */
 void cg_h5_set_words(cg_h5 *h5, const char *path, const char *name, const char *const *words,
                      size_t count);
-void cg_h5_add_array(cg_h5 *h5, const char *path, const double *values, size_t count);
+void cg_h5_add_array(cg_h5 *h5, const char *path, hid_t type, const void *values, size_t count);
 
 /* A dataset that grows along its first dimension, whose size in `shape` is ignored. */
 hid_t cg_h5_add_series(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, int compression);
+hid_t cg_h5_open_series(cg_h5 *h5, const char *path);
+void cg_h5_resize(cg_h5 *h5, hid_t series, cg_h5_shape shape, hsize_t rows);
 void cg_h5_append(cg_h5 *h5, hid_t series, hid_t type, cg_h5_shape shape, hsize_t row,
                   const void *values);
 
@@ -54,7 +62,7 @@ cg_h5_shape cg_h5_shape_of(cg_h5 *h5, const char *path);
 /* Reads one row of a series, after checking that its other dimensions are those of `shape`. */
 void cg_h5_read_row(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, hsize_t row,
                     void *values);
-void cg_h5_read_array(cg_h5 *h5, const char *path, double *values, size_t count);
+void cg_h5_read_array(cg_h5 *h5, const char *path, hid_t type, void *values, size_t count);
 long cg_h5_get_integer(cg_h5 *h5, const char *path, const char *name);
 /* To be released with free(). NULL on failure. */
 char *cg_h5_get_text(cg_h5 *h5, const char *path, const char *name);

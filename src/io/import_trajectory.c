@@ -45,7 +45,7 @@ static void read_parameter(source *s, cg_tissue *tissue, cg_parameter which)
         return;
     h5->ok = cg_tissue_vary(tissue, which, h5->error);
     double *values = tissue->parameter[which].per_cell;
-    cg_h5_read_array(h5, path, values, (size_t)tissue->mesh.cells);
+    cg_h5_read_array(h5, path, H5T_NATIVE_DOUBLE, values, (size_t)tissue->mesh.cells);
     for (int32_t cell = 0; h5->ok && cell < tissue->mesh.cells; cell++)
         h5->ok =
             cg_key_check_range(&cg_keys[CG_KEY_FIRST_PARAMETER + which], values[cell], h5->error);

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cellgpu/csv.h"
+#include "cellgpu/files.h"
 #include "cellgpu/process.h"
 #include "cellgpu/text.h"
 

@@ -8,7 +8,7 @@ static const char steps_path[] = "/particles/cells/position/step";
 
 cg_reader cg_reader_open(const char *path, cg_error *error)
 {
-    cg_reader reader = {.h5 = cg_h5_open(path, error)};
+    cg_reader reader = {.h5 = cg_h5_open(path, false, error)};
     cg_h5 *h5 = &reader.h5;
     if (!cg_h5_exists(h5, "/parameters/system") || !cg_h5_exists(h5, steps_path))
         cg_h5_reject(h5, "this HDF5 file is not a cellgpu trajectory");
@@ -63,4 +63,17 @@ cg_box cg_reader_box(cg_reader *reader, hsize_t frame)
         cg_h5_reject(&reader->h5, "its first box vector does not lie along x");
     reader->h5.ok = reader->h5.ok && cg_box_check(box, reader->h5.error);
     return box;
+}
+
+bool cg_trajectory_find_end(const char *path, cg_trajectory_end *end, cg_error *error)
+{
+    cg_reader reader = cg_reader_open(path, error);
+    end->frames = (int64_t)reader.frames;
+    end->last_step = reader.frames > 0 ? cg_reader_step(&reader, reader.frames - 1) : -1;
+    end->config_text = cg_h5_get_text(&reader.h5, "/parameters", "config");
+    if (cg_h5_close(&reader.h5))
+        return true;
+    free(end->config_text);
+    cg_error_prefix(error, "%s: ", path);
+    return false;
 }

@@ -101,10 +101,8 @@ static bool import_file(cg_config *config, cg_tissue *tissue, cg_notes notes, cg
         note_overruled_keys(&import);
         if (!import.has_directors)
             cg_layout_directors(tissue, config->dynamics.seed);
-        char count[16];
-        snprintf(count, sizeof count, "%d", tissue->mesh.cells);
         ok = cg_import_fit(&import, error) && connect(&import, error) &&
-             cg_config_set(config, CG_KEY_CELLS, count, NULL, error);
+             cg_config_adopt_cells(config, tissue->mesh.cells, error);
         if (!ok)
             cg_error_prefix(error, "%s: ", import.path);
     }

@@ -1,8 +1,10 @@
 /* Writing a trajectory. */
 #include "cellgpu/trajectory.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
+#include "cellgpu/files.h"
 #include "cellgpu/memory.h"
 #include "cellgpu/version.h"
 #include "elements.h"
@@ -19,6 +21,8 @@ struct cg_trajectory {
 };
 
 static const cg_h5_shape one_value = {1, {0}};
+static const char *const shared[] = {"/particles/cells/position/step",
+                                     "/particles/cells/position/time"};
 
 size_t cg_trajectory_frame_bytes(cg_model model, int32_t cells, cg_fields fields)
 {
@@ -66,19 +70,12 @@ static void write_setting(cg_h5 *h5, const cg_config *config, cg_key_id id)
         cg_h5_set_text(h5, group, key->name, config->setting[id].text);
 }
 
-static void write_config(cg_h5 *h5, const cg_config *config)
+static void write_config_text(cg_h5 *h5, const cg_config *config)
 {
-    char *text = NULL;
-    size_t length;
-    FILE *stream = open_memstream(&text, &length);
-    if (stream)
-        cg_config_print(config, stream);
-    if (!stream || fclose(stream) != 0)
-        cg_h5_reject(h5, "out of memory");
+    char *text = h5->ok ? cg_config_text(config, h5->error) : NULL;
+    h5->ok = text != NULL;
     cg_h5_set_text(h5, "/parameters", "config", text);
     free(text);
-    for (int id = 0; id < CG_KEY_COUNT; id++)
-        write_setting(h5, config, id);
 }
 
 static void write_parameters(cg_trajectory *t, const cg_tissue *tissue, const char *backend)
@@ -87,7 +84,9 @@ static void write_parameters(cg_trajectory *t, const cg_tissue *tissue, const ch
     cg_h5_set_numbers(&t->h5, "/parameters", "format_version", H5T_NATIVE_INT, &format, 0);
     cg_h5_set_text(&t->h5, "/parameters", "program_version", CG_VERSION);
     cg_h5_set_text(&t->h5, "/parameters", "backend", backend);
-    write_config(&t->h5, t->config);
+    write_config_text(&t->h5, t->config);
+    for (int id = 0; id < CG_KEY_COUNT; id++)
+        write_setting(&t->h5, t->config, id);
 
     double *by_id = t->buffer;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
@@ -98,15 +97,13 @@ static void write_parameters(cg_trajectory *t, const cg_tissue *tissue, const ch
             by_id[tissue->mesh.cell_id[cell]] = values[cell];
         char path[64];
         snprintf(path, sizeof path, "/parameters/cells/%s", cg_parameter_names[which]);
-        cg_h5_add_array(&t->h5, path, by_id, (size_t)tissue->mesh.cells);
+        cg_h5_add_array(&t->h5, path, H5T_NATIVE_DOUBLE, by_id, (size_t)tissue->mesh.cells);
     }
 }
 
 /* All elements share one `step` and one `time` through hard links, as H5MD allows. */
 static void add_elements(cg_trajectory *t, int32_t cells)
 {
-    static const char *const shared[] = {"/particles/cells/position/step",
-                                         "/particles/cells/position/time"};
     t->steps = cg_h5_add_series(&t->h5, shared[0], H5T_NATIVE_INT64, one_value, 0);
     t->times = cg_h5_add_series(&t->h5, shared[1], H5T_NATIVE_DOUBLE, one_value, 0);
     for (size_t i = 0; i < t->element_count; i++) {
@@ -132,8 +129,7 @@ static bool blame_file(const cg_config *config, cg_error *error)
     return false;
 }
 
-cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *tissue,
-                                    const char *backend, cg_error *error)
+static cg_trajectory *allocate(const cg_config *config, const cg_tissue *tissue, cg_error *error)
 {
     cg_trajectory *t;
     if (!CG_NEW(t, 1, error))
@@ -141,18 +137,79 @@ cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *ti
     t->config = config;
     t->element_count = cg_elements_for(tissue->model, config->fields, t->elements);
     t->buffer = cg_allocate(cg_trajectory_buffer_bytes(tissue->mesh.cells), 1, error);
-    if (t->buffer) {
-        t->h5 = cg_h5_create(config->setting[CG_KEY_FILE].text, error);
-        write_h5md_header(&t->h5);
-        write_parameters(t, tissue, backend);
-        add_elements(t, tissue->mesh.cells);
-        cg_h5_flush(&t->h5);
-        if (t->h5.ok)
-            return t;
-    }
-    cg_trajectory_close(t, error);
-    blame_file(config, error);
+    if (t->buffer)
+        return t;
+    free(t);
     return NULL;
+}
+
+static cg_trajectory *unless_failed(cg_trajectory *t, cg_error *error)
+{
+    if (t->h5.ok)
+        return t;
+    blame_file(t->config, error);
+    cg_trajectory_close(t, error);
+    return NULL;
+}
+
+cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *tissue,
+                                    const char *backend, cg_error *error)
+{
+    const char *path = config->setting[CG_KEY_FILE].text;
+    const cg_path unfinished = cg_path_with(path, ".part");
+    cg_trajectory *t =
+        cg_file_remove(unfinished.text, error) ? allocate(config, tissue, error) : NULL;
+    if (!t)
+        return NULL;
+    t->h5 = cg_h5_create(unfinished.text, CG_H5_PLAIN, error);
+    write_h5md_header(&t->h5);
+    write_parameters(t, tissue, backend);
+    add_elements(t, tissue->mesh.cells);
+    cg_h5_sync(&t->h5);
+    t->h5.ok = t->h5.ok && cg_file_rename(unfinished.text, path, error);
+    if (!t->h5.ok)
+        remove(unfinished.text);
+    return unless_failed(t, error);
+}
+
+static void open_elements(cg_trajectory *t, cg_error *error)
+{
+    t->h5 = cg_h5_open(t->config->setting[CG_KEY_FILE].text, true, error);
+    t->steps = cg_h5_open_series(&t->h5, shared[0]);
+    t->times = cg_h5_open_series(&t->h5, shared[1]);
+    for (size_t i = 0; i < t->element_count; i++)
+        t->values[i] = cg_h5_open_series(&t->h5, cg_path_with(t->elements[i]->path, "/value").text);
+}
+
+static void drop_later_frames(cg_trajectory *t, int32_t cells)
+{
+    cg_h5_resize(&t->h5, t->steps, one_value, t->frames);
+    cg_h5_flush(&t->h5);
+    cg_h5_resize(&t->h5, t->times, one_value, t->frames);
+    for (size_t i = 0; i < t->element_count; i++)
+        cg_h5_resize(&t->h5, t->values[i], cg_element_shape(t->elements[i], cells), t->frames);
+    cg_h5_flush(&t->h5);
+}
+
+cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_tissue *tissue,
+                                    int64_t frames, cg_error *error)
+{
+    cg_trajectory *t = allocate(config, tissue, error);
+    if (!t)
+        return NULL;
+    t->frames = (hsize_t)frames;
+    open_elements(t, error);
+    drop_later_frames(t, tissue->mesh.cells);
+    /* Closing makes HDF5 forget the space that it freed. Were that reused, the file driver could
+     * not tell new metadata from old. */
+    if (cg_h5_close(&t->h5))
+        open_elements(t, error);
+    if (cg_h5_get_integer(&t->h5, "/parameters/run", "steps") != config->steps) {
+        write_config_text(&t->h5, config);
+        write_setting(&t->h5, config, CG_KEY_STEPS);
+    }
+    cg_h5_flush(&t->h5);
+    return unless_failed(t, error);
 }
 
 static void write_frame(cg_trajectory *t, const cg_frame *frame)
@@ -176,6 +233,30 @@ bool cg_trajectory_append(cg_trajectory *trajectory, const cg_frame *frame, cg_e
 {
     trajectory->h5.error = error;
     write_frame(trajectory, frame);
+    return trajectory->h5.ok || blame_file(trajectory->config, error);
+}
+
+bool cg_trajectory_confirm(cg_trajectory *trajectory, int64_t index, const cg_frame *frame,
+                           cg_error *error)
+{
+    cg_h5 *h5 = &trajectory->h5;
+    double energy = 0;
+    h5->error = error;
+    cg_h5_read_row(h5, "/observables/energy/value", H5T_NATIVE_DOUBLE, one_value, (hsize_t)index,
+                   &energy);
+    if (energy != frame->observables.energy)
+        cg_h5_reject(h5,
+                     "its frame at step %" PRId64
+                     " is not what this run computes; the init file or "
+                     "the version of cellgpu may have changed",
+                     frame->tissue->step);
+    return h5->ok || blame_file(trajectory->config, error);
+}
+
+bool cg_trajectory_sync(cg_trajectory *trajectory, cg_error *error)
+{
+    trajectory->h5.error = error;
+    cg_h5_sync(&trajectory->h5);
     return trajectory->h5.ok || blame_file(trajectory->config, error);
 }
 

@@ -1,0 +1,36 @@
+/* Files that must survive a crash, and must have one writer. */
+#pragma once
+
+#include <stdio.h>
+
+#include "cellgpu/error.h"
+
+/* A path with a suffix added. One that is too long stays too long, and fails where it is used. */
+typedef struct {
+    char text[4200];
+} cg_path;
+cg_path cg_path_with(const char *path, const char *suffix);
+
+bool cg_file_exists(const char *path);
+
+/* fopen() and fclose() for writing, with errors that name the file. */
+FILE *cg_file_create(const char *path, cg_error *error);
+bool cg_file_finish(FILE *file, const char *path, cg_error *error);
+
+/* A missing file is no failure. */
+bool cg_file_remove(const char *path, cg_error *error);
+
+/* Renames a file, replacing any other, and syncs its folder. */
+bool cg_file_rename(const char *from, const char *to, cg_error *error);
+
+bool cg_folder_create(const char *path, cg_error *error);
+
+/* The sole right to write a file, held through PATH.lock. It ends with the process. */
+typedef struct {
+    bool held;
+    int descriptor;
+    cg_path path;
+} cg_lock;
+
+bool cg_lock_take(cg_lock *lock, const char *path, cg_notes notes, cg_error *error);
+void cg_lock_release(cg_lock *lock);

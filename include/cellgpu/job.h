@@ -1,0 +1,56 @@
+/* A run from its config to its files: the tissue, its engine, the trajectory and the checkpoints.
+ */
+#pragma once
+
+#include "cellgpu/files.h"
+#include "cellgpu/trajectory.h"
+
+/* What to do about an output that exists. */
+typedef enum { CG_KEEP_EXISTING, CG_OVERWRITE, CG_RESUME } cg_existing;
+
+typedef struct {
+    cg_config *config;
+    cg_notes notes;
+    cg_lock lock;
+    cg_tissue tissue;
+    cg_engine *engine; /* NULL if there was nothing left to do */
+    cg_frame frame;
+    cg_trajectory *trajectory;
+
+    int64_t frames, last_saved_step;
+    int64_t observed_step, checkpoint_step; /* -1 if there is none */
+    double checkpoint_due;                  /* by cg_seconds() */
+    bool warned_of_crossing;
+} cg_job;
+
+/* Makes the job ready for its next step. Whether or not it succeeds, the job must be closed. */
+bool cg_job_open(cg_job *job, cg_config *config, cg_existing existing, cg_notes notes,
+                 cg_error *error);
+
+/* Pass whether all went well so far. If not, this adds to the error which frames are safe. */
+bool cg_job_close(cg_job *job, bool ok, cg_error *error);
+
+static inline bool cg_job_is_finished(const cg_job *job)
+{
+    return job->last_saved_step >= job->config->steps;
+}
+
+/* The engine must not be advanced past this step without a call to cg_job_attend(). */
+int64_t cg_job_next_frame(const cg_job *job);
+
+/* Saves the frame and the checkpoint that are due, if any. */
+bool cg_job_attend(cg_job *job, cg_error *error);
+
+/* Brings job.frame up to date. */
+bool cg_job_observe(cg_job *job, cg_error *error);
+
+/* Writes a checkpoint. Always false: the status is CG_STOPPED, or that of a failure. */
+bool cg_job_stop(cg_job *job, const char *reason, cg_error *error);
+
+/* Chooses how many steps take about a tenth of a second, between which a caller can react. */
+typedef struct {
+    int64_t steps;
+    double started;
+} cg_pace;
+int64_t cg_pace_begin(cg_pace *pace, int64_t cells);
+void cg_pace_end(cg_pace *pace, int64_t steps_made);

@@ -1,0 +1,103 @@
+#include "cellgpu/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+cg_path cg_path_with(const char *path, const char *suffix)
+{
+    cg_path result;
+    snprintf(result.text, sizeof result.text, "%.4096s%.100s", path, suffix);
+    return result;
+}
+
+bool cg_file_exists(const char *path)
+{
+    return access(path, F_OK) == 0;
+}
+
+FILE *cg_file_create(const char *path, cg_error *error)
+{
+    FILE *file = fopen(path, "w");
+    if (!file)
+        cg_error_set(error, CG_FAILED, "%s: cannot create it: %s", path, strerror(errno));
+    return file;
+}
+
+bool cg_file_finish(FILE *file, const char *path, cg_error *error)
+{
+    const bool written = !ferror(file);
+    return (fclose(file) == 0 && written) ||
+           cg_fail(error, "%s: cannot write to it: %s", path, strerror(errno));
+}
+
+bool cg_file_remove(const char *path, cg_error *error)
+{
+    return unlink(path) == 0 || errno == ENOENT ||
+           cg_fail(error, "%s: cannot remove it: %s", path, strerror(errno));
+}
+
+bool cg_file_rename(const char *from, const char *to, cg_error *error)
+{
+    if (rename(from, to) != 0)
+        return cg_fail(error, "%s: cannot put it in place: %s", to, strerror(errno));
+    /* Some file systems cannot sync a folder, and need not. */
+    cg_path copy = cg_path_with(to, "");
+    const int folder = open(dirname(copy.text), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder >= 0) {
+        fsync(folder);
+        close(folder);
+    }
+    return true;
+}
+
+bool cg_folder_create(const char *path, cg_error *error)
+{
+    if ((mkdir(path, 0777) != 0 && errno != EEXIST) ||
+        access(cg_path_with(path, "/").text, W_OK | X_OK) != 0)
+        return cg_fail(error, "%s: cannot write to this folder: %s", path, strerror(errno));
+    return true;
+}
+
+/* A holder removes the file before it lets go, so a lock on a removed file is worth nothing. */
+static bool is_still_there(const cg_lock *lock)
+{
+    struct stat opened, named;
+    return fstat(lock->descriptor, &opened) == 0 && stat(lock->path.text, &named) == 0 &&
+           opened.st_ino == named.st_ino;
+}
+
+bool cg_lock_take(cg_lock *lock, const char *path, cg_notes notes, cg_error *error)
+{
+    *lock = (cg_lock){.path = cg_path_with(path, ".lock")};
+    while (!lock->held) {
+        lock->descriptor = open(lock->path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+        if (lock->descriptor < 0)
+            return cg_fail(error, "%s: cannot create it: %s", path, strerror(errno));
+        const int failure = flock(lock->descriptor, LOCK_EX | LOCK_NB) == 0 ? 0 : errno;
+        lock->held = failure != EWOULDBLOCK && is_still_there(lock);
+        if (!lock->held)
+            close(lock->descriptor);
+        if (failure == EWOULDBLOCK)
+            return cg_fail(error, "%s: another job is writing it", path);
+        if (failure)
+            cg_note(notes,
+                    "warning: this file system has no locks (%s), so take care that no other "
+                    "job writes %s",
+                    strerror(failure), path);
+    }
+    return true;
+}
+
+void cg_lock_release(cg_lock *lock)
+{
+    if (lock->held) {
+        unlink(lock->path.text);
+        close(lock->descriptor);
+    }
+    lock->held = false;
+}
