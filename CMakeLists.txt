@@ -26,7 +26,7 @@ target_link_libraries(cellgpu_cgal PRIVATE cellgpu_flags CGAL::CGAL)
 # Everything but the command line and the CUDA back end, for which the tests have a second build.
 file(GLOB core_sources CONFIGURE_DEPENDS
     src/base/*.c src/bench/*.c src/config/*.c src/engine/*.c src/io/*.c src/job/*.c
-    src/tissue/*.c)
+    src/sweep/*.c src/tissue/*.c)
 add_library(cellgpu_core STATIC ${core_sources} src/engine/cpu/cpu.c src/engine/cpu/processor.c)
 target_link_libraries(cellgpu_core
     PUBLIC cellgpu_flags m

@@ -25,7 +25,9 @@ foreach(precision double single)
         set(name loops_${set}_${precision})
         add_library(${name} OBJECT src/engine/cpu/loops.c)
         target_link_libraries(${name} PRIVATE cellgpu_flags)
-        target_compile_options(${name} PRIVATE ${${set}_options})
+        # Scheduling interleaves the kernels' long chains of dependent operations.
+        target_compile_options(${name} PRIVATE ${${set}_options}
+            "$<$<C_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
         target_compile_definitions(${name} PRIVATE CG_LOOPS=cg_${name} ${${precision}_definitions})
         list(APPEND cpu_loops ${name})
     endforeach()

@@ -12,26 +12,16 @@ CG_KERNEL cg_real cg_horner(cg_real sum, cg_real x, double coefficient)
     return cg_fma(sum, x, cg_all(coefficient));
 }
 
-/* Improves y, an estimate of 1/sqrt(x), with the series of (1 - e)^(-1/2) to e^3. */
-CG_KERNEL cg_real cg_refine_inverse_root(cg_real x, cg_real y)
+/* Never quite zero, so that one may divide by its root. */
+CG_KERNEL cg_real cg_squared_length(cg_vec vector)
 {
-    const cg_real e = cg_horner(-(x * y), y, 1);
-    const cg_real series = cg_horner(cg_horner(cg_all(5.0 / 16), e, 3.0 / 8), e, 0.5);
-    return cg_fma(y * e, series, y);
+    return cg_fma(vector.x, vector.x,
+                  cg_horner(vector.y, vector.y, CG_BY_PRECISION(1e-200, 1e-30)));
 }
 
-/* 1/sqrt(x) to about one unit in the last place; large but finite at 0. It leaves the divider free,
- * and is cheaper than a square root and a division. */
-CG_KERNEL cg_real cg_inverse_root(cg_real x)
+CG_KERNEL cg_real cg_length(cg_vec vector)
 {
-    /* Halving and negating the exponent gives 3.5%; each refinement quadruples the digits. */
-    const cg_scalar_bits bias = CG_BY_PRECISION(UINT64_C(0x5FE6EB50C7B537A9), 0x5F375A86U);
-    const cg_real y = cg_refine_inverse_root(x, cg_from_bits(bias - (cg_bits_of(x) >> 1)));
-#ifdef CG_SINGLE
-    return cg_fma(y * cg_all(0.5), cg_horner(-(x * y), y, 1), y);
-#else
-    return cg_refine_inverse_root(x, y);
-#endif
+    return cg_sqrt(cg_squared_length(vector));
 }
 
 /* Adding this rounds a small number to an integer, and leaves that in the low bits of the sum. */
@@ -49,12 +39,18 @@ CG_KERNEL cg_real cg_log(cg_real x)
     const cg_real m = cg_from_bits(cg_bits_of(x) - ((k_plus_63 - 63) << CG_MANTISSA_BITS));
     const cg_real k = cg_from_bits(cg_bits_of(cg_rounder()) + k_plus_63 - 63) - cg_rounder();
 
-    /* log m = 2 atanh s */
+    /* log m = 2 atanh s. Noise is kept as a float, so nine digits are plenty. */
     const cg_real s = (m - 1) / (m + 1), s2 = s * s;
-    cg_real sum = cg_all(0);
-    for (int n = CG_BY_PRECISION(19, 9); n >= 1; n -= 2)
+    cg_real sum = cg_all(2.0 / 9);
+    for (int n = 7; n >= 1; n -= 2)
         sum = cg_horner(sum, s2, 2.0 / n);
     return cg_fma(k, cg_all(0.69314718055994530942), s * sum);
+}
+
+/* c0 + c1 x + c2 x^2 + c3 x^3, in two halves that need not wait for each other. */
+CG_KERNEL cg_real cg_cubic(cg_real x, double c0, double c1, double c2, double c3)
+{
+    return cg_fma(cg_horner(cg_all(c3), x, c2), x * x, cg_horner(cg_all(c1), x, c0));
 }
 
 /* (cos, sin) of a modest angle. */
@@ -66,21 +62,25 @@ CG_KERNEL cg_vec cg_unit_vector(cg_real angle)
     cg_real r = cg_fma(quadrant, cg_all(-CG_PI / 2), angle);
     r = cg_fma(quadrant, cg_all(CG_BY_PRECISION(-6.123233995736766e-17, 4.371139000186243e-8)), r);
 
+    /* Taylor series of (cos r - 1) / r^2 and (sin r - r) / r^3. */
     const cg_real r2 = r * r;
-#ifdef CG_SINGLE
-    cg_real c = cg_all(1.0 / 40320), s = cg_all(1.0 / 362880);
-#else
-    cg_real c = cg_all(1.0 / 20922789888000), s = cg_all(-1.0 / 1307674368000);
-    c = cg_horner(c, r2, -1.0 / 87178291200), s = cg_horner(s, r2, 1.0 / 6227020800);
-    c = cg_horner(c, r2, 1.0 / 479001600), s = cg_horner(s, r2, -1.0 / 39916800);
-    c = cg_horner(c, r2, -1.0 / 3628800), s = cg_horner(s, r2, 1.0 / 362880);
-    c = cg_horner(c, r2, 1.0 / 40320);
+    cg_real c = cg_cubic(r2, -1.0 / 2, 1.0 / 24, -1.0 / 720, 1.0 / 40320);
+    cg_real s = cg_cubic(r2, -1.0 / 6, 1.0 / 120, -1.0 / 5040, 1.0 / 362880);
+#ifndef CG_SINGLE
+    const cg_real r8 = (r2 * r2) * (r2 * r2);
+    c = cg_fma(
+        cg_cubic(r2, -1.0 / 3628800, 1.0 / 479001600, -1.0 / 87178291200, 1.0 / 20922789888000), r8,
+        c);
+    s = cg_fma(cg_horner(cg_horner(cg_all(-1.0 / 1307674368000), r2, 1.0 / 6227020800), r2,
+                         -1.0 / 39916800),
+               r8, s);
 #endif
-    c = cg_horner(c, r2, -1.0 / 720), s = cg_horner(s, r2, -1.0 / 5040);
-    c = cg_horner(c, r2, 1.0 / 24), s = cg_horner(s, r2, 1.0 / 120);
-    c = cg_horner(c, r2, -1.0 / 2), s = cg_horner(s, r2, -1.0 / 6);
-    cg_vec unit = cg_vec_of(cg_horner(c, r2, 1), cg_fma(s * r2, r, r));
+    const cg_vec unit = cg_vec_of(cg_horner(c, r2, 1), cg_fma(s, r2 * r, r));
 
-    unit = cg_select_vec(cg_has_bit(cg_bits_of(rounded), 1), cg_turn_left(unit), unit);
-    return cg_select_vec(cg_has_bit(cg_bits_of(rounded), 2), cg_vec_of(-unit.x, -unit.y), unit);
+    /* Bit 0 of the quadrant turns it left, and bit 1 flips both signs. */
+    const cg_vec turned =
+        cg_select_vec(cg_has_bit(cg_bits_of(rounded), 1), cg_turn_left(unit), unit);
+    const cg_bits sign = cg_bits_of(rounded) >> 1 << (8 * sizeof(cg_scalar) - 1);
+    return cg_vec_of(cg_from_bits(cg_bits_of(turned.x) ^ sign),
+                     cg_from_bits(cg_bits_of(turned.y) ^ sign));
 }

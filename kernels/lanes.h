@@ -25,6 +25,21 @@ enum { CG_MANTISSA_BITS = 52 };
 #include "lanes_one.h"
 #endif
 
+CG_KERNEL cg_mask cg_both(cg_mask a, cg_mask b)
+{
+    return a & b;
+}
+
+CG_KERNEL cg_mask cg_either(cg_mask a, cg_mask b)
+{
+    return a | b;
+}
+
+CG_KERNEL cg_mask cg_unless(cg_mask a, cg_mask b)
+{
+    return a & (b ^ cg_every_lane());
+}
+
 typedef struct {
     cg_real x, y;
 } cg_vec;
@@ -64,6 +79,11 @@ CG_KERNEL cg_vec cg_turn_left(cg_vec a)
 CG_KERNEL cg_real cg_dot(cg_vec a, cg_vec b)
 {
     return cg_fma(a.x, b.x, a.y * b.y);
+}
+
+CG_KERNEL cg_real cg_minus_dot(cg_vec a, cg_vec b)
+{
+    return cg_fma(-a.x, b.x, -(a.y * b.y));
 }
 
 CG_KERNEL cg_real cg_cross(cg_vec a, cg_vec b)

@@ -48,6 +48,16 @@ CG_KERNEL cg_real cg_select(cg_mask mask, cg_real if_set, cg_real otherwise)
     return mask ? if_set : otherwise;
 }
 
+CG_KERNEL cg_real cg_keep(cg_mask mask, cg_real value)
+{
+    return mask ? value : 0;
+}
+
+CG_KERNEL cg_mask cg_every_lane(void)
+{
+    return true;
+}
+
 /* Bit l is set if the mask is set in lane l. */
 CG_KERNEL uint32_t cg_lanes_in(cg_mask mask)
 {
@@ -81,6 +91,16 @@ CG_KERNEL cg_int cg_load_int(const int32_t *source)
 CG_KERNEL cg_real cg_load_double(const double *source)
 {
     return (cg_real)*source;
+}
+
+CG_KERNEL cg_real cg_load_float(const float *source)
+{
+    return (cg_real)*source;
+}
+
+CG_KERNEL void cg_store_float(float *target, cg_real value)
+{
+    *target = (float)value;
 }
 
 /* The alignment lets a GPU thread move a pair or a record with one or two instructions. */

@@ -61,6 +61,11 @@ CG_KERNEL cg_real cg_select(cg_mask mask, cg_real if_set, cg_real otherwise)
     return CG_X86(mask_blend)(mask, otherwise, if_set);
 }
 
+CG_KERNEL cg_real cg_keep(cg_mask mask, cg_real value)
+{
+    return CG_X86(maskz_mov)(mask, value);
+}
+
 CG_KERNEL uint32_t cg_lanes_in(cg_mask mask)
 {
     return mask;
@@ -90,7 +95,11 @@ CG_KERNEL void cg_store_chunks(char *base, size_t size, const int32_t *index, si
 }
 #else
 #define CG_X86_WIDTH _mm256_
-typedef __typeof__((cg_real){0} < (cg_real){0}) cg_mask;
+#ifdef CG_SINGLE
+typedef int32_t cg_mask __attribute__((vector_size(CG_VECTOR_BYTES)));
+#else
+typedef int64_t cg_mask __attribute__((vector_size(CG_VECTOR_BYTES)));
+#endif
 
 CG_KERNEL cg_mask cg_less(cg_real a, cg_real b)
 {
@@ -99,7 +108,12 @@ CG_KERNEL cg_mask cg_less(cg_real a, cg_real b)
 
 CG_KERNEL cg_mask cg_exceeds(cg_int values, int32_t limit)
 {
-    return __builtin_convertvector(values > limit, cg_mask);
+#ifdef CG_SINGLE
+    return values > limit;
+#else
+    /* Here and below, GCC would convert in two halves. */
+    return (cg_mask)_mm256_cvtepi32_epi64((__m128i)values) > limit;
+#endif
 }
 
 CG_KERNEL cg_mask cg_has_bit(cg_bits values, cg_scalar_bits bit)
@@ -110,6 +124,11 @@ CG_KERNEL cg_mask cg_has_bit(cg_bits values, cg_scalar_bits bit)
 CG_KERNEL cg_real cg_select(cg_mask mask, cg_real if_set, cg_real otherwise)
 {
     return CG_X86(blendv)(otherwise, if_set, (cg_real)mask);
+}
+
+CG_KERNEL cg_real cg_keep(cg_mask mask, cg_real value)
+{
+    return (cg_real)(mask & (cg_mask)value);
 }
 
 CG_KERNEL uint32_t cg_lanes_in(cg_mask mask)
@@ -135,6 +154,11 @@ CG_KERNEL void cg_store_chunks(char *base, size_t size, const int32_t *index, si
                         (__m256)all);
 }
 #endif
+
+CG_KERNEL cg_mask cg_every_lane(void)
+{
+    return (cg_mask) ~(cg_mask){0};
+}
 
 CG_KERNEL cg_real cg_all(double value)
 {
@@ -163,7 +187,11 @@ CG_KERNEL cg_real cg_from_bits(cg_bits bits)
 
 CG_KERNEL cg_real cg_from_int(cg_int value)
 {
+#if CG_VECTOR_BYTES == 32 && !defined(CG_SINGLE)
+    return _mm256_cvtepi32_pd((__m128i)value);
+#else
     return __builtin_convertvector(value, cg_real);
+#endif
 }
 
 CG_KERNEL cg_int cg_load_int(const int32_t *source)
@@ -178,6 +206,25 @@ CG_KERNEL cg_real cg_load_double(const double *source)
     double values __attribute__((vector_size(CG_LANES * sizeof(double))));
     memcpy(&values, source, sizeof values);
     return __builtin_convertvector(values, cg_real);
+}
+
+typedef float cg_floats __attribute__((vector_size(CG_LANES * sizeof(float))));
+
+CG_KERNEL cg_real cg_load_float(const float *source)
+{
+    cg_floats values;
+    memcpy(&values, source, sizeof values);
+#ifdef CG_SINGLE
+    return values;
+#else
+    return CG_PASTE(CG_X86_WIDTH, cvtps, _pd, )(values);
+#endif
+}
+
+CG_KERNEL void cg_store_float(float *target, cg_real value)
+{
+    const cg_floats values = __builtin_convertvector(value, cg_floats);
+    memcpy(target, &values, sizeof values);
 }
 
 enum { CG_CHUNK = 16 / sizeof(cg_scalar) }; /* reals in a chunk */

@@ -5,10 +5,10 @@
 #include "philox.h"
 
 #ifdef CG_VECTOR_BYTES
-/* The first two words of cg_philox() for one id in each 64-bit lane, in the low halves. Random123
+/* cg_philox() for one id in each 64-bit lane, in the low halves. Random123
  * has no vector form, and the compiler's own takes more than twice the instructions. */
 CG_KERNEL void cg_philox_words(uint64_t seed, cg_purpose purpose, cg_words id, int64_t step,
-                               cg_words word[2])
+                               cg_words word[4])
 {
     const cg_words zero = {0};
     cg_words c0 = zero + (uint32_t)step, c1 = zero + ((uint64_t)step >> 32);
@@ -26,23 +26,25 @@ CG_KERNEL void cg_philox_words(uint64_t seed, cg_purpose purpose, cg_words id, i
     }
     word[0] = c0 & UINT32_MAX;
     word[1] = c1 & UINT32_MAX;
+    word[2] = c2 & UINT32_MAX;
+    word[3] = c3 & UINT32_MAX;
 }
 #endif
 
-/* The first two words of each lane's Philox block. */
+/* Each lane's Philox block. */
 CG_KERNEL void cg_random_words(uint64_t seed, cg_purpose purpose, cg_int id, int64_t step,
-                               cg_bits word[2])
+                               cg_bits word[4])
 {
 #if !defined(CG_VECTOR_BYTES)
     const cg_random_block block = cg_philox(seed, purpose, id, step);
-    word[0] = block.word[0];
-    word[1] = block.word[1];
+    for (int k = 0; k < 4; k++)
+        word[k] = block.word[k];
 #elif defined(CG_SINGLE)
-    cg_words even[2], odd[2];
+    cg_words even[4], odd[4];
     cg_philox_words(seed, purpose, (cg_words)id, step, even);
     cg_philox_words(seed, purpose, (cg_words)id >> 32, step, odd);
-    word[0] = (cg_bits)(even[0] | odd[0] << 32);
-    word[1] = (cg_bits)(even[1] | odd[1] << 32);
+    for (int k = 0; k < 4; k++)
+        word[k] = (cg_bits)(even[k] | odd[k] << 32);
 #else
     cg_philox_words(seed, purpose, __builtin_convertvector(id, cg_words), step, word);
 #endif
@@ -58,11 +60,17 @@ CG_KERNEL cg_real cg_uniform(cg_bits word)
 #endif
 }
 
-/* A standard normal deviate, by the Box-Muller transform. Its tails reach 6.7. */
-CG_KERNEL cg_real cg_normal(uint64_t seed, cg_purpose purpose, cg_int id, int64_t step)
+/* Four standard normal deviates, by the Box-Muller transform. Their tails reach 6.7. */
+CG_KERNEL void cg_normals(uint64_t seed, cg_purpose purpose, cg_int id, int64_t step,
+                          cg_real normal[4])
 {
-    cg_bits word[2];
+    cg_bits word[4];
     cg_random_words(seed, purpose, id, step, word);
-    const cg_real radius = cg_sqrt(-2 * cg_log(cg_uniform(word[0])));
-    return radius * cg_unit_vector(cg_all(2 * CG_PI) * cg_uniform(word[1])).x;
+    CG_UNROLL
+    for (int k = 0; k < 4; k += 2) {
+        const cg_real radius = cg_sqrt(-2 * cg_log(cg_uniform(word[k])));
+        const cg_vec direction = cg_unit_vector(cg_all(2 * CG_PI) * cg_uniform(word[k + 1]));
+        normal[k] = radius * direction.x;
+        normal[k + 1] = radius * direction.y;
+    }
 }

@@ -59,24 +59,25 @@ CG_KERNEL void cg_watch_strides(const cg_view *view, const cg_group *group, int6
 }
 
 /* The force on a group of moving points, and their velocity, after `step` steps. */
-CG_KERNEL cg_vec cg_velocity(const cg_view *view, cg_model model, const cg_group *group,
-                             int64_t step, cg_vec *force)
+CG_KERNEL cg_vec cg_velocity(const cg_view *view, cg_model model, const cg_ring *ring, int64_t step,
+                             cg_vec *force)
 {
     cg_vec propulsion;
     if (model == CG_SPV) {
-        propulsion = cg_propulsion(view, group);
-        *force = cg_spv_force(view, group);
+        propulsion = cg_propulsion(view, ring->group);
+        *force = cg_spv_force(view, ring);
     } else {
-        *force = cg_avm_force(view, group, cg_points_at(view, step), &propulsion);
+        *force = cg_avm_force(view, ring, cg_points_at(view, step), &propulsion);
     }
     return cg_active_velocity(view, *force, propulsion);
 }
 
-CG_KERNEL void cg_move(const cg_view *view, cg_model model, const cg_group *group, int64_t step)
+CG_KERNEL void cg_move(const cg_view *view, cg_model model, const cg_ring *ring, int64_t step)
 {
+    const cg_group *group = ring->group;
     cg_vec force;
     const cg_vec stride =
-        cg_scale(cg_all(view->dt), cg_velocity(view, model, group, step - 1, &force));
+        cg_scale(cg_all(view->dt), cg_velocity(view, model, ring, step - 1, &force));
     cg_displace_points(view, group, step, stride);
     cg_watch_strides(view, group, step, stride, force);
 }
@@ -90,28 +91,30 @@ CG_KERNEL cg_real cg_suspect_length(const cg_view *view, int64_t step)
 }
 
 /* Stores the cells' records for the next move, and returns the lanes that may need a flip. */
-CG_KERNEL uint32_t cg_measure(const cg_view *view, cg_model model, const cg_group *cells,
+CG_KERNEL uint32_t cg_measure(const cg_view *view, cg_model model, const cg_ring *ring,
                               int64_t step, cg_shape *shape)
 {
+    const cg_group *cells = ring->group;
     const void *points = cg_points_at(view, step);
     uint32_t suspects;
     cg_vec vector;
     if (model == CG_SPV) {
         vector = cg_gather_points(points, cells->member);
-        *shape = cg_spv_shape(view, cells, points, vector, &suspects);
+        *shape = cg_spv_shape(view, ring, points, vector, &suspects);
     } else {
         vector = cg_propulsion(view, cells);
-        *shape = cg_avm_shape(view, cells, points, cg_suspect_length(view, step), &suspects);
+        *shape = cg_avm_shape(view, ring, points, cg_suspect_length(view, step), &suspects);
     }
     cg_store_records(view, cells, vector, cg_cell_load(view, cells, *shape));
     return suspects;
 }
 
-CG_KERNEL void cg_report_motion(const cg_view *view, cg_model model, const cg_group *group,
+CG_KERNEL void cg_report_motion(const cg_view *view, cg_model model, const cg_ring *ring,
                                 int64_t step)
 {
+    const cg_group *group = ring->group;
     cg_vec force;
-    const cg_vec velocity = cg_velocity(view, model, group, step, &force);
+    const cg_vec velocity = cg_velocity(view, model, ring, step, &force);
     if (view->force)
         cg_group_store_vec(group, view->force, force);
     if (view->velocity)
@@ -144,41 +147,54 @@ CG_KERNEL int64_t cg_step_of_stage(const cg_view *view, cg_stage stage)
     return view->progress->step + ((int)stage < CG_STAGES_PER_STEP);
 }
 
+/* The stages that read the rows. */
+CG_KERNEL void cg_run_stage(const cg_view *view, cg_model model, cg_stage stage,
+                            const cg_ring *ring, int64_t step)
+{
+    const cg_group *group = ring->group;
+    cg_shape shape;
+    if (stage == CG_STAGE_MOVE) {
+        cg_move(view, model, ring, step);
+    } else if (stage == CG_STAGE_MEASURE) {
+        cg_turn_directors(view, group, step);
+        cg_group_append(group, cg_measure(view, model, ring, step, &shape), cg_everyone(),
+                        view->suspects, &cg_tally_of(view, step)->suspects);
+    } else if (stage == CG_STAGE_PATCH) {
+        cg_measure(view, model, ring, step, &shape);
+    } else if (stage == CG_STAGE_SURVEY) {
+        cg_measure(view, model, ring, step, &shape);
+        cg_group_store(group, view->area, shape.area);
+        cg_group_store(group, view->perimeter, shape.perimeter);
+        cg_group_store(group, view->energy, cg_cell_energy(view, group, shape));
+    } else {
+        cg_report_motion(view, model, ring, step);
+    }
+}
+
 /* Runs any stage but the repair on elements first, first + 1, ... of `size`. */
 CG_KERNEL void cg_pass(const cg_view *view, cg_model model, cg_stage stage, int32_t first,
                        int32_t size, int64_t step)
 {
     const cg_group group = stage == CG_STAGE_PATCH ? cg_group_listed(view->suspects, first, size)
                                                    : cg_group_at(first, size);
-    cg_shape shape;
-    switch (stage) {
-    case CG_STAGE_MOVE:
-        cg_move(view, model, &group, step);
-        break;
-    case CG_STAGE_MEASURE:
-        cg_turn_directors(view, &group, step);
-        cg_group_append(&group, cg_measure(view, model, &group, step, &shape), cg_everyone(),
-                        view->suspects, &cg_tally_of(view, step)->suspects);
-        break;
-    case CG_STAGE_INDEX:
+    if (stage == CG_STAGE_INDEX) {
         for (int lane = 0; lane < CG_LANES && first + lane < size; lane++)
             cg_index_point(view, model, first + lane, step);
-        break;
-    case CG_STAGE_PATCH:
-        for (int lane = 0; lane < CG_LANES && first + lane < size; lane++)
-            cg_build_ring(view, model, group.member[lane]);
-        cg_measure(view, model, &group, step, &shape);
-        break;
-    case CG_STAGE_SURVEY:
-        cg_measure(view, model, &group, step, &shape);
-        cg_group_store(&group, view->area, shape.area);
-        cg_group_store(&group, view->perimeter, shape.perimeter);
-        cg_group_store(&group, view->energy, cg_cell_energy(view, &group, shape));
-        break;
-    case CG_STAGE_REPORT:
-        cg_report_motion(view, model, &group, step);
-        break;
-    default:
-        break;
+        if (first < view->mesh.cells)
+            cg_draw_turns(view, &group, step);
+        return;
     }
+    for (int lane = 0; stage == CG_STAGE_PATCH && lane < CG_LANES && first + lane < size; lane++)
+        cg_build_ring(view, model, group.member[lane]);
+
+    const bool over_vertices =
+        model == CG_AVM && (stage == CG_STAGE_MOVE || stage == CG_STAGE_REPORT);
+    const cg_ring ring = cg_ring_of(over_vertices ? &view->links : &view->ring, &group);
+    /* A vector build gets a second copy of the step's kernels, without the rare cases. A GPU does
+     * not, since a warp with both kinds of cell would run both. */
+    const cg_ring plain_ring = {&group, ring.length, true};
+    if (CG_LANES > 1 && (int)stage < CG_STAGES_PER_STEP && ring.plain)
+        cg_run_stage(view, model, stage, &plain_ring, step);
+    else
+        cg_run_stage(view, model, stage, &ring, step);
 }

@@ -16,9 +16,12 @@
 
 #if defined(__CUDA_ARCH__)
 #define CG_UNROLL _Pragma("unroll")
+#define CG_NO_UNROLL _Pragma("unroll 1")
 #elif defined(__CUDACC__)
 #define CG_UNROLL
+#define CG_NO_UNROLL
 #else
+#define CG_NO_UNROLL
 #define CG_UNROLL _Pragma("GCC unroll 16")
 #endif
 

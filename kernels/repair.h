@@ -1,7 +1,7 @@
 /* The last stage of a step: judge the strides, flip what must flip, or call for the host. */
 #pragma once
 
-#include "rounds.h"
+#include "wide_round.h"
 
 enum {
     /* Rounding could make Delaunay flips cycle. T1s cannot, since an edge flips once a step. */
@@ -44,6 +44,13 @@ CG_KERNEL cg_halt cg_judge_step(const cg_view *view, cg_model model, const cg_ta
     return view->repair == CG_REPAIR_RING ? CG_NEEDS_RING_REPAIR : CG_NEEDS_GLOBAL_REPAIR;
 }
 
+/* How many suspects the first round of flips will take. */
+CG_KERNEL int32_t cg_first_suspects(const cg_view *view, cg_model model, int64_t step)
+{
+    const cg_tally *tally = cg_tally_of(view, step);
+    return cg_judge_step(view, model, tally) == CG_RUNNING ? (int32_t)tally->suspects : 0;
+}
+
 /* Keeps the record of jumps, and returns whether they have gone on for too long. */
 CG_KERNEL bool cg_jumps_persist(const cg_view *view, cg_model model, int64_t step,
                                 const cg_tally *tally)
@@ -70,7 +77,10 @@ CG_KERNEL void cg_repair(const cg_view *view, cg_model model, cg_team team, int6
 
     for (int32_t count = 0; halt == CG_RUNNING && suspects > 0; count++) {
         cg_round *round = &progress->round[count & 1];
-        cg_flip_round(view, model, team, step, (int32_t)suspects, round);
+        if (CG_LANES == 1 && count == 0 && view->wide_round)
+            cg_close_wide_round(view, team, (int32_t)suspects, round);
+        else
+            cg_flip_round(view, model, team, step, (int32_t)suspects, round);
         suspects = round->suspects;
         flips += round->flips;
         stuck = round->stuck;

@@ -58,55 +58,69 @@ CG_KERNEL void cg_mark_pending(const cg_view *view, cg_team team, cg_round *roun
         view->pending[cg_atomic_add(team, &round->pending, 1)] = cell;
 }
 
-CG_KERNEL void cg_decide(const cg_view *view, cg_model model, cg_team team, int64_t step,
-                         cg_round *round, const cg_proposal *proposal)
+/* Makes the flip if the proposal holds its cells, and returns whether it did. */
+CG_KERNEL bool cg_try_flip(const cg_view *view, cg_model model, cg_team team, int64_t step,
+                           cg_round *round, const cg_proposal *proposal)
 {
-    if (proposal->edge == CG_NO_FLIP_NEEDED)
-        return;
     if (proposal->edge == CG_NO_FLIP_POSSIBLE)
         cg_atomic_add(team, &round->stuck, 1);
-    if (proposal->edge == CG_NO_FLIP_POSSIBLE || !cg_holds_its_claims(view, proposal)) {
-        cg_mark_pending(view, team, round, proposal->cell[CG_A]);
-        return;
-    }
-
+    if (proposal->edge < 0 || !cg_holds_its_claims(view, proposal))
+        return false;
     const cg_quad quad = cg_quad_at(&view->mesh, proposal->edge);
     if (model == CG_SPV)
         cg_flip(&view->mesh, &quad);
     else
         cg_t1(view, step, &quad);
     cg_atomic_add(team, &round->flips, 1);
-    for (int k = 0; k < 4; k++) {
-        cg_build_ring(view, model, proposal->cell[k]);
-        cg_mark_pending(view, team, round, proposal->cell[k]);
+    return true;
+}
+
+CG_KERNEL void cg_decide(const cg_view *view, cg_model model, cg_team team, int64_t step,
+                         cg_round *round, const cg_proposal *proposal)
+{
+    if (cg_try_flip(view, model, team, step, round, proposal)) {
+        CG_UNROLL
+        for (int k = 0; k < 4; k++)
+            cg_mark_pending(view, team, round, proposal->cell[k]);
+    } else if (proposal->edge != CG_NO_FLIP_NEEDED) {
+        cg_mark_pending(view, team, round, proposal->cell[CG_A]);
     }
 }
 
 CG_KERNEL void cg_release_claims(const cg_view *view, const cg_proposal *proposal)
 {
-    if (proposal->edge >= 0)
-        for (int k = 0; k < 4; k++)
-            cg_atomic_clear(&view->claim[proposal->cell[k]]);
+    if (proposal->edge == CG_NO_FLIP_NEEDED || proposal->edge == CG_NO_FLIP_POSSIBLE)
+        return;
+    CG_UNROLL
+    for (int k = 0; k < 4; k++)
+        cg_atomic_clear(&view->claim[proposal->cell[k]]);
 }
 
 CG_KERNEL void cg_measure_again(const cg_view *view, cg_model model, cg_team team, int64_t step,
                                 cg_round *round, const cg_group *cells)
 {
-    for (int lane = 0; lane < CG_LANES; lane++)
-        view->is_pending[cells->member[lane]] = 0;
+    for (int lane = 0; lane < CG_LANES && cells->live >> lane; lane++)
+        cg_build_ring(view, model, cells->member[lane]);
     cg_shape shape;
-    cg_group_append(cells, cg_measure(view, model, cells, step, &shape), team, view->suspects,
+    const cg_ring ring = cg_ring_of(&view->ring, cells);
+    cg_group_append(cells, cg_measure(view, model, &ring, step, &shape), team, view->suspects,
                     &round->suspects);
 }
 
-/* One round, by the whole team. `round` must not be the last round's, which may still be read. */
-CG_KERNEL void cg_flip_round(const cg_view *view, cg_model model, cg_team team, int64_t step,
+CG_KERNEL void cg_open_round(const cg_view *view, cg_model model, cg_team team, int64_t step,
                              int32_t suspects, cg_round *round)
 {
     if (team.rank == 0)
         round->flips = round->stuck = round->pending = round->suspects = 0;
     for (int32_t i = team.rank; i < suspects; i += team.size)
         cg_propose(view, model, team, step, view->suspects[i], &view->proposals[i]);
+}
+
+/* One round, by the whole team. `round` must not be the last round's, which may still be read. */
+CG_KERNEL void cg_flip_round(const cg_view *view, cg_model model, cg_team team, int64_t step,
+                             int32_t suspects, cg_round *round)
+{
+    cg_open_round(view, model, team, step, suspects, round);
     cg_team_wait(team);
 
     for (int32_t i = team.rank; i < suspects; i += team.size)
@@ -116,6 +130,8 @@ CG_KERNEL void cg_flip_round(const cg_view *view, cg_model model, cg_team team, 
     for (int32_t i = team.rank; i < suspects; i += team.size)
         cg_release_claims(view, &view->proposals[i]);
     const int32_t pending = (int32_t)round->pending;
+    for (int32_t i = team.rank; i < pending; i += team.size)
+        view->is_pending[view->pending[i]] = 0;
     for (int32_t i = team.rank * CG_LANES; i < pending; i += team.size * CG_LANES) {
         const cg_group cells = cg_group_listed(view->pending, i, pending);
         cg_measure_again(view, model, team, step, round, &cells);

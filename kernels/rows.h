@@ -1,4 +1,4 @@
-/* Building and reading the neighbour rows of view.h. */
+/* Building the neighbour rows of view.h. */
 #pragma once
 
 #include "points.h"
@@ -38,7 +38,7 @@ CG_KERNEL void cg_build_ring(const cg_view *view, cg_model model, int32_t cell)
         if (length > 0 && corner == start)
             break;
     }
-    rows->header[cell] = 2 * length + crosses_seam;
+    rows->header[cell] = 2 * length + (crosses_seam || length >= CG_RING_SLOTS);
 }
 
 CG_KERNEL void cg_build_links(const cg_view *view, int32_t vertex)
@@ -58,71 +58,4 @@ CG_KERNEL void cg_build_links(const cg_view *view, int32_t vertex)
 CG_KERNEL int32_t cg_cell_sides(const cg_view *view, int32_t cell)
 {
     return view->ring.header[cell] >> 1;
-}
-
-/* The rows of a group. */
-typedef struct {
-    cg_int length;
-    bool crosses_seam; /* if not, as in most groups, the images are never read */
-} cg_row_shape;
-
-CG_KERNEL cg_row_shape cg_row_shape_of(const cg_rows *rows, const cg_group *group)
-{
-    const cg_int header = cg_group_ints(group, rows->header);
-    const cg_row_shape shape = {header >> 1, cg_lanes_in(cg_exceeds(header & 1, 0)) != 0};
-    return shape;
-}
-
-/* Room for one slot of a group's rows, where it cannot be read in place. */
-typedef struct {
-    int32_t index[CG_LANES];
-    cg_image image[CG_LANES];
-} cg_slot_scratch;
-
-typedef struct {
-    const int32_t *index;
-    const cg_image *image; /* NULL if all are zero */
-} cg_slot;
-
-CG_KERNEL cg_slot cg_row_slot(const cg_rows *rows, const cg_group *group, bool crosses_seam,
-                              int32_t slot, cg_slot_scratch *scratch)
-{
-    const int64_t offset = slot * rows->stride;
-    cg_slot result = {cg_group_entries(group, rows->index + offset, scratch->index), NULL};
-    if (crosses_seam)
-        result.image = cg_group_entries(group, rows->image + offset, scratch->image);
-    return result;
-}
-
-/* A slot beyond the stored ones, found by walking the mesh. */
-CG_KERNEL_COLD void cg_walk_to_slot(const cg_view *view, cg_model model, int32_t cell, int32_t slot,
-                                    int32_t *index, cg_image *image)
-{
-    *index = *image = 0;
-    if (slot > cg_cell_sides(view, cell))
-        return;
-    int32_t corner = view->mesh.first_corner[cell];
-    for (int32_t k = 0; k < slot; k++)
-        corner = cg_swing(&view->mesh, corner);
-    *index = cg_ring_index(&view->mesh, model, corner);
-    *image = cg_ring_image(&view->mesh, model, corner);
-}
-
-CG_KERNEL cg_slot cg_ring_slot(const cg_view *view, cg_model model, const cg_group *group,
-                               bool crosses_seam, int32_t slot, cg_slot_scratch *scratch)
-{
-    if (slot < CG_RING_SLOTS)
-        return cg_row_slot(&view->ring, group, crosses_seam, slot, scratch);
-    for (int lane = 0; lane < CG_LANES; lane++)
-        cg_walk_to_slot(view, model, group->member[lane], slot, &scratch->index[lane],
-                        &scratch->image[lane]);
-    const cg_slot result = {scratch->index, scratch->image};
-    return result;
-}
-
-/* The vector from `origin` to the slot's points, which were gathered as `point`. */
-CG_KERNEL cg_vec cg_reach_slot(const cg_view *view, cg_point origin, cg_point point, cg_slot slot)
-{
-    return slot.image ? cg_separation_across(view, origin, point, cg_load_int(slot.image))
-                      : cg_separation(view, origin, point);
 }

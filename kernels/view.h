@@ -8,7 +8,7 @@
 /* Neighbour lists copied out of the mesh, so that the hot loops never chase corners. Slot k of
  * element i is at [k * stride + i], which neighbouring lanes read from one cache line. */
 typedef struct {
-    int32_t *header; /* 2 * length, plus 1 if any image in the row is not zero */
+    int32_t *header; /* 2 * length, plus 1 if the row has an image or overflows its slots */
     int32_t *index;
     cg_image *image;
     int64_t stride;
@@ -17,12 +17,15 @@ typedef struct {
 /* Slots stored per cell. The rest of a longer ring is read from the mesh. */
 enum { CG_RING_SLOTS = 12 };
 
+/* The size of view.wedges, per cell. */
+enum { CG_STORED_WEDGES = 8, CG_WEDGE_REALS = 4 };
+
 /* A cell's request to flip an edge, and the four cells that the flip would change. */
 typedef struct {
-    int32_t edge; /* a corner, or one of the two values below */
+    int32_t edge; /* a corner, or one of the values below */
     int32_t cell[4];
 } cg_proposal;
-enum { CG_NO_FLIP_NEEDED = -1, CG_NO_FLIP_POSSIBLE = -2 };
+enum { CG_NO_FLIP_NEEDED = -1, CG_NO_FLIP_POSSIBLE = -2, CG_FLIP_MADE = -3 };
 
 /* What the passes of one step report to its repair stage. All zero on a quiet step. */
 typedef struct {
@@ -85,7 +88,7 @@ CG_KERNEL int32_t cg_stage_size(cg_stage stage, cg_model model, int32_t cells)
     return over_points && model == CG_AVM ? 2 * cells : cells;
 }
 
-typedef struct {
+typedef struct cg_view {
     cg_mesh mesh;
     cg_box box;
     cg_rows ring;  /* per cell: neighbouring cells (SPV) or vertices (AVM), counter-clockwise */
@@ -97,17 +100,20 @@ typedef struct {
     void *point[2];
     double point_unit, points_per_length;
     double *director;
+    float *turn_noise; /* [4][stride]: normal deviates for four steps */
 
     /* Four reals per cell from the measure stage. SPV: the centre, pressure and tension.
      * AVM: the self-propulsion, pressure and tension. */
     void *record;
+    void *wedges; /* SPV, optional: see wedge.h */
 
     cg_cell_values parameter[CG_PARAMETER_COUNT];
     double uniform_root[CG_PARAMETER_COUNT]; /* square roots of the uniform values */
     double dt, mobility, root_2dt, t1_length;
     double spacing, calm_length, jump_length;
     uint64_t seed;
-    int32_t repair; /* cg_repair_mode */
+    int32_t repair;     /* cg_repair_mode */
+    int32_t wide_round; /* whether the first round of flips has launches of its own */
 
     cg_progress *progress;
     int32_t *suspects, *pending;
@@ -117,4 +123,8 @@ typedef struct {
 
     double *area, *perimeter, *energy;
     cg_xy *force, *velocity; /* NULL unless frames need them */
+
+    /* In a launch over several tissues, the argument holds only the array of their views. */
+    const struct cg_view *together;
+    int64_t last_step; /* of this tissue in such a launch */
 } cg_view;

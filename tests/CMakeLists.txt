@@ -5,6 +5,8 @@ find_program(CELLGPU_PYTHON python3 HINTS /usr/bin DOC "A Python with pytest, h5
 add_library(standin_runtime OBJECT cuda_standin/memory.c cuda_standin/runtime.c cuda_standin/threads.c)
 target_link_libraries(standin_runtime PUBLIC cellgpu_flags)
 target_include_directories(standin_runtime PUBLIC cuda_standin)
+# Its fibers jump between stacks, which a shadow stack would refuse.
+target_compile_options(standin_runtime PRIVATE -fcf-protection=none)
 add_executable(cellgpu_standin ../src/engine/cuda/cuda.c)
 target_link_libraries(cellgpu_standin PRIVATE cellgpu_cli standin_runtime)
 file(CONFIGURE OUTPUT standin_kernels.cpp
@@ -36,6 +38,9 @@ foreach(precision double single)
         target_link_libraries(cellgpu_wide PRIVATE ${name})
     endif()
 endforeach()
+
+add_library(write_faults MODULE write_faults.c)
+target_link_libraries(write_faults PRIVATE cellgpu_flags)
 
 add_library(unit_support OBJECT unit/support.c ../src/engine/cuda/absent.c)
 target_link_libraries(unit_support PUBLIC cellgpu_core PkgConfig::cmocka)

@@ -33,6 +33,16 @@ bool cg_engine_advance(cg_engine *engine, int64_t last_step, cg_error *error);
 bool cg_engine_profile(cg_engine *engine, int64_t last_step, double seconds[CG_STAGES_PER_STEP + 1],
                        cg_error *error);
 
+typedef struct {
+    cg_engine *engine;  /* NULL to skip this task */
+    int64_t most_steps; /* at least 1; lowered to the length of the batch */
+    bool ok;
+    cg_error error;
+} cg_engine_task;
+
+/* One batch for each engine. Those of one model, precision and GPU share their kernel launches. */
+void cg_engine_run_together(cg_engine_task *tasks, size_t count);
+
 /* Replaces an SPV mesh with CGAL's. */
 bool cg_engine_retriangulate(cg_engine *engine, cg_error *error);
 

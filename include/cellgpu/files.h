@@ -11,6 +11,9 @@ typedef struct {
 } cg_path;
 cg_path cg_path_with(const char *path, const char *suffix);
 
+/* The name without its folder and its suffix. "p3.8" has no suffix. */
+cg_path cg_path_stem(const char *path);
+
 bool cg_file_exists(const char *path);
 
 /* fopen() and fclose() for writing, with errors that name the file. */
@@ -33,4 +36,5 @@ typedef struct {
 } cg_lock;
 
 bool cg_lock_take(cg_lock *lock, const char *path, cg_notes notes, cg_error *error);
+bool cg_lock_await(cg_lock *lock, const char *path, cg_error *error);
 void cg_lock_release(cg_lock *lock);

@@ -9,19 +9,22 @@ typedef enum { CG_DEVICE_AUTO, CG_DEVICE_CPU, CG_DEVICE_CUDA } cg_device_kind;
 
 typedef struct {
     cg_device_kind kind;
-    int index; /* among the GPUs that CUDA_VISIBLE_DEVICES leaves */
+    int index; /* among the GPUs that CUDA_VISIBLE_DEVICES leaves, or CG_AUTO */
 } cg_device;
 
 typedef enum { CG_SIMD_AUTO, CG_SIMD_SCALAR, CG_SIMD_AVX2, CG_SIMD_AVX512, CG_SIMD_COUNT } cg_simd;
 
 typedef enum { CG_DOUBLE_PRECISION, CG_SINGLE_PRECISION, CG_PRECISION_COUNT } cg_precision;
 
-/* For a count that the program should choose. */
+typedef enum { CG_GEOMETRY_AUTO, CG_GEOMETRY_RECOMPUTE, CG_GEOMETRY_STORE } cg_geometry;
+
+/* For a number that the program should choose. */
 enum { CG_AUTO = -1 };
 
 typedef struct {
     cg_device device;
     bool cuda_graph;
+    cg_geometry cuda_geometry;
     int64_t threads; /* or CG_AUTO */
     cg_simd simd;
     cg_precision precision;

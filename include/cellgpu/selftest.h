@@ -10,9 +10,11 @@ typedef struct {
     bool relaxed;
     int32_t cells;
     int64_t steps;
+    cg_geometry geometry;
+    bool together; /* beside a second tissue, as in a sweep */
 } cg_selftest_case;
 
-enum { CG_SELFTEST_CASES = 4 };
+enum { CG_SELFTEST_CASES = 8 };
 extern const cg_selftest_case cg_selftest_cases[CG_SELFTEST_CASES];
 
 typedef struct {

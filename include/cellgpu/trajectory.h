@@ -42,5 +42,15 @@ typedef struct {
 
 bool cg_trajectory_find_end(const char *path, cg_trajectory_end *end, cg_error *error);
 
+/* Over the frames of the second half of a run. */
+typedef struct {
+    int64_t frames;
+    double energy_per_cell, shape_index;
+    double rearrangement_rate; /* per cell and time; needs two frames */
+    double last_msd;
+} cg_trajectory_means;
+
+bool cg_trajectory_average(const char *path, cg_trajectory_means *means, cg_error *error);
+
 /* Writes an account of a trajectory. */
 bool cg_trajectory_describe(const char *path, FILE *stream, cg_error *error);

@@ -1,5 +1,6 @@
 #include "cellgpu/files.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
@@ -13,6 +14,16 @@ cg_path cg_path_with(const char *path, const char *suffix)
     cg_path result;
     snprintf(result.text, sizeof result.text, "%.4096s%.100s", path, suffix);
     return result;
+}
+
+cg_path cg_path_stem(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    cg_path stem = cg_path_with(slash ? slash + 1 : path, "");
+    char *dot = strrchr(stem.text, '.');
+    if (dot && dot != stem.text && !isdigit((unsigned char)dot[1]))
+        *dot = '\0';
+    return stem;
 }
 
 bool cg_file_exists(const char *path)
@@ -71,14 +82,14 @@ static bool is_still_there(const cg_lock *lock)
            opened.st_ino == named.st_ino;
 }
 
-bool cg_lock_take(cg_lock *lock, const char *path, cg_notes notes, cg_error *error)
+static bool take(cg_lock *lock, const char *path, int manner, cg_notes notes, cg_error *error)
 {
     *lock = (cg_lock){.path = cg_path_with(path, ".lock")};
     while (!lock->held) {
         lock->descriptor = open(lock->path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
         if (lock->descriptor < 0)
             return cg_fail(error, "%s: cannot create it: %s", path, strerror(errno));
-        const int failure = flock(lock->descriptor, LOCK_EX | LOCK_NB) == 0 ? 0 : errno;
+        const int failure = flock(lock->descriptor, manner) == 0 ? 0 : errno;
         lock->held = failure != EWOULDBLOCK && is_still_there(lock);
         if (!lock->held)
             close(lock->descriptor);
@@ -91,6 +102,16 @@ bool cg_lock_take(cg_lock *lock, const char *path, cg_notes notes, cg_error *err
                     strerror(failure), path);
     }
     return true;
+}
+
+bool cg_lock_take(cg_lock *lock, const char *path, cg_notes notes, cg_error *error)
+{
+    return take(lock, path, LOCK_EX | LOCK_NB, notes, error);
+}
+
+bool cg_lock_await(cg_lock *lock, const char *path, cg_error *error)
+{
+    return take(lock, path, LOCK_EX, NULL, error);
 }
 
 void cg_lock_release(cg_lock *lock)

@@ -12,6 +12,7 @@ typedef enum {
     CG_OPTION_WALLTIME,
     CG_OPTION_SHARD,
     CG_OPTION_SLURM,
+    CG_OPTION_JOBS,
     CG_OPTION_QUIET,
     CG_OPTION_QUICK,
     CG_OPTION_CELLS,
@@ -46,6 +47,7 @@ bool cg_command_check(const cg_arguments *arguments, cg_error *error);
 bool cg_command_info(const cg_arguments *arguments, cg_error *error);
 bool cg_command_selftest(const cg_arguments *arguments, cg_error *error);
 bool cg_command_bench(const cg_arguments *arguments, cg_error *error);
+bool cg_command_sweep(const cg_arguments *arguments, cg_error *error);
 bool cg_command_help(const cg_arguments *arguments, cg_error *error);
 
 const cg_command *cg_find_command(const char *name, cg_error *error);

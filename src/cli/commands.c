@@ -13,6 +13,7 @@ const cg_option cg_options[CG_OPTION_COUNT] = {
     [CG_OPTION_WALLTIME] = {"walltime", "TIME", 0, "stop with a checkpoint after this long"},
     [CG_OPTION_SHARD] = {"shard", "I/N", 0, "run only every Nth point, from the Ith (0 to N - 1)"},
     [CG_OPTION_SLURM] = {"slurm", NULL, 0, "write a job-array script instead of running"},
+    [CG_OPTION_JOBS] = {"jobs", "N", 0, "the length of that array"},
     [CG_OPTION_QUIET] = {"quiet", NULL, 'q', "print no progress"},
     [CG_OPTION_QUICK] = {"quick", NULL, 0, "up to 16384 cells, in under a minute"},
     [CG_OPTION_CELLS] = {"cells", "N", 0, "only this number of cells"},
@@ -25,6 +26,11 @@ const cg_command cg_commands[] = {
      "  cellgpu run glass.ini --resume --walltime 23:50:00\n",
      WITH(SET) | WITH(OUTPUT) | WITH(OVERWRITE) | WITH(RESUME) | WITH(WALLTIME) | WITH(QUIET),
      1, 1, cg_command_run},
+    {"sweep", "CONFIG", "run the grid of a [sweep] section, or what is left of it",
+     "  cellgpu sweep configs/sweep.ini -o study\n"
+     "  cellgpu sweep configs/sweep.ini -o study --slurm --walltime 12h\n",
+     WITH(SET) | WITH(OUTPUT) | WITH(SHARD) | WITH(WALLTIME) | WITH(QUIET) | WITH(SLURM) | WITH(JOBS) |
+     WITH(OVERWRITE), 1, 1, cg_command_sweep},
     {"check", "CONFIG", "print a config's effective values, and the memory and disk it needs",
      "  cellgpu check configs/spv.ini --set system.cells=1e6\n",
      WITH(SET) | WITH(OUTPUT), 1, 1, cg_command_check},

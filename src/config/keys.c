@@ -3,6 +3,7 @@
 const char *const cg_model_names[] = {"spv", "avm", NULL};
 static const char *const init_names[] = {"relaxed", "random", "hexagonal", "square", NULL};
 static const char *const dynamics_names[] = {"active", NULL};
+static const char *const geometry_names[] = {"auto", "recompute", "store", NULL};
 static const char *const repair_names[] = {"flip", "ring", "global", NULL};
 
 #define AT(member) offsetof(cg_config, member)
@@ -72,6 +73,9 @@ const cg_key cg_keys[CG_KEY_COUNT] = {
     [CG_KEY_CUDA_GRAPH] = {"run", "cuda_graph", "yes",
         "no gives plain kernel launches, for debuggers and simulators",
         AT(hardware.cuda_graph), CG_VALUE_SWITCH, .may_change = true},
+    [CG_KEY_CUDA_GEOMETRY] = {"run", "cuda_geometry", "auto",
+        "SPV triangles between stages; auto stores them on GPUs that are slow in double precision",
+        AT(hardware.cuda_geometry), CG_VALUE_CHOICE, .choices = geometry_names, .may_change = true},
     [CG_KEY_THREADS] = {"run", "threads", "auto",
         "CPU threads; auto honours OMP_NUM_THREADS and the affinity mask",
         AT(hardware.threads), CG_VALUE_COUNT_OR_AUTO, 1, 1024, .may_change = true},

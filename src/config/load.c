@@ -1,11 +1,12 @@
 /* Reading a config file and the command line's overrides. */
-#include <ctype.h>
+
 #include <ini.h>
 #include <stdlib.h>
 #include <strings.h>
 #include <unistd.h>
 
 #include "cellgpu/config.h"
+#include "cellgpu/files.h"
 #include "cellgpu/memory.h"
 #include "cellgpu/text.h"
 
@@ -235,18 +236,6 @@ static bool resolve_init_path(cg_config *config, const char *config_path, bool f
     return absolute || cg_config_blame(config, CG_KEY_INIT, error);
 }
 
-static bool name_output_after_config(cg_config *config, const char *path, cg_error *error)
-{
-    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
-    const char *dot = strrchr(name, '.');
-    const size_t stem =
-        dot && dot != name && !isdigit((unsigned char)dot[1]) ? (size_t)(dot - name) : strlen(name);
-    char *file = cg_format(error, "%.*s.h5", (int)stem, name);
-    const bool ok = file && cg_config_set(config, CG_KEY_FILE, file, NULL, error);
-    free(file);
-    return ok;
-}
-
 static bool check_together(const cg_config *config, const char *path, cg_error *error)
 {
     if (!cg_config_is_given(config, CG_KEY_MODEL))
@@ -314,7 +303,9 @@ bool cg_config_complete(cg_config *config, cg_error *error)
         if (!resolve_init_path(config, path, overridden, error))
             return false;
     }
-    return cg_config_is_given(config, CG_KEY_FILE) || name_output_after_config(config, path, error);
+    return cg_config_is_given(config, CG_KEY_FILE) ||
+           cg_config_set(config, CG_KEY_FILE, cg_path_with(cg_path_stem(path).text, ".h5").text,
+                         NULL, error);
 }
 
 void cg_config_destroy(cg_config *config)

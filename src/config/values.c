@@ -112,7 +112,7 @@ static bool parse_device(const char *text, cg_device *device)
 {
     static const char *const kinds[] = {"auto", "cpu", "cuda", NULL};
     const char *prefix = "cuda:";
-    int64_t index = 0;
+    int64_t index = CG_AUTO;
     if (strncasecmp(text, prefix, strlen(prefix)) == 0) {
         if (!cg_parse_count(text + strlen(prefix), &index) || index < 0 || index > 1000)
             return false;

@@ -4,12 +4,15 @@
 #include "cellgpu/hardware.h"
 #include "kernels/view.h"
 
+enum { CG_MOST_TOGETHER = 128 };
+
 typedef struct cg_backend cg_backend;
 
 /* Copies, launches and steps run in order, but may only be done once wait() returns. */
 struct cg_backend {
     cg_label name;
     bool shares_host_memory;
+    bool stores_wedges; /* trades memory traffic for arithmetic */
 
     /* Zeroed memory, which lasts until close(). */
     void *(*allocate)(cg_backend *self, size_t bytes, cg_error *error);
@@ -20,8 +23,11 @@ struct cg_backend {
     /* One stage, over `size` elements. */
     bool (*launch)(cg_backend *self, const cg_view *view, cg_stage stage, int32_t size,
                    cg_error *error);
-    /* Whole steps. Those after a halt do nothing. The view must be the same in every call. */
+    /* Whole steps. Those after a halt do nothing. Only view.wide_round may change between calls. */
     bool (*run_steps)(cg_backend *self, const cg_view *view, int64_t count, cg_error *error);
+    /* Optional: the same for several tissues on this device, each up to its view's last_step. */
+    bool (*run_together)(cg_backend *self, const cg_view *views, size_t tissues, int64_t count,
+                         cg_error *error);
     bool (*wait)(cg_backend *self, cg_error *error);
     void (*close)(cg_backend *self);
 };

@@ -10,6 +10,9 @@
 
 enum { LONGEST_BATCH = 4096 };
 
+/* Per step. With fewer, two more launches cost more than they save. */
+enum { FLIPS_FOR_A_WIDE_ROUND = 8 };
+
 static int64_t smaller(int64_t a, int64_t b)
 {
     return a < b ? a : b;
@@ -83,33 +86,41 @@ static bool tidy_if_due(cg_engine *engine, cg_error *error)
     return (!sort || cg_tissue_sort(tissue, error)) && cg_engine_load(engine, error);
 }
 
-static bool blame_step(const cg_engine *engine, cg_error *error)
+bool cg_engine_blame_step(const cg_engine *engine, cg_error *error)
 {
     cg_error_prefix(error, "step %" PRId64 ": ", engine->tissue->step);
     return false;
 }
 
-static bool finish_batch(cg_engine *engine, cg_error *error)
+bool cg_engine_finish_batch(cg_engine *engine, cg_error *error)
 {
-    const int64_t first = engine->tissue->step;
+    const int64_t first = engine->tissue->step, flips_before = engine->tissue->rearrangements;
     if (!cg_engine_fetch(engine, 0, error))
         return false;
     /* A GPU idles through the rest of a halted batch, so batches follow the gaps between halts. */
     engine->batch = engine->progress.halt == CG_RUNNING ? smaller(2 * engine->batch, LONGEST_BATCH)
                                                         : engine->tissue->step - first;
+    engine->view.wide_round =
+        cg_engine_is_on_gpu(engine) && engine->tissue->rearrangements - flips_before >
+                                           FLIPS_FOR_A_WIDE_ROUND * (engine->tissue->step - first);
     return cg_engine_recover(engine, error) && tidy_if_due(engine, error);
+}
+
+int64_t cg_engine_batch_length(const cg_engine *engine, int64_t most_steps)
+{
+    const int64_t step = engine->tissue->step;
+    const int64_t until_due = smaller(steps_until(step, engine->wrap_every),
+                                      steps_until(step, engine->dynamics.sort_every));
+    return smaller(smaller(most_steps, until_due), engine->batch);
 }
 
 bool cg_engine_advance(cg_engine *engine, int64_t last_step, cg_error *error)
 {
     while (engine->tissue->step < last_step) {
-        const int64_t step = engine->tissue->step;
-        const int64_t until_due = smaller(steps_until(step, engine->wrap_every),
-                                          steps_until(step, engine->dynamics.sort_every));
-        const int64_t count = smaller(smaller(last_step - step, until_due), engine->batch);
+        const int64_t count = cg_engine_batch_length(engine, last_step - engine->tissue->step);
         if (!engine->backend->run_steps(engine->backend, &engine->view, count, error) ||
-            !finish_batch(engine, error))
-            return blame_step(engine, error);
+            !cg_engine_finish_batch(engine, error))
+            return cg_engine_blame_step(engine, error);
     }
     return true;
 }
@@ -121,9 +132,9 @@ bool cg_engine_profile(cg_engine *engine, int64_t last_step, double seconds[CG_S
         for (int stage = 0; stage <= CG_STAGES_PER_STEP; stage++) {
             const double start = cg_seconds();
             if (!(stage < CG_STAGES_PER_STEP ? cg_engine_launch(engine, stage, error)
-                                             : finish_batch(engine, error)) ||
+                                             : cg_engine_finish_batch(engine, error)) ||
                 !engine->backend->wait(engine->backend, error))
-                return blame_step(engine, error);
+                return cg_engine_blame_step(engine, error);
             seconds[stage] += cg_seconds() - start;
         }
     }
@@ -136,7 +147,7 @@ bool cg_engine_survey(cg_engine *engine, cg_error *error)
     return (cg_engine_launch(engine, CG_STAGE_SURVEY, error) &&
             (!wants_motion || cg_engine_launch(engine, CG_STAGE_REPORT, error)) &&
             cg_engine_fetch(engine, CG_WHOLE_TISSUE | CG_FINDINGS, error)) ||
-           blame_step(engine, error);
+           cg_engine_blame_step(engine, error);
 }
 
 const cg_survey *cg_engine_findings(const cg_engine *engine)

@@ -5,10 +5,14 @@
 
 /* The sizes fill no block or vector evenly. */
 const cg_selftest_case cg_selftest_cases[] = {
-    {"SPV, flips", CG_SPV, CG_REPAIR_FLIP, true, 301, 120},
-    {"SPV, ring repair", CG_SPV, CG_REPAIR_RING, true, 301, 30},
+    {"SPV, flips", CG_SPV, CG_REPAIR_FLIP, true, 301, 120, CG_GEOMETRY_RECOMPUTE},
+    {"SPV, ring repair", CG_SPV, CG_REPAIR_RING, true, 301, 30, CG_GEOMETRY_STORE},
     {"SPV, Poisson start", CG_SPV, CG_REPAIR_FLIP, false, 301, 30},
+    {"SPV, two at once", CG_SPV, CG_REPAIR_FLIP, true, 150, 30, .together = true},
+    {"SPV, many flips", CG_SPV, CG_REPAIR_FLIP, true, 1201, 30},
+    {"AVM, many T1s", CG_AVM, CG_REPAIR_FLIP, true, 1201, 30},
     {"AVM, T1s", CG_AVM, CG_REPAIR_FLIP, true, 301, 120},
+    {"AVM, two at once", CG_AVM, CG_REPAIR_FLIP, true, 150, 30, .together = true},
 };
 
 typedef struct {
@@ -35,21 +39,58 @@ static bool build_tissue(const cg_selftest_case *test, cg_tissue *tissue, cg_err
     return cg_layout_disordered(tissue, test->model, 1, test->relaxed, error);
 }
 
-static bool run_trial(const cg_selftest_case *test, const cg_hardware *hardware, trial *t,
-                      cg_error *error)
+static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial *t,
+                       cg_error *error)
 {
     const cg_dynamics dynamics = {.seed = UINT64_C(0x123456789ABCDEF),
                                   .dt = test->model == CG_SPV ? 0.05 : 0.02,
                                   .mobility = 1,
-                                  .t1_length = 0.1,
+                                  .t1_length = test->cells > 1000 ? 0.3 : 0.1,
                                   .repair = test->repair,
                                   .sort_every = 25,
                                   .survey_force = true};
     if (!build_tissue(test, &t->tissue, error))
         return false;
-    t->engine = cg_engine_create(&t->tissue, &dynamics, hardware, NULL, error);
+    if (test->geometry != CG_GEOMETRY_AUTO)
+        hardware.cuda_geometry = test->geometry;
+    t->engine = cg_engine_create(&t->tissue, &dynamics, &hardware, NULL, error);
+    return t->engine != NULL;
+}
+
+static void close_trial(trial *t)
+{
+    cg_engine_destroy(t->engine);
+    cg_tissue_destroy(&t->tissue);
+}
+
+/* The other tissue is larger and goes further. */
+static bool advance_in_company(const cg_selftest_case *test, const cg_hardware *hardware, trial *t,
+                               cg_error *error)
+{
+    cg_selftest_case larger = *test;
+    larger.cells += 30;
+    trial other = {0};
+    bool ok = open_trial(&larger, *hardware, &other, error);
+    while (ok && t->tissue.step < test->steps) {
+        const int64_t left = test->steps - t->tissue.step;
+        cg_engine_task tasks[] = {{other.engine, left + 1}, {t->engine, left}};
+        cg_engine_run_together(tasks, CG_COUNT(tasks));
+        ok = tasks[0].ok && tasks[1].ok;
+        if (!ok)
+            *error = tasks[tasks[0].ok].error;
+    }
+    close_trial(&other);
+    return ok;
+}
+
+static bool run_trial(const cg_selftest_case *test, const cg_hardware *hardware, trial *t,
+                      cg_error *error)
+{
+    if (!open_trial(test, *hardware, t, error))
+        return false;
     const double start = cg_seconds();
-    const bool ok = t->engine && cg_engine_advance(t->engine, test->steps, error);
+    const bool ok = test->together ? advance_in_company(test, hardware, t, error)
+                                   : cg_engine_advance(t->engine, test->steps, error);
     t->seconds = cg_seconds() - start;
     return ok && cg_engine_survey(t->engine, error);
 }
@@ -98,16 +139,18 @@ bool cg_selftest_run(const cg_selftest_case *test, const cg_hardware *hardware,
         result->agrees =
             result->difference <= (hardware->precision == CG_SINGLE_PRECISION ? 1e-3 : 1e-10);
     }
-    cg_engine_destroy(expected.engine);
-    cg_engine_destroy(found.engine);
-    cg_tissue_destroy(&expected.tissue);
-    cg_tissue_destroy(&found.tissue);
+    close_trial(&expected);
+    close_trial(&found);
     return ok;
 }
 
 bool cg_selftest_briefly(cg_model model, const cg_hardware *hardware, cg_error *error)
 {
     const cg_selftest_case test = {"", model, CG_REPAIR_FLIP, true, 150, 21};
+    /* A sweep asks for each of its points. */
+    static bool passed[2][CG_PRECISION_COUNT];
+    if (passed[model][hardware->precision])
+        return true;
     cg_selftest_result result;
     if (!cg_selftest_run(&test, hardware, &result, error))
         cg_error_prefix(error, "the GPU failed a short test: ");
@@ -115,7 +158,7 @@ bool cg_selftest_briefly(cg_model model, const cg_hardware *hardware, cg_error *
         cg_error_set(error, CG_FAILED, "in a short test the GPU differs from the CPU by %.2g",
                      result.difference);
     else
-        return true;
+        return passed[model][hardware->precision] = true;
     cg_error_append(error, ". Please report the output of \"cellgpu selftest\", and use "
                            "run.device = cpu meanwhile");
     return false;

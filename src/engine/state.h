@@ -58,3 +58,12 @@ bool cg_engine_load(cg_engine *engine, cg_error *error);
 
 /* Deals with whatever the last batch reported: repairs, warns, or fails. */
 bool cg_engine_recover(cg_engine *engine, cg_error *error);
+
+/* How many steps may be made before the host has work to do. */
+int64_t cg_engine_batch_length(const cg_engine *engine, int64_t most_steps);
+
+/* Waits for a batch, and does that work. */
+bool cg_engine_finish_batch(cg_engine *engine, cg_error *error);
+
+/* Prefixes the error with the step, and returns false. */
+bool cg_engine_blame_step(const cg_engine *engine, cg_error *error);

@@ -92,7 +92,10 @@ static void add_working_arrays(builder *b, size_t cells, size_t points)
     view->point[0] = single ? working(b, points + 1, 2 * real) : view->position;
     view->point[1] = is_avm ? working(b, points + 1, 2 * real) : view->point[0];
     view->record = working(b, cells, 4 * real);
+    view->turn_noise = working(b, 4 * cells, sizeof(float));
     view->ring = rows(b, cells, CG_RING_SLOTS);
+    if (!is_avm && b->engine->backend && b->engine->backend->stores_wedges)
+        view->wedges = working(b, cells * CG_STORED_WEDGES * CG_WEDGE_REALS, real);
     if (is_avm) {
         view->links = rows(b, points, 3);
         view->flipped_at = working(b, 6 * cells, sizeof(uint32_t));

@@ -69,8 +69,5 @@ bool cg_trajectory_describe(const char *path, FILE *stream, cg_error *error)
         print_elements(&reader, stream);
         print_attribute(&reader.h5, "\nconfig:\n", "config", stream);
     }
-    if (cg_h5_close(&reader.h5))
-        return true;
-    cg_error_prefix(error, "%s: ", path);
-    return false;
+    return cg_reader_close(&reader, path);
 }

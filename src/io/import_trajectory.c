@@ -145,8 +145,5 @@ bool cg_import_trajectory(cg_import *import, cg_error *error)
     source s = {.reader = cg_reader_open(import->path, error)};
     read_frame(&s, import);
     free(s.rows);
-    if (cg_h5_close(&s.reader.h5))
-        return true;
-    cg_error_prefix(error, "%s: ", import->path);
-    return false;
+    return cg_reader_close(&s.reader, import->path);
 }

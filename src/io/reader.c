@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "cellgpu/files.h"
 #include "cellgpu/trajectory.h"
 
 static const char steps_path[] = "/particles/cells/position/step";
@@ -29,14 +30,21 @@ cg_reader cg_reader_open(const char *path, cg_error *error)
     return reader;
 }
 
+bool cg_reader_close(cg_reader *reader, const char *path)
+{
+    if (cg_h5_close(&reader->h5))
+        return true;
+    cg_error_prefix(reader->h5.error, "%s: ", path);
+    return false;
+}
+
 void cg_reader_get(cg_reader *reader, const char *element, hsize_t frame, hid_t type, int32_t rows,
                    int columns, void *values)
 {
-    char path[128];
-    snprintf(path, sizeof path, "%s/value", element);
+
     const cg_h5_shape shape = {1 + (rows > 0) + (columns > 1),
                                {0, (hsize_t)rows, (hsize_t)columns}};
-    cg_h5_read_row(&reader->h5, path, type, shape, frame, values);
+    cg_h5_read_row(&reader->h5, cg_path_with(element, "/value").text, type, shape, frame, values);
 }
 
 int64_t cg_reader_step(cg_reader *reader, hsize_t frame)
@@ -71,9 +79,38 @@ bool cg_trajectory_find_end(const char *path, cg_trajectory_end *end, cg_error *
     end->frames = (int64_t)reader.frames;
     end->last_step = reader.frames > 0 ? cg_reader_step(&reader, reader.frames - 1) : -1;
     end->config_text = cg_h5_get_text(&reader.h5, "/parameters", "config");
-    if (cg_h5_close(&reader.h5))
-        return true;
-    free(end->config_text);
-    cg_error_prefix(error, "%s: ", path);
-    return false;
+    return cg_reader_close(&reader, path);
+}
+
+static double observable(cg_reader *reader, const char *name, hsize_t frame)
+{
+    double value = 0;
+    cg_reader_get(reader, cg_path_with("/observables/", name).text, frame, H5T_NATIVE_DOUBLE, 0, 1,
+                  &value);
+    return value;
+}
+
+bool cg_trajectory_average(const char *path, cg_trajectory_means *means, cg_error *error)
+{
+    cg_reader reader = cg_reader_open(path, error);
+    *means = (cg_trajectory_means){0};
+    if (reader.h5.ok && reader.frames > 0) {
+        const hsize_t last = reader.frames - 1;
+        const int64_t last_step = cg_reader_step(&reader, last);
+        hsize_t first = reader.frames;
+        for (; first > 0 && reader.h5.ok && 2 * cg_reader_step(&reader, first - 1) >= last_step;
+             first--) {
+            means->energy_per_cell += observable(&reader, "energy", first - 1) / reader.cells;
+            means->shape_index += observable(&reader, "shape_index", first - 1);
+            means->frames++;
+        }
+        means->energy_per_cell /= (double)means->frames;
+        means->shape_index /= (double)means->frames;
+        means->rearrangement_rate =
+            (observable(&reader, "rearrangements", last) -
+             observable(&reader, "rearrangements", first)) /
+            (cg_reader_time(&reader, last) - cg_reader_time(&reader, first)) / reader.cells;
+        means->last_msd = observable(&reader, "msd", last);
+    }
+    return cg_reader_close(&reader, path);
 }

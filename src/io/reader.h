@@ -14,6 +14,7 @@ typedef struct {
 
 /* Like the calls below, it leaves any failure in reader.h5, which must be closed. */
 cg_reader cg_reader_open(const char *path, cg_error *error);
+bool cg_reader_close(cg_reader *reader, const char *path);
 
 /* A frame of an element such as "/particles/cells/area". With no rows it is a single value, and
  * with one column a flat array. */

@@ -68,6 +68,22 @@ static inline void permute(const sorter *s, void *array, size_t size)
                size);
 }
 
+/* Within each short stretch of the curve, cells with equally many sides go together. The lanes of a
+ * vector or a warp then finish their rings at the same time. */
+static void group_by_sides(const cg_mesh *mesh, sorter *s)
+{
+    enum { STRETCH = 256, MOST_SIDES = 15 };
+    s->count = mesh->cells;
+    rank_by_key(s);
+    for (int32_t cell = 0; cell < mesh->cells; cell++)
+        s->key[cell] = (uint32_t)s->rank[cell] / STRETCH * STRETCH * (MOST_SIDES + 1) +
+                       (uint32_t)s->rank[cell] % STRETCH;
+    for (int32_t corner = 0; corner < 6 * mesh->cells; corner++) {
+        uint32_t *key = &s->key[mesh->corner_cell[corner]];
+        *key += *key / STRETCH % (MOST_SIDES + 1) < MOST_SIDES ? STRETCH : 0;
+    }
+}
+
 static void reorder_cells(cg_tissue *tissue, sorter *s, bool has_mesh)
 {
     cg_mesh *mesh = &tissue->mesh;
@@ -141,6 +157,8 @@ static bool reorder(cg_tissue *tissue, bool has_mesh, const uint64_t *seed, cg_e
 #pragma omp parallel for if (cells > 20000)
         for (int32_t cell = 0; cell < cells; cell++)
             s.key[cell] = cell_key(tissue, seed, cell);
+        if (has_mesh && !seed)
+            group_by_sides(&tissue->mesh, &s);
         reorder_cells(tissue, &s, has_mesh);
     }
     if (ok && has_mesh) {

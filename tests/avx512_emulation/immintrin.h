@@ -13,3 +13,5 @@
 #define _mm512_test_epi32_mask(a, b) simde_mm512_mask_test_epi32_mask(0xFFFF, a, b)
 #undef _mm512_test_epi64_mask
 #define _mm512_test_epi64_mask(a, b) simde_mm512_mask_test_epi64_mask(0xFF, a, b)
+#undef _mm512_cvtps_pd
+#define _mm512_cvtps_pd(a) __builtin_convertvector(a, __m512d)

@@ -22,6 +22,7 @@ extern "C" {
 #define threadIdx standin_thread
 #define blockIdx standin_block
 #define blockDim standin_block_size
+#define gridDim standin_grid_size
 
 static inline uint32_t atomicAdd(uint32_t *target, uint32_t amount)
 {

@@ -52,7 +52,7 @@ void standin_require(bool condition, const char *rule)
 __attribute__((destructor)) static void report(void)
 {
     const char *path = getenv("STANDIN_COUNTS");
-    FILE *file = path ? fopen(path, "w") : NULL;
+    FILE *file = path && calls[0].name ? fopen(path, "w") : NULL;
     for (int i = 0; file && calls[i].name; i++)
         fprintf(file, "%s %ld\n", calls[i].name, calls[i].count);
     if (file)
@@ -150,6 +150,13 @@ cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *properties, int devic
     return fails(__func__) ? last_error : cudaSuccess;
 }
 
+cudaError_t cudaDeviceGetAttribute(int *value, enum cudaDeviceAttr attribute, int device)
+{
+    (void)attribute, (void)device;
+    *value = 2;
+    return fails(__func__) ? last_error : cudaSuccess;
+}
+
 cudaError_t cudaFuncGetAttributes(struct cudaFuncAttributes *attributes, const void *kernel)
 {
     standin_require(kernel != NULL, "the kernel exists");
@@ -202,9 +209,10 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, enum cudaM
 cudaError_t cudaLaunchKernel(const void *kernel, dim3 grid, dim3 block, void **arguments,
                              size_t shared_bytes, cudaStream_t stream)
 {
-    standin_require(kernel && grid.x >= 1 && grid.x <= INT32_MAX && grid.y == 1 && grid.z == 1 &&
-                        block.x >= 1 && block.x <= 1024 && block.y == 1 && block.z == 1 &&
-                        shared_bytes == 0 && sizeof(cg_view) <= 4096,
+    standin_require(kernel && grid.x >= 1 && grid.x <= INT32_MAX && grid.y >= 1 &&
+                        grid.y <= 65535 && grid.z == 1 && block.x >= 1 && block.x <= 1024 &&
+                        block.y == 1 && block.z == 1 && shared_bytes == 0 &&
+                        sizeof(cg_view) <= 4096,
                     "a launch is within the limits");
     operation launch = {.kind = KERNEL, .from = kernel, .grid = grid, .block = block};
     memcpy(&launch.argument, arguments[0], sizeof launch.argument);
@@ -250,7 +258,7 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream)
     for (size_t i = 0; i < count; i++) {
         const operation *op = &stream->work.items[i];
         perform(op);
-        if (op->kind == KERNEL && getenv("STANDIN_CORRUPT"))
+        if (op->kind == KERNEL && op->argument.director && getenv("STANDIN_CORRUPT"))
             op->argument.director[0] += 1e-6;
     }
     standin_open_memory(false);

@@ -15,6 +15,6 @@ bool standin_is_host_address(const void *address);
 /* Device memory can be touched only while it is open. */
 void standin_open_memory(bool open);
 
-extern dim3 standin_thread, standin_block, standin_block_size;
+extern dim3 standin_thread, standin_block, standin_block_size, standin_grid_size;
 void standin_barrier(void);
 void standin_run_kernel(const void *kernel, dim3 grid, dim3 block, const void *argument);

@@ -1,4 +1,5 @@
-/* Runs a kernel's threads one at a time, in shuffled order. */
+/* Runs a kernel's blocks in shuffled order, and each block's threads one at a time, shuffled again
+ * at every barrier. A thread is a fiber, so that it can wait. */
 #include <stdlib.h>
 #include <ucontext.h>
 
@@ -7,16 +8,59 @@
 
 enum { MOST_THREADS = 1024, STACK_BYTES = 128 * 1024 };
 
-dim3 standin_thread, standin_block, standin_block_size;
+dim3 standin_thread, standin_block, standin_block_size, standin_grid_size;
 
 static void (*running_kernel)(cg_view);
 static const cg_view *running_argument;
+static unsigned finished_threads;
 
-/* The threads of a lone block are fibers, so that each can wait at a barrier. */
-static ucontext_t scheduler, fibers[MOST_THREADS];
-static char stacks[MOST_THREADS][STACK_BYTES];
-static bool in_fiber;
-static unsigned finished_fibers;
+/* swapcontext() makes a system call each time, so it only starts a fiber. */
+typedef void *place[5];
+static place scheduler, fibers[MOST_THREADS];
+
+static __attribute__((noinline)) void jump_to(place target)
+{
+    __builtin_longjmp(target, 1);
+}
+
+static __attribute__((noinline)) void switch_place(place from, place to)
+{
+    if (!__builtin_setjmp(from))
+        jump_to(to);
+}
+
+void standin_barrier(void)
+{
+    switch_place(fibers[standin_thread.x], scheduler);
+}
+
+static void run_fiber(void)
+{
+    for (;;) {
+        running_kernel(*running_argument);
+        finished_threads++;
+        switch_place(fibers[standin_thread.x], scheduler);
+    }
+}
+
+static __attribute__((noinline)) void start_fiber(unsigned thread)
+{
+    static char stacks[MOST_THREADS][STACK_BYTES];
+    static ucontext_t context;
+    getcontext(&context);
+    context.uc_stack = (stack_t){.ss_sp = stacks[thread], .ss_size = STACK_BYTES};
+    makecontext(&context, run_fiber, 0);
+    setcontext(&context);
+}
+
+static __attribute__((noinline)) void resume_thread(unsigned thread)
+{
+    standin_thread.x = thread;
+    if (fibers[thread][1])
+        switch_place(scheduler, fibers[thread]);
+    else if (!__builtin_setjmp(scheduler))
+        start_fiber(thread);
+}
 
 static void shuffle(unsigned *order, unsigned count)
 {
@@ -29,63 +73,31 @@ static void shuffle(unsigned *order, unsigned count)
     }
 }
 
-void standin_barrier(void)
+static void run_block(unsigned threads)
 {
-    standin_require(in_fiber, "the stand-in has barriers only in a launch of one block");
-    swapcontext(&fibers[standin_thread.x], &scheduler);
-}
-
-static void run_fiber(void)
-{
-    running_kernel(*running_argument);
-    finished_fibers++;
-}
-
-static void make_fiber(unsigned thread)
-{
-    ucontext_t *fiber = &fibers[thread];
-    if (!fiber->uc_link)
-        getcontext(fiber);
-    fiber->uc_stack = (stack_t){.ss_sp = stacks[thread], .ss_size = STACK_BYTES};
-    fiber->uc_link = &scheduler;
-    makecontext(fiber, run_fiber, 0);
-}
-
-static void run_lone_block(unsigned *order, unsigned threads)
-{
-    for (unsigned thread = 0; thread < threads; thread++)
-        make_fiber(thread);
-    standin_block.x = finished_fibers = 0;
-    in_fiber = true;
-    while (finished_fibers == 0) {
+    unsigned order[MOST_THREADS];
+    for (finished_threads = 0; finished_threads == 0;) {
         shuffle(order, threads);
-        for (unsigned i = 0; i < threads; i++) {
-            standin_thread.x = order[i];
-            swapcontext(&scheduler, &fibers[order[i]]);
-        }
+        for (unsigned i = 0; i < threads; i++)
+            resume_thread(order[i]);
     }
-    in_fiber = false;
-    standin_require(finished_fibers == threads, "all threads of a block reach the same barriers");
+    standin_require(finished_threads == threads, "all threads of a block reach the same barriers");
 }
 
 void standin_run_kernel(const void *kernel, dim3 grid, dim3 block, const void *argument)
 {
-    const unsigned threads = grid.x * block.x;
-    unsigned *order = calloc(threads, sizeof *order);
+    const unsigned blocks = grid.x * grid.y;
+    unsigned *order = calloc(blocks, sizeof *order);
     if (!order)
         abort();
     memcpy((void *)&running_kernel, (const void *)&kernel, sizeof kernel);
     running_argument = argument;
     standin_block_size = block;
-    if (grid.x == 1) {
-        run_lone_block(order, threads);
-    } else {
-        shuffle(order, threads);
-        for (unsigned i = 0; i < threads; i++) {
-            standin_block.x = order[i] / block.x;
-            standin_thread.x = order[i] % block.x;
-            running_kernel(*running_argument);
-        }
+    standin_grid_size = grid;
+    shuffle(order, blocks);
+    for (unsigned i = 0; i < blocks; i++) {
+        standin_block = (dim3){order[i] % grid.x, order[i] / grid.x, 0};
+        run_block(block.x);
     }
     free(order);
 }

@@ -20,7 +20,7 @@ SECTIONS = {
     "system": "model cells seed init frame box rescale",
     "cells": "a0 p0 ka kp v0 dr",
     "topology": "repair t1_length sort_every",
-    "output": "file every fields compression",
+    "output": "file every fields compression checkpoint_every",
 }
 
 

@@ -148,12 +148,17 @@ def test_the_manual_lists_todays_keys():
 
 
 @pytest.mark.parametrize(
-    "example", sorted((ROOT / "configs").glob("*.ini")), ids=lambda path: path.name
+    "example", [ROOT / "configs/spv.ini", ROOT / "configs/avm.ini"], ids=lambda path: path.name
 )
 def test_the_examples_run_without_a_warning(example):
     done = cellgpu("run", example, "--set", "run.steps=2000")
     assert "warning" not in done.stderr
     assert Trajectory(f"{example.stem}.h5").step[-1] == 2000
+
+
+def test_the_example_sweep_runs():
+    cellgpu("sweep", ROOT / "configs/sweep.ini", "--set", "run.steps=10")
+    assert len(list(Path("sweep").glob("*.h5"))) == 30
 
 
 def test_a_log_gets_plain_lines_and_a_summary():
@@ -172,5 +177,5 @@ def test_a_terminal_gets_a_progress_line_and_ctrl_c_keeps_the_frames():
             shown += os.read(ours, 1000)
         process.send_signal(signal.SIGINT)
     assert re.search(rb"\r.*step \d+, \d+ steps/s, .* left, energy \S+, shape index", shown)
-    assert process.returncode == 1
+    assert process.returncode == 75
     assert len(Trajectory("run.h5").step) > 0

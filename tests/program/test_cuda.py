@@ -48,6 +48,14 @@ def test_a_hundred_fluid_steps_wait_on_the_host_once(graph):
         assert "cudaGraphLaunch" not in extra and extra["cudaLaunchKernel"] == 3 * 100 + 1
 
 
+@pytest.mark.parametrize("keys", [dict(p0=4.0, v0=0.4, dt=0.05), dict(model="avm", t1_length=0.3)])
+def test_a_step_with_many_flips_takes_five_launches(keys):
+    keys = dict(keys, cells=1500, every=10, cuda_graph="no")
+    (_, short), (result, long) = calls(**keys, steps=20), calls(**keys, steps=30)
+    assert long["cudaLaunchKernel"] - short["cudaLaunchKernel"] == 5 * 10 + 1
+    assert_same_bits(result, run(**keys, steps=30))
+
+
 def test_the_host_repairs_in_mid_batch():
     keys = dict(cells=300, init="random", dt=0.05, steps=100, every=0)
     result = on_stand_in(**keys)

@@ -15,6 +15,7 @@ CASES = {
     "avm": dict(
         model="avm", cells=1003, box="34 29.5 -9", v0=0.5, t1_length=0.15, dt=0.02, steps=300
     ),
+    "busy-avm": dict(model="avm", cells=1003, t1_length=0.3, v0=0.3, steps=120),
     "long": dict(cells=50, v0=1, dt=0.04, ka=0.3, kp=0.3, steps=2100),
     "mixed-spv": dict(init="mixed.csv", dt=0.02, steps=180),
     "mixed-avm": dict(init="mixed.csv", dt=0.02, steps=180, model="avm", t1_length=0.12),
@@ -50,6 +51,7 @@ def scalar(case):
     return result
 
 
+each_launch = pytest.mark.parametrize("graph, geometry", [("yes", "recompute"), ("no", "store")])
 each_case = pytest.mark.parametrize("case", CASES)
 
 
@@ -75,19 +77,23 @@ def test_emulated_avx512(case):
 
 
 @each_case
-@pytest.mark.parametrize("graph", ["yes", "no"])
-def test_cuda_on_the_stand_in(case, graph):
-    result = run_case(case, device="cuda", cuda_graph=graph, program=STANDIN)
+@each_launch
+def test_cuda_on_the_stand_in(case, graph, geometry):
+    result = run_case(
+        case, device="cuda", cuda_graph=graph, cuda_geometry=geometry, program=STANDIN
+    )
     assert "on cuda:0" in result.stdout
     assert_same_bits(result, scalar(case))
 
 
 @each_case
-@pytest.mark.parametrize("graph", ["yes", "no"])
-def test_cuda_on_a_real_gpu(case, graph):
+@each_launch
+def test_cuda_on_a_real_gpu(case, graph, geometry):
     if not has_gpu():
         pytest.skip("there is no GPU")
-    assert_same_bits(run_case(case, device="cuda", cuda_graph=graph), scalar(case))
+    assert_same_bits(
+        run_case(case, device="cuda", cuda_graph=graph, cuda_geometry=geometry), scalar(case)
+    )
 
 
 @each_case
@@ -114,4 +120,4 @@ def test_another_seed_gives_another_run():
 def test_selftest_covers_every_back_end():
     report = cellgpu("selftest", program=STANDIN).stdout
     assert "cuda:0 (stand-in" in report and "cpu (scalar" in report
-    assert report.count("same bits") == 8 * (report.count("\ncpu (") + 1)
+    assert report.count("same bits") == 16 * (report.count("\ncpu (") + 1)

@@ -108,24 +108,23 @@ TEST(validation_notices_a_damaged_mesh)
     cg_tissue_destroy(&tissue);
 }
 
-static double mean_stride_through_memory(const cg_tissue *tissue)
+static double mean_distance_in_memory(const cg_tissue *tissue)
 {
+    const cg_mesh *mesh = &tissue->mesh;
     double sum = 0;
-    for (int32_t cell = 1; cell < tissue->mesh.cells; cell++) {
-        const cg_xy gap = cg_xy_sub(tissue->position[cell], tissue->position[cell - 1]);
-        sum += hypot(gap.x, gap.y);
-    }
-    return sum / tissue->mesh.cells;
+    for (int32_t corner = 0; corner < 6 * mesh->cells; corner++)
+        sum += abs(mesh->corner_cell[corner] - mesh->corner_cell[cg_next(corner)]);
+    return sum / (6 * mesh->cells);
 }
 
 TEST(sorting_puts_neighbours_side_by_side_in_memory)
 {
-    cg_tissue tissue = mixed_tissue(CG_SPV, 900, 6);
+    cg_tissue tissue = mixed_tissue(CG_SPV, 9000, 6);
     assert_ok(cg_tissue_scramble(&tissue, 1, &failure));
-    assert_true(mean_stride_through_memory(&tissue) > 10);
+    assert_true(mean_distance_in_memory(&tissue) > 2000);
     assert_ok(cg_tissue_sort(&tissue, &failure));
-    assert_true(mean_stride_through_memory(&tissue) < 1.4);
-    assert_delaunay(&tissue);
+    assert_true(mean_distance_in_memory(&tissue) < 250);
+    assert_ok(cg_mesh_validate(&tissue.mesh, &failure));
     cg_tissue_destroy(&tissue);
 }
 

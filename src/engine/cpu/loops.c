@@ -41,27 +41,30 @@ CG_KERNEL void repair(const cg_view *view, cg_model model, cg_team team, int64_t
     cg_team_wait(team);
 }
 
-/* Constant arguments make one specialised loop for each case. */
-CG_KERNEL void run_stage_of(const cg_view *view, cg_model model, cg_stage stage, cg_team team,
-                            int64_t step)
+/* Constant arguments make one specialised loop for each case, in a function of its own. */
+#define STAGE(name, call)                                                                          \
+    static void name(const cg_view *restrict view, cg_team team, int64_t step)                     \
+    {                                                                                              \
+        call;                                                                                      \
+    }
+STAGE(spv_move, sweep(view, CG_SPV, CG_STAGE_MOVE, team, step))
+STAGE(spv_measure, sweep(view, CG_SPV, CG_STAGE_MEASURE, team, step))
+STAGE(spv_repair, repair(view, CG_SPV, team, step))
+STAGE(avm_move, sweep(view, CG_AVM, CG_STAGE_MOVE, team, step))
+STAGE(avm_measure, sweep(view, CG_AVM, CG_STAGE_MEASURE, team, step))
+STAGE(avm_repair, repair(view, CG_AVM, team, step))
+
+static void run_stage(const cg_view *view, cg_model model, cg_stage stage, cg_team team,
+                      int64_t step)
 {
-    if (stage == CG_STAGE_MOVE)
-        sweep(view, model, CG_STAGE_MOVE, team, step);
-    else if (stage == CG_STAGE_MEASURE)
-        sweep(view, model, CG_STAGE_MEASURE, team, step);
-    else if (stage == CG_STAGE_REPAIR)
-        repair(view, model, team, step);
+    static void (*const step_stages[][CG_STAGES_PER_STEP])(const cg_view *, cg_team, int64_t) = {
+        [CG_SPV] = {spv_move, spv_measure, spv_repair},
+        [CG_AVM] = {avm_move, avm_measure, avm_repair},
+    };
+    if ((int)stage < CG_STAGES_PER_STEP)
+        step_stages[model][stage](view, team, step);
     else
         sweep(view, model, stage, team, step);
-}
-
-static __attribute__((noinline)) void run_stage(const cg_view *view, cg_model model, cg_stage stage,
-                                                cg_team team, int64_t step)
-{
-    if (model == CG_SPV)
-        run_stage_of(view, CG_SPV, stage, team, step);
-    else
-        run_stage_of(view, CG_AVM, stage, team, step);
     if (stage != CG_STAGE_REPAIR)
         cg_team_wait(team);
 }

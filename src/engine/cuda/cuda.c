@@ -18,7 +18,8 @@ typedef struct {
     cg_list allocations; /* void * */
 
     bool use_graph;
-    cudaGraphExec_t graph;
+    cudaGraphExec_t graph[2]; /* by view.wide_round */
+    cg_view *views;           /* on the device, for run_together() */
 } cuda_backend;
 
 static bool check(cudaError_t status, const char *doing, cg_error *error)
@@ -49,32 +50,82 @@ static bool wait_for_stream(cg_backend *self, cg_error *error)
                  error);
 }
 
+/* After a failure the caller frees its buffers, which earlier copies may still be using. */
+static bool copy(cg_backend *self, void *to, const void *from, size_t bytes,
+                 enum cudaMemcpyKind kind, cg_error *error)
+{
+    cg_error later;
+    if (check(cudaMemcpyAsync(to, from, bytes, kind, ((cuda_backend *)self)->stream),
+              kind == cudaMemcpyHostToDevice ? "copying to the GPU" : "copying from the GPU",
+              error))
+        return true;
+    wait_for_stream(self, &later);
+    return false;
+}
+
 static bool upload(cg_backend *self, void *device, const void *host, size_t bytes, cg_error *error)
 {
-    return check(cudaMemcpyAsync(device, host, bytes, cudaMemcpyHostToDevice,
-                                 ((cuda_backend *)self)->stream),
-                 "copying to the GPU", error);
+    return copy(self, device, host, bytes, cudaMemcpyHostToDevice, error);
 }
 
 static bool download(cg_backend *self, void *host, const void *device, size_t bytes,
                      cg_error *error)
 {
-    return check(cudaMemcpyAsync(host, device, bytes, cudaMemcpyDeviceToHost,
-                                 ((cuda_backend *)self)->stream),
-                 "copying from the GPU", error);
+    return copy(self, host, device, bytes, cudaMemcpyDeviceToHost, error);
+}
+
+static bool launch_kernel(const cuda_backend *cuda, const void *kernel, const cg_view *view,
+                          dim3 grid, unsigned threads, cg_error *error)
+{
+    void *arguments[] = {(void *)view};
+    return grid.x == 0 ||
+           check(cudaLaunchKernel(kernel, grid, (dim3){threads, 1, 1}, arguments, 0, cuda->stream),
+                 "launching a kernel", error);
+}
+
+static bool launch_stage(const cuda_backend *cuda, const void *kernel, const cg_view *view,
+                         cg_stage stage, int32_t size, size_t tissues, cg_error *error)
+{
+    const bool is_repair = stage == CG_STAGE_REPAIR;
+    const unsigned blocks =
+        is_repair ? 1 : ((unsigned)size + CG_PASS_THREADS - 1) / CG_PASS_THREADS;
+    return launch_kernel(cuda, kernel, view, (dim3){blocks, (unsigned)tissues, 1},
+                         is_repair ? CG_REPAIR_THREADS : CG_PASS_THREADS, error);
 }
 
 static bool launch(cg_backend *self, const cg_view *view, cg_stage stage, int32_t size,
                    cg_error *error)
 {
     const cuda_backend *cuda = (cuda_backend *)self;
-    const bool is_repair = stage == CG_STAGE_REPAIR;
-    const dim3 block = {is_repair ? CG_REPAIR_THREADS : CG_PASS_THREADS, 1, 1};
-    const dim3 grid = {is_repair ? 1 : ((unsigned)size + block.x - 1) / block.x, 1, 1};
-    void *arguments[] = {(void *)view};
-    return grid.x == 0 || check(cudaLaunchKernel(cuda->kernels.kernel[cuda->model][stage], grid,
-                                                 block, arguments, 0, cuda->stream),
-                                "launching a kernel", error);
+    /* Enough for a hot fluid, in which 3% of the cells are suspects. The kernels loop beyond that.
+     */
+    const dim3 grid = {1 + (unsigned)size / 256, 1, 1};
+    for (int part = 0; stage == CG_STAGE_REPAIR && view->wide_round && part < 2; part++)
+        if (!launch_kernel(cuda, cuda->kernels.wide_round[cuda->model][part], view, grid,
+                           CG_WIDE_ROUND_THREADS, error))
+            return false;
+    return launch_stage(cuda, cuda->kernels.kernel[cuda->model][stage], view, stage, size, 1,
+                        error);
+}
+
+static bool run_together(cg_backend *self, const cg_view *views, size_t tissues, int64_t count,
+                         cg_error *error)
+{
+    cuda_backend *cuda = (cuda_backend *)self;
+    if (!cuda->views)
+        cuda->views = allocate(self, CG_MOST_TOGETHER * sizeof *views, error);
+    if (!cuda->views || !upload(self, cuda->views, views, tissues * sizeof *views, error))
+        return false;
+    int32_t cells = 0;
+    for (size_t i = 0; i < tissues; i++)
+        cells = views[i].mesh.cells > cells ? views[i].mesh.cells : cells;
+    const cg_view directory = {.together = cuda->views};
+    for (int64_t step = 0; step < count; step++)
+        for (int stage = 0; stage < CG_STAGES_PER_STEP; stage++)
+            if (!launch_stage(cuda, cuda->kernels.together[cuda->model][stage], &directory, stage,
+                              cg_stage_size(stage, cuda->model, cells), tissues, error))
+                return false;
+    return true;
 }
 
 static bool launch_steps(cuda_backend *cuda, const cg_view *view, int64_t count, cg_error *error)
@@ -85,14 +136,6 @@ static bool launch_steps(cuda_backend *cuda, const cg_view *view, int64_t count,
                         cg_stage_size(stage, cuda->model, view->mesh.cells), error))
                 return false;
     return true;
-}
-
-/* A graph that is still running is freed when it ends. */
-static bool drop_graph(cuda_backend *cuda, cg_error *error)
-{
-    cudaGraphExec_t graph = cuda->graph;
-    cuda->graph = NULL;
-    return !graph || check(cudaGraphExecDestroy(graph), "freeing a graph", error);
 }
 
 static bool capture_graph(cuda_backend *cuda, const cg_view *view, cg_error *error)
@@ -107,7 +150,7 @@ static bool capture_graph(cuda_backend *cuda, const cg_view *view, cg_error *err
     ok = check(cudaStreamEndCapture(cuda->stream, &plan), "recording a graph", error) && ok;
     ok = ok && check(cudaGraphInstantiateWithFlags(&graph, plan, 0), "building a graph", error);
     if (ok)
-        cuda->graph = graph;
+        cuda->graph[view->wide_round] = graph;
 
     return (!plan || check(cudaGraphDestroy(plan), "freeing a graph", error)) && ok;
 }
@@ -115,14 +158,15 @@ static bool capture_graph(cuda_backend *cuda, const cg_view *view, cg_error *err
 static bool run_steps(cg_backend *self, const cg_view *view, int64_t count, cg_error *error)
 {
     cuda_backend *cuda = (cuda_backend *)self;
-    if (cuda->use_graph && count >= STEPS_PER_GRAPH && !cuda->graph &&
+    if (cuda->use_graph && count >= STEPS_PER_GRAPH && !cuda->graph[view->wide_round] &&
         !capture_graph(cuda, view, error)) {
         cg_note(cuda->notes, "using plain launches, with the same results, since %s",
                 error->message);
         cuda->use_graph = false;
     }
     for (; cuda->use_graph && count >= STEPS_PER_GRAPH; count -= STEPS_PER_GRAPH)
-        if (!check(cudaGraphLaunch(cuda->graph, cuda->stream), "launching a graph", error))
+        if (!check(cudaGraphLaunch(cuda->graph[view->wide_round], cuda->stream),
+                   "launching a graph", error))
             return false;
     return launch_steps(cuda, view, count, error);
 }
@@ -133,7 +177,9 @@ static void close_cuda(cg_backend *self)
     cuda_backend *cuda = (cuda_backend *)self;
     cg_error error;
     bool ok = !cuda->stream || wait_for_stream(self, &error);
-    ok &= drop_graph(cuda, &error);
+    for (size_t i = 0; i < CG_COUNT(cuda->graph); i++)
+        if (cuda->graph[i])
+            ok &= check(cudaGraphExecDestroy(cuda->graph[i]), "freeing a graph", &error);
     for (size_t i = 0; i < cuda->allocations.count; i++)
         ok &= check(cudaFree(((void **)cuda->allocations.items)[i]), "freeing GPU memory", &error);
     if (cuda->stream)
@@ -197,6 +243,21 @@ static bool connect_to_gpu(cuda_backend *cuda, int index, cg_error *error)
     return true;
 }
 
+/* Desktop GPUs have 1/32 or 1/64 of their single-precision rate in double; data-centre ones, half.
+ */
+static bool choose_geometry(cuda_backend *cuda, const cg_hardware *hardware, int index,
+                            cg_error *error)
+{
+    int slowdown = 0;
+    if (hardware->cuda_geometry == CG_GEOMETRY_AUTO && hardware->precision == CG_DOUBLE_PRECISION &&
+        !check(
+            cudaDeviceGetAttribute(&slowdown, cudaDevAttrSingleToDoublePrecisionPerfRatio, index),
+            "asking for the GPU's speed", error))
+        return false;
+    cuda->base.stores_wedges = hardware->cuda_geometry == CG_GEOMETRY_STORE || slowdown >= 16;
+    return true;
+}
+
 cg_backend *cg_cuda_open(const cg_hardware *hardware, cg_model model, cg_notes notes,
                          cg_error *error)
 {
@@ -208,6 +269,7 @@ cg_backend *cg_cuda_open(const cg_hardware *hardware, cg_model model, cg_notes n
                                     .download = download,
                                     .launch = launch,
                                     .run_steps = run_steps,
+                                    .run_together = run_together,
                                     .wait = wait_for_stream,
                                     .close = close_cuda},
                            .model = model,
@@ -216,7 +278,8 @@ cg_backend *cg_cuda_open(const cg_hardware *hardware, cg_model model, cg_notes n
                                           : cg_cuda_kernels_double(),
                            .notes = notes,
                            .use_graph = hardware->cuda_graph};
-    if (connect_to_gpu(cuda, hardware->device.index, error))
+    const int index = hardware->device.index == CG_AUTO ? 0 : hardware->device.index;
+    if (connect_to_gpu(cuda, index, error) && choose_geometry(cuda, hardware, index, error))
         return &cuda->base;
     close_cuda(&cuda->base);
     return NULL;

@@ -4,38 +4,84 @@
 
 #include "kernels/repair.h"
 
-/* The first template argument only keeps the names of the two precisions apart. */
-template <typename, cg_model model, cg_stage stage>
-__global__ void __launch_bounds__(CG_PASS_THREADS) pass(const cg_view view)
+template <bool together> CG_KERNEL const cg_view *own_view(const cg_view *argument)
 {
-    const int32_t element = (int32_t)(blockIdx.x * blockDim.x + threadIdx.x);
-    const int32_t size = cg_pass_size(&view, model, stage);
-    if (element < size && !view.progress->halt)
-        cg_pass(&view, model, stage, element, size, cg_step_of_stage(&view, stage));
+    return together ? &argument->together[blockIdx.y] : argument;
 }
 
-/* A single block, whose barriers separate the rounds of flips. */
-template <typename, cg_model model>
-__global__ void __launch_bounds__(CG_REPAIR_THREADS) repair(const cg_view view)
+template <bool together> CG_KERNEL bool has_stopped(const cg_view *view)
 {
-    const cg_team team = {(int32_t)threadIdx.x, (int32_t)blockDim.x};
-    const bool halted = view.progress->halt;
+    return (view->progress->halt != CG_RUNNING) |
+           (together && view->progress->step >= view->last_step);
+}
+
+/* The first template argument only keeps the names of the two precisions apart. */
+template <typename, cg_model model, cg_stage stage, bool together = false>
+__global__ void __launch_bounds__(CG_PASS_THREADS) pass(const cg_view argument)
+{
+    const cg_view *view = own_view<together>(&argument);
+    const int32_t element = (int32_t)(blockIdx.x * blockDim.x + threadIdx.x);
+    const int32_t size = cg_pass_size(view, model, stage);
+    const int64_t step = cg_step_of_stage(view, stage);
+    if (!has_stopped<together>(view) && element < size)
+        cg_pass(view, model, stage, element, size, step);
+}
+
+template <typename, cg_model model>
+__global__ void __launch_bounds__(CG_WIDE_ROUND_THREADS) propose(const cg_view view)
+{
+    const cg_team grid = {(int32_t)(blockIdx.x * blockDim.x + threadIdx.x),
+                          (int32_t)(gridDim.x * blockDim.x)};
     const int64_t step = cg_step_of_stage(&view, CG_STAGE_REPAIR);
+    if (!has_stopped<false>(&view))
+        cg_open_round(&view, model, grid, step, cg_first_suspects(&view, model, step),
+                      view.progress->round);
+}
+
+template <typename, cg_model model>
+__global__ void __launch_bounds__(CG_WIDE_ROUND_THREADS) flip(const cg_view view)
+{
+    const cg_team block = {(int32_t)threadIdx.x, (int32_t)blockDim.x};
+    const int64_t step = cg_step_of_stage(&view, CG_STAGE_REPAIR);
+    const int32_t suspects = has_stopped<false>(&view) ? 0 : cg_first_suspects(&view, model, step);
+    const int32_t per_block = block.size / 4;
+    for (int32_t first = (int32_t)blockIdx.x * per_block; first < suspects;
+         first += (int32_t)gridDim.x * per_block)
+        cg_flip_and_measure(&view, model, block, step, first, suspects, view.progress->round);
+}
+
+/* One block for each tissue, whose barriers separate the rounds of flips. */
+template <typename, cg_model model, bool together>
+__global__ void __launch_bounds__(CG_REPAIR_THREADS, 1) repair(const cg_view argument)
+{
+    const cg_view *view = own_view<together>(&argument);
+    const cg_team team = {(int32_t)threadIdx.x, (int32_t)blockDim.x};
+    const bool stopped = has_stopped<together>(view);
+    const int64_t step = cg_step_of_stage(view, CG_STAGE_REPAIR);
     /* Every thread must have read those two before the first changes them. */
     cg_team_wait(team);
-    if (halted)
+    if (stopped)
         return;
     if (team.rank == 0)
-        cg_close_step(&view, step);
-    if (!cg_step_is_quiet(&view, step))
-        cg_repair(&view, model, team, step);
+        cg_close_step(view, step);
+    if (!cg_step_is_quiet(view, step))
+        cg_repair(view, model, team, step);
 }
 
-template <cg_model model> static void list_kernels(const void *kernel[CG_STAGE_COUNT])
+template <cg_model model, bool together> static void list_step_kernels(const void **kernel)
 {
-    kernel[CG_STAGE_MOVE] = (const void *)&pass<cg_scalar, model, CG_STAGE_MOVE>;
-    kernel[CG_STAGE_MEASURE] = (const void *)&pass<cg_scalar, model, CG_STAGE_MEASURE>;
-    kernel[CG_STAGE_REPAIR] = (const void *)&repair<cg_scalar, model>;
+    kernel[CG_STAGE_MOVE] = (const void *)&pass<cg_scalar, model, CG_STAGE_MOVE, together>;
+    kernel[CG_STAGE_MEASURE] = (const void *)&pass<cg_scalar, model, CG_STAGE_MEASURE, together>;
+    kernel[CG_STAGE_REPAIR] = (const void *)&repair<cg_scalar, model, together>;
+}
+
+template <cg_model model> static void list_kernels(cg_cuda_kernels *table)
+{
+    const void **kernel = table->kernel[model];
+    list_step_kernels<model, false>(kernel);
+    list_step_kernels<model, true>(table->together[model]);
+    table->wide_round[model][0] = (const void *)&propose<cg_scalar, model>;
+    table->wide_round[model][1] = (const void *)&flip<cg_scalar, model>;
     kernel[CG_STAGE_INDEX] = (const void *)&pass<cg_scalar, model, CG_STAGE_INDEX>;
     kernel[CG_STAGE_SURVEY] = (const void *)&pass<cg_scalar, model, CG_STAGE_SURVEY>;
     kernel[CG_STAGE_REPORT] = (const void *)&pass<cg_scalar, model, CG_STAGE_REPORT>;
@@ -44,8 +90,8 @@ template <cg_model model> static void list_kernels(const void *kernel[CG_STAGE_C
 cg_cuda_kernels CG_KERNELS(void)
 {
     cg_cuda_kernels table = {};
-    list_kernels<CG_SPV>(table.kernel[CG_SPV]);
-    list_kernels<CG_AVM>(table.kernel[CG_AVM]);
+    list_kernels<CG_SPV>(&table);
+    list_kernels<CG_AVM>(&table);
     table.kernel[CG_SPV][CG_STAGE_PATCH] = (const void *)&pass<cg_scalar, CG_SPV, CG_STAGE_PATCH>;
     return table;
 }

@@ -1,0 +1,92 @@
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "cellgpu/text.h"
+#include "stop.h"
+#include "workers.h"
+
+static bool parse_shard(const char *text, int64_t *first, int64_t *stride, cg_error *error)
+{
+    char copy[64];
+    snprintf(copy, sizeof copy, "%s", text ? text : "0/1");
+    char *slash = strchr(copy, '/');
+    if (slash)
+        *slash = '\0';
+    return (slash && cg_parse_count(copy, first) && cg_parse_count(slash + 1, stride) &&
+            *first >= 0 && *first < *stride && *stride <= CG_MOST_SWEEP_POINTS) ||
+           cg_reject(error, "--shard must be I/N with I from 0 to N - 1, not \"%.60s\"", text);
+}
+
+static bool write_slurm_script(const cg_sweep *sweep, const cg_arguments *arguments,
+                               cg_error *error)
+{
+    enum { USUAL_ARRAY_LIMIT = 1000, SHORTEST_SECONDS = 300 };
+    const char *const *option = arguments->option;
+    const int64_t per_job =
+        sweep->base->hardware.device.kind == CG_DEVICE_CUDA ? cg_points_per_gpu(sweep) : 1;
+    cg_slurm_request request = {(sweep->points + per_job - 1) / per_job, 24 * 3600,
+                                &arguments->overrides};
+    request.jobs = request.jobs < USUAL_ARRAY_LIMIT ? request.jobs : USUAL_ARRAY_LIMIT;
+    if (option[CG_OPTION_SHARD])
+        return cg_reject(error, "--slurm chooses the shards; set their number with --jobs");
+    if (option[CG_OPTION_JOBS] && !(cg_parse_count(option[CG_OPTION_JOBS], &request.jobs) &&
+                                    request.jobs >= 1 && request.jobs <= sweep->points))
+        return cg_reject(error, "--jobs must be from 1 to %" PRId64 ", the number of points",
+                         sweep->points);
+    if (option[CG_OPTION_WALLTIME] &&
+        cg_parse_duration(option[CG_OPTION_WALLTIME], &request.seconds) &&
+        (request.seconds < SHORTEST_SECONDS || request.seconds > 1e9))
+        return cg_reject(
+            error, "a job needs a --walltime from 5 minutes up, since it stops 2 minutes early");
+
+    const cg_path path = cg_path_with(sweep->folder, "/job.sh");
+    if (cg_file_exists(path.text) && !option[CG_OPTION_OVERWRITE])
+        return cg_reject(error, "%.900s exists; add --overwrite to replace it", path.text);
+    if (!cg_folder_create(sweep->folder, error) ||
+        !cg_sweep_write_slurm_script(sweep, &request, path.text, error))
+        return false;
+    printf("wrote %s: %" PRId64 " points in %" PRId64 " jobs; submit it with sbatch\n", path.text,
+           sweep->points, request.jobs);
+    return true;
+}
+
+static bool run_points(const cg_sweep *sweep, const cg_arguments *arguments, cg_error *error)
+{
+    int64_t first, stride, done;
+    if (arguments->option[CG_OPTION_OVERWRITE] || arguments->option[CG_OPTION_JOBS])
+        return cg_reject(error, "--overwrite and --jobs go with --slurm; to start a sweep afresh, "
+                                "remove its folder");
+    if (!parse_shard(arguments->option[CG_OPTION_SHARD], &first, &stride, error) ||
+        !cg_folder_create(sweep->folder, error))
+        return false;
+    const cg_status status =
+        cg_run_workers(sweep, first, stride, arguments->option[CG_OPTION_QUIET] != NULL);
+    if (!cg_sweep_summarise(sweep, &done, error))
+        return false;
+    printf("%" PRId64 " of %" PRId64 " points are done; see %s/summary.csv\n", done, sweep->points,
+           sweep->folder);
+    if (status == CG_STOPPED)
+        cg_error_set(error, CG_STOPPED,
+                     "stopped early, with checkpoints; the same command continues");
+    else if (status != CG_DONE)
+        cg_error_set(error, CG_FAILED, "some points failed; the summary's last column says why");
+    return status == CG_DONE;
+}
+
+bool cg_command_sweep(const cg_arguments *arguments, cg_error *error)
+{
+    cg_config base = {0};
+    cg_sweep sweep = {0};
+    const char *output = arguments->option[CG_OPTION_OUTPUT];
+    const cg_path stem = cg_path_stem(arguments->operands[0]);
+    const bool ok =
+        cg_stop_watch(arguments, error) &&
+        cg_config_read(&base, arguments->operands[0], arguments->overrides.items,
+                       arguments->overrides.count, error) &&
+        cg_sweep_plan(&sweep, &base, output ? output : stem.text, error) &&
+        (arguments->option[CG_OPTION_SLURM] ? write_slurm_script(&sweep, arguments, error)
+                                            : run_points(&sweep, arguments, error));
+    cg_sweep_destroy(&sweep);
+    cg_config_destroy(&base);
+    return ok;
+}

@@ -1,0 +1,151 @@
+/* Running some points of a sweep side by side. */
+#include <stdlib.h>
+
+#include "cellgpu/job.h"
+#include "cellgpu/sweep.h"
+
+typedef struct {
+    cg_config config;
+    cg_job job;
+} slot;
+
+typedef struct {
+    const cg_worker *worker;
+    slot *slots;
+    cg_engine_task *tasks; /* one for each slot; no engine if it is closed */
+    size_t count;
+    cg_status status;
+} crew;
+
+/* cg_notes carries no context, so the point that is being worked on is kept here. */
+static struct {
+    cg_notes notes;
+    const char *file;
+} speaker;
+
+static void note_with_name(const char *message)
+{
+    cg_note(speaker.notes, "%s: %s", speaker.file ? speaker.file : "a point", message);
+}
+
+static void write_error_file(const cg_config *config, const char *message)
+{
+    cg_error ignored;
+    const cg_path path = cg_sweep_error_path(config);
+    FILE *file = cg_file_create(path.text, &ignored);
+    if (file) {
+        fprintf(file, "%s\n", message);
+        cg_file_finish(file, path.text, &ignored);
+    }
+}
+
+void cg_sweep_record_crash(const cg_sweep *sweep, int64_t point, const char *message)
+{
+    cg_config config;
+    cg_error ignored;
+    if (cg_sweep_config(sweep, point, &config, &ignored) &&
+        !cg_file_exists(cg_sweep_error_path(&config).text))
+        write_error_file(&config, message);
+    cg_config_destroy(&config);
+}
+
+static void close_slot(crew *c, size_t index, bool ok)
+{
+    slot *s = &c->slots[index];
+    cg_error *error = &c->tasks[index].error;
+    const bool did_work = s->job.engine != NULL;
+    ok = cg_job_close(&s->job, ok, error);
+    if (!ok && error->status != CG_STOPPED) {
+        note_with_name(error->message);
+        if (speaker.file)
+            write_error_file(&s->config, error->message);
+        c->status = c->status == CG_DONE ? CG_FAILED : c->status;
+    } else if (!ok) {
+        c->status = CG_STOPPED;
+    } else if (did_work && !c->worker->quiet) {
+        note_with_name("done");
+    }
+    c->tasks[index].engine = NULL;
+    speaker.file = NULL;
+    cg_config_destroy(&s->config);
+}
+
+static void open_slot(crew *c, size_t index, const cg_sweep *sweep, int64_t point)
+{
+    slot *s = &c->slots[index];
+    cg_error *error = &c->tasks[index].error;
+    cg_hardware *hardware = &s->config.hardware;
+    bool ok = cg_sweep_config(sweep, point, &s->config, error);
+    speaker.file = s->config.setting[CG_KEY_FILE].text;
+    if (hardware->device.kind == CG_DEVICE_AUTO && c->worker->gpu < 0)
+        hardware->device.kind = CG_DEVICE_CPU;
+    if (hardware->device.index == CG_AUTO)
+        hardware->device.index = c->worker->gpu;
+    ok = ok && cg_file_remove(cg_sweep_error_path(&s->config).text, error) &&
+         cg_job_open(&s->job, &s->config, CG_RESUME, note_with_name, error);
+    c->tasks[index].engine = s->job.engine;
+    if (!ok || cg_job_is_finished(&s->job))
+        close_slot(c, index, ok);
+}
+
+/* Returns whether any is still open. */
+static bool run_one_batch(crew *c, cg_pace *pace)
+{
+    int64_t cells = 0, longest = 0;
+    for (size_t i = 0; i < c->count; i++)
+        cells += c->slots[i].job.tissue.mesh.cells;
+    if (cells == 0)
+        return false;
+    const int64_t steps = cg_pace_begin(pace, cells);
+    for (size_t i = 0; i < c->count; i++) {
+        const cg_job *job = &c->slots[i].job;
+        const int64_t to_frame = job->engine ? cg_job_next_frame(job) - job->tissue.step : 0;
+        c->tasks[i].most_steps = to_frame < steps ? to_frame : steps;
+    }
+    cg_engine_run_together(c->tasks, c->count);
+    for (size_t i = 0; i < c->count; i++)
+        longest = c->tasks[i].most_steps > longest ? c->tasks[i].most_steps : longest;
+    cg_pace_end(pace, longest);
+
+    const char *stop = c->worker->stop_reason();
+    for (size_t i = 0; i < c->count; i++) {
+        cg_job *job = &c->slots[i].job;
+        cg_engine_task *task = &c->tasks[i];
+        if (!task->engine)
+            continue;
+        speaker.file = job->config->setting[CG_KEY_FILE].text;
+        const bool ok = task->ok && cg_job_attend(job, &task->error);
+        if (!ok || cg_job_is_finished(job))
+            close_slot(c, i, ok);
+        else if (stop)
+            close_slot(c, i, cg_job_stop(job, stop, &task->error));
+    }
+    if (c->count > 1)
+        speaker.file = NULL;
+    return true;
+}
+
+cg_status cg_sweep_work(const cg_sweep *sweep, const int64_t *points, size_t count,
+                        const cg_worker *worker)
+{
+    crew c = {.worker = worker, .count = count};
+    cg_error error;
+    speaker.notes = worker->notes;
+    cg_threads_limit(worker->threads);
+    if (CG_NEW(c.slots, count, &error) && CG_NEW(c.tasks, count, &error)) {
+        for (size_t i = 0; i < count; i++) {
+            if (worker->stop_reason())
+                c.status = CG_STOPPED;
+            else
+                open_slot(&c, i, sweep, points[i]);
+        }
+        for (cg_pace pace = {0}; run_one_batch(&c, &pace);)
+            continue;
+    } else {
+        cg_note(worker->notes, "%s", error.message);
+        c.status = CG_FAILED;
+    }
+    free(c.slots);
+    free(c.tasks);
+    return c.status;
+}
