@@ -15,6 +15,8 @@ set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# An installed program still finds libraries that are not in a system folder.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 include(cmake/dependencies.cmake)
 include(cmake/flags.cmake)
@@ -30,7 +32,8 @@ file(GLOB core_sources CONFIGURE_DEPENDS
 add_library(cellgpu_core STATIC ${core_sources} src/engine/cpu/cpu.c src/engine/cpu/processor.c)
 target_link_libraries(cellgpu_core
     PUBLIC cellgpu_flags m
-    PRIVATE cellgpu_cgal ${cpu_loops} HDF5::HDF5 PkgConfig::inih ZLIB::ZLIB)
+    PRIVATE cellgpu_cgal ${cpu_loops} HDF5::HDF5 ${INIH_LIBRARY} ZLIB::ZLIB)
+target_include_directories(cellgpu_core SYSTEM PRIVATE ${INIH_INCLUDE_DIR})
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
 add_library(cellgpu_cli OBJECT ${cli_sources})

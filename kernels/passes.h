@@ -124,13 +124,23 @@ CG_KERNEL void cg_report_motion(const cg_view *view, cg_model model, const cg_ri
 CG_KERNEL void cg_index_point(const cg_view *view, cg_model model, int32_t index, int64_t step)
 {
     cg_place_point(view, step, index, view->position[index]);
-    if (index < view->mesh.cells)
+    if (index < view->mesh.cells) {
         cg_build_ring(view, model, index);
+        view->changed_at[index] = 0;
+    }
     if (model == CG_AVM) {
         cg_build_links(view, index);
         for (int32_t corner = 3 * index; corner < 3 * index + 3; corner++)
             view->flipped_at[corner] = 0;
     }
+}
+
+CG_KERNEL void cg_list_suspects(const cg_view *view, int64_t step, const int32_t *cells,
+                                uint32_t count)
+{
+    const uint32_t first = cg_atomic_add(cg_everyone(), &cg_tally_of(view, step)->suspects, count);
+    for (uint32_t k = 0; k < count; k++)
+        view->suspects[first + k] = cells[k];
 }
 
 /* How many elements a pass covers. */
@@ -148,8 +158,8 @@ CG_KERNEL int64_t cg_step_of_stage(const cg_view *view, cg_stage stage)
 }
 
 /* The stages that read the rows. */
-CG_KERNEL void cg_run_stage(const cg_view *view, cg_model model, cg_stage stage,
-                            const cg_ring *ring, int64_t step)
+CG_KERNEL uint32_t cg_run_stage(const cg_view *view, cg_model model, cg_stage stage,
+                                const cg_ring *ring, int64_t step)
 {
     const cg_group *group = ring->group;
     cg_shape shape;
@@ -157,8 +167,7 @@ CG_KERNEL void cg_run_stage(const cg_view *view, cg_model model, cg_stage stage,
         cg_move(view, model, ring, step);
     } else if (stage == CG_STAGE_MEASURE) {
         cg_turn_directors(view, group, step);
-        cg_group_append(group, cg_measure(view, model, ring, step, &shape), cg_everyone(),
-                        view->suspects, &cg_tally_of(view, step)->suspects);
+        return cg_measure(view, model, ring, step, &shape) & group->live;
     } else if (stage == CG_STAGE_PATCH) {
         cg_measure(view, model, ring, step, &shape);
     } else if (stage == CG_STAGE_SURVEY) {
@@ -169,11 +178,13 @@ CG_KERNEL void cg_run_stage(const cg_view *view, cg_model model, cg_stage stage,
     } else {
         cg_report_motion(view, model, ring, step);
     }
+    return 0;
 }
 
-/* Runs any stage but the repair on elements first, first + 1, ... of `size`. */
-CG_KERNEL void cg_pass(const cg_view *view, cg_model model, cg_stage stage, int32_t first,
-                       int32_t size, int64_t step)
+/* Runs any stage but the repair on elements first, first + 1, ... of `size`. Returns the lanes that
+ * the measure stage suspects, for cg_list_suspects(). */
+CG_KERNEL uint32_t cg_pass(const cg_view *view, cg_model model, cg_stage stage, int32_t first,
+                           int32_t size, int64_t step)
 {
     const cg_group group = stage == CG_STAGE_PATCH ? cg_group_listed(view->suspects, first, size)
                                                    : cg_group_at(first, size);
@@ -182,7 +193,7 @@ CG_KERNEL void cg_pass(const cg_view *view, cg_model model, cg_stage stage, int3
             cg_index_point(view, model, first + lane, step);
         if (first < view->mesh.cells)
             cg_draw_turns(view, &group, step);
-        return;
+        return 0;
     }
     for (int lane = 0; stage == CG_STAGE_PATCH && lane < CG_LANES && first + lane < size; lane++)
         cg_build_ring(view, model, group.member[lane]);
@@ -194,7 +205,6 @@ CG_KERNEL void cg_pass(const cg_view *view, cg_model model, cg_stage stage, int3
      * not, since a warp with both kinds of cell would run both. */
     const cg_ring plain_ring = {&group, ring.length, true};
     if (CG_LANES > 1 && (int)stage < CG_STAGES_PER_STEP && ring.plain)
-        cg_run_stage(view, model, stage, &plain_ring, step);
-    else
-        cg_run_stage(view, model, stage, &ring, step);
+        return cg_run_stage(view, model, stage, &plain_ring, step);
+    return cg_run_stage(view, model, stage, &ring, step);
 }

@@ -30,6 +30,18 @@ typedef struct {
     int32_t rank, size;
 } cg_team;
 
+/* One thread's stretch of a list. */
+typedef struct {
+    int32_t first, end;
+} cg_share;
+
+CG_KERNEL cg_share cg_share_of(cg_team team, int32_t count)
+{
+    const int32_t each = (count + team.size - 1) / team.size, first = each * team.rank;
+    const cg_share share = {first, first + each < count ? first + each : count};
+    return share;
+}
+
 CG_KERNEL void cg_team_wait(cg_team team)
 {
     if (team.size > 1) {

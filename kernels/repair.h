@@ -1,7 +1,7 @@
 /* The last stage of a step: judge the strides, flip what must flip, or call for the host. */
 #pragma once
 
-#include "wide_round.h"
+#include "rounds.h"
 
 enum {
     /* Rounding could make Delaunay flips cycle. T1s cannot, since an edge flips once a step. */
@@ -44,11 +44,13 @@ CG_KERNEL cg_halt cg_judge_step(const cg_view *view, cg_model model, const cg_ta
     return view->repair == CG_REPAIR_RING ? CG_NEEDS_RING_REPAIR : CG_NEEDS_GLOBAL_REPAIR;
 }
 
-/* How many suspects the first round of flips will take. */
-CG_KERNEL int32_t cg_first_suspects(const cg_view *view, cg_model model, int64_t step)
+/* In a large fluid it has too many flips for one block, so a GPU gives its first two parts launches
+ * of their own. */
+CG_KERNEL cg_round cg_first_round(const cg_view *view, cg_model model, int64_t step)
 {
     const cg_tally *tally = cg_tally_of(view, step);
-    return cg_judge_step(view, model, tally) == CG_RUNNING ? (int32_t)tally->suspects : 0;
+    const bool takes_place = cg_judge_step(view, model, tally) == CG_RUNNING;
+    return cg_round_of(view, step, 0, takes_place ? (int32_t)tally->suspects : 0);
 }
 
 /* Keeps the record of jumps, and returns whether they have gone on for too long. */
@@ -76,15 +78,19 @@ CG_KERNEL void cg_repair(const cg_view *view, cg_model model, cg_team team, int6
     uint32_t suspects = tally->suspects, flips = 0, stuck = 0;
 
     for (int32_t count = 0; halt == CG_RUNNING && suspects > 0; count++) {
-        cg_round *round = &progress->round[count & 1];
-        if (CG_LANES == 1 && count == 0 && view->wide_round)
-            cg_close_wide_round(view, team, (int32_t)suspects, round);
-        else
-            cg_flip_round(view, model, team, step, (int32_t)suspects, round);
-        suspects = round->suspects;
-        flips += round->flips;
-        stuck = round->stuck;
-        const bool stalled = round->flips == 0;
+        const cg_round round = cg_round_of(view, step, count, (int32_t)suspects);
+        if (count > 0 || !view->wide_round) {
+            cg_open_round(view, model, team, round);
+            cg_team_wait(team);
+            cg_make_flips(view, model, team, round);
+            cg_team_wait(team);
+        }
+        cg_close_round(view, team, round);
+        cg_team_wait(team);
+        suspects = round.counts->suspects;
+        flips += round.counts->flips;
+        stuck = round.counts->stuck;
+        const bool stalled = round.counts->flips == 0;
         if (model == CG_SPV && (stalled ? stuck > 0 : count == CG_MOST_DELAUNAY_ROUNDS))
             halt = CG_NEEDS_RING_REPAIR;
         if (stalled)

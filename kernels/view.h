@@ -36,8 +36,8 @@ typedef struct {
 } cg_tally;
 
 typedef struct {
-    uint32_t flips, stuck, pending, suspects;
-} cg_round;
+    uint32_t flips, stuck, suspects;
+} cg_round_counts;
 
 /* Why the steps stopped. Only the repair stage sets it, and only the host clears it. */
 typedef enum {
@@ -62,7 +62,7 @@ typedef struct {
     uint32_t blocked_crossings;
     float last_longest_stride;
     cg_tally tally[CG_TALLIES];
-    cg_round round[2];
+    cg_round_counts round[2];
 } cg_progress;
 
 /* The passes that a back end can launch. */
@@ -116,10 +116,11 @@ typedef struct cg_view {
     int32_t wide_round; /* whether the first round of flips has launches of its own */
 
     cg_progress *progress;
-    int32_t *suspects, *pending;
+    int32_t *suspects;
     cg_proposal *proposals;
-    uint32_t *claim, *is_pending; /* per cell; zero between rounds */
-    uint32_t *flipped_at;         /* AVM, per corner: marks an edge made in this step */
+    uint32_t *claim;      /* per cell; zero between rounds */
+    uint32_t *changed_at; /* per cell; cleared whenever the tissue is loaded */
+    uint32_t *flipped_at; /* AVM, per corner: marks an edge made in this step */
 
     double *area, *perimeter, *energy;
     cg_xy *force, *velocity; /* NULL unless frames need them */

@@ -102,10 +102,10 @@ static void add_working_arrays(builder *b, size_t cells, size_t points)
     }
     view->progress = working(b, 1, sizeof(cg_progress));
     view->suspects = working(b, cells, sizeof(int32_t));
-    view->pending = working(b, cells, sizeof(int32_t));
+
     view->proposals = working(b, cells, sizeof(cg_proposal));
     view->claim = working(b, cells, sizeof(uint32_t));
-    view->is_pending = working(b, cells, sizeof(uint32_t));
+    view->changed_at = working(b, cells, sizeof(uint32_t));
 }
 
 static void add_findings(builder *b, size_t cells, size_t points)

@@ -36,7 +36,7 @@ static bool dies(void (*mistake)(void))
 static void number_in_order(cg_view argument)
 {
     argument.suspects[standin_block.x * standin_block_size.x + standin_thread.x] =
-        (*argument.pending)++;
+        (*argument.mesh.cell_id)++;
 }
 
 static void wait_in_some_threads(cg_view argument)
@@ -100,7 +100,7 @@ TEST(copies_wait_for_a_synchronisation_and_memory_starts_poisoned)
 TEST(threads_run_out_of_order)
 {
     int32_t order[64], in_place = 0;
-    cudaMemsetAsync(view.pending, 0, sizeof(int32_t), stream);
+    cudaMemsetAsync(view.mesh.cell_id, 0, sizeof(int32_t), stream);
     launch_properly();
     cudaMemcpyAsync(order, view.suspects, sizeof order, cudaMemcpyDeviceToHost, stream);
     cudaStreamSynchronize(stream);
@@ -118,10 +118,10 @@ int main(void)
     };
     cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking);
     cudaMalloc((void **)&view.suspects, 64 * sizeof(int32_t));
-    cudaMalloc((void **)&view.pending, sizeof(int32_t));
+    cudaMalloc((void **)&view.mesh.cell_id, sizeof(int32_t));
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     cudaFree(view.suspects);
-    cudaFree(view.pending);
+    cudaFree(view.mesh.cell_id);
     cudaStreamDestroy(stream);
     return failures;
 }

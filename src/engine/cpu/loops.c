@@ -5,7 +5,7 @@
 #include "kernels/repair.h"
 
 /* A team's barriers cost more than it saves on fewer suspects than this. */
-enum { FEWEST_SHARED_SUSPECTS = 48 };
+enum { FEWEST_SHARED_SUSPECTS = 24 };
 
 static cg_team this_team(void)
 {
@@ -25,8 +25,22 @@ CG_KERNEL void sweep(const cg_view *view, cg_model model, cg_stage stage, cg_tea
 {
     const int32_t size = cg_pass_size(view, model, stage);
     const int32_t end = share_boundary(size, team.rank + 1, team.size);
-    for (int32_t first = share_boundary(size, team.rank, team.size); first < end; first += CG_LANES)
-        cg_pass(view, model, stage, first, size, step);
+    /* Listed in bulk, since every thread shares the list's counter. */
+    int32_t suspects[256];
+    uint32_t count = 0;
+    for (int32_t first = share_boundary(size, team.rank, team.size); first < end;
+         first += CG_LANES) {
+        for (uint32_t lanes = cg_pass(view, model, stage, first, size, step); lanes;
+             lanes &= lanes - 1) {
+            suspects[count++] = first + __builtin_ctz(lanes);
+            if (count == sizeof suspects / sizeof *suspects) {
+                cg_list_suspects(view, step, suspects, count);
+                count = 0;
+            }
+        }
+    }
+    if (count > 0)
+        cg_list_suspects(view, step, suspects, count);
 }
 
 CG_KERNEL void repair(const cg_view *view, cg_model model, cg_team team, int64_t step)

@@ -23,8 +23,9 @@ __global__ void __launch_bounds__(CG_PASS_THREADS) pass(const cg_view argument)
     const int32_t element = (int32_t)(blockIdx.x * blockDim.x + threadIdx.x);
     const int32_t size = cg_pass_size(view, model, stage);
     const int64_t step = cg_step_of_stage(view, stage);
-    if (!has_stopped<together>(view) && element < size)
-        cg_pass(view, model, stage, element, size, step);
+    if (!has_stopped<together>(view) && element < size &&
+        cg_pass(view, model, stage, element, size, step))
+        cg_list_suspects(view, step, &element, 1);
 }
 
 template <typename, cg_model model>
@@ -34,8 +35,7 @@ __global__ void __launch_bounds__(CG_WIDE_ROUND_THREADS) propose(const cg_view v
                           (int32_t)(gridDim.x * blockDim.x)};
     const int64_t step = cg_step_of_stage(&view, CG_STAGE_REPAIR);
     if (!has_stopped<false>(&view))
-        cg_open_round(&view, model, grid, step, cg_first_suspects(&view, model, step),
-                      view.progress->round);
+        cg_open_round(&view, model, grid, cg_first_round(&view, model, step));
 }
 
 template <typename, cg_model model>
@@ -43,11 +43,8 @@ __global__ void __launch_bounds__(CG_WIDE_ROUND_THREADS) flip(const cg_view view
 {
     const cg_team block = {(int32_t)threadIdx.x, (int32_t)blockDim.x};
     const int64_t step = cg_step_of_stage(&view, CG_STAGE_REPAIR);
-    const int32_t suspects = has_stopped<false>(&view) ? 0 : cg_first_suspects(&view, model, step);
-    const int32_t per_block = block.size / 4;
-    for (int32_t first = (int32_t)blockIdx.x * per_block; first < suspects;
-         first += (int32_t)gridDim.x * per_block)
-        cg_flip_and_measure(&view, model, block, step, first, suspects, view.progress->round);
+    if (!has_stopped<false>(&view))
+        cg_make_flips(&view, model, block, cg_first_round(&view, model, step));
 }
 
 /* One block for each tissue, whose barriers separate the rounds of flips. */
