@@ -13,7 +13,7 @@ set(c_flags ${exact_arithmetic} -fno-math-errno -fno-trapping-math -fno-strict-a
 set(cxx_flags ${exact_arithmetic} -fno-strict-aliasing -Wall -Wextra)
 # nvcc reports a call that it compiles to NaN with a mere warning, so here all are errors.
 set(cuda_flags --fmad=false --prec-div=true --prec-sqrt=true --ftz=false -Werror=all-warnings
-    -Wno-deprecated-gpu-targets)
+    -Wno-deprecated-gpu-targets --threads=0)
 if(CELLGPU_WERROR)
     list(APPEND c_flags -Werror)
     list(APPEND cxx_flags -Werror)

@@ -43,3 +43,10 @@ CG_KERNEL void cg_turn_directors(const cg_view *view, const cg_group *cells, int
     const cg_real laps = cg_fma(turned, cg_all(0.5 / CG_PI), cg_rounder()) - cg_rounder();
     cg_group_accumulate(cells, view->director, cg_fma(laps, cg_all(-2 * CG_PI), turn));
 }
+
+CG_KERNEL void cg_store_headings(const cg_view *view, const cg_group *cells)
+{
+    if (view->heading)
+        cg_group_store_vec(cells, view->heading,
+                           cg_unit_vector(cg_group_reals(cells, view->director)));
+}

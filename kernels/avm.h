@@ -84,8 +84,14 @@ CG_KERNEL cg_vec cg_avm_force(const cg_view *view, const cg_ring *links, const v
         cg_scale(cg_all(1.0 / 3), cg_add(cg_add(cell[0].vector, cell[1].vector), cell[2].vector));
     cg_vec force = cg_vec_of(cg_all(0), cg_all(0));
     CG_UNROLL
-    for (int k = 0; k < 3; k++)
+    for (int k = 0; k < 3; k++) {
+        const int left = (k + 2) % 3, right = (k + 1) % 3;
+        cg_load left_load = cell[left].load;
+        if (cg_feels_line_tension(view, links))
+            left_load.tension += cg_line_tension(view, cg_gather_types(view, cell_index[left]),
+                                                 cg_gather_types(view, cell_index[right]));
         force = cg_avm_add_force_set(cg_reach(view, links, vertex, far[k], link[k].image),
-                                     cell[(k + 2) % 3].load, cell[(k + 1) % 3].load, force);
+                                     left_load, cell[right].load, force);
+    }
     return force;
 }

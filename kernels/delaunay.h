@@ -11,7 +11,7 @@ CG_KERNEL cg_verdict cg_delaunay_verdict(const cg_view *view, const void *points
     cg_xy from_a[4];
     CG_UNROLL
     for (int k = CG_B; k <= CG_D; k++)
-        from_a[k] = cg_separation_of(view, points, quad->cell[CG_A], quad->cell[k],
+        from_a[k] = cg_separation_of(view, view->box, points, quad->cell[CG_A], quad->cell[k],
                                      quad->image[k] - quad->image[CG_A]);
     const cg_xy b = from_a[CG_B], c = from_a[CG_C], d = from_a[CG_D];
     const cg_xy bc = cg_xy_sub(c, b), bd = cg_xy_sub(d, b);

@@ -47,6 +47,16 @@ CG_KERNEL cg_real cg_log(cg_real x)
     return cg_fma(k, cg_all(0.69314718055994530942), s * sum);
 }
 
+/* e^x for a modest x, to about 13 digits. It serves once a step, not once an element. */
+CG_KERNEL double cg_exp(double x)
+{
+    const double y = x / 1024;
+    double less_one = y * (1 + y / 2 * (1 + y / 3 * (1 + y / 4 * (1 + y / 5 * (1 + y / 6)))));
+    for (int k = 0; k < 10; k++)
+        less_one *= 2 + less_one;
+    return 1 + less_one;
+}
+
 /* c0 + c1 x + c2 x^2 + c3 x^3, in two halves that need not wait for each other. */
 CG_KERNEL cg_real cg_cubic(cg_real x, double c0, double c1, double c2, double c3)
 {

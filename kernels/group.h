@@ -77,7 +77,17 @@ CG_KERNEL cg_real cg_group_parameter_root(const cg_view *view, const cg_group *g
     return per_cell ? cg_sqrt(cg_group_reals(group, per_cell)) : cg_all(view->uniform_root[which]);
 }
 
-/* The stores below are for consecutive groups. */
+/* The loads and stores below are for consecutive groups. */
+
+CG_KERNEL cg_vec cg_group_vec(const cg_group *group, const cg_xy *array)
+{
+    double x[CG_LANES], y[CG_LANES];
+    for (int lane = 0; lane < CG_LANES; lane++) {
+        x[lane] = array[group->member[0] + lane].x;
+        y[lane] = array[group->member[0] + lane].y;
+    }
+    return cg_vec_of(cg_load_double(x), cg_load_double(y));
+}
 
 CG_KERNEL void cg_group_store(const cg_group *group, double *array, cg_real values)
 {

@@ -56,6 +56,17 @@ CG_KERNEL cg_xy cg_box_vector(cg_box box, double i, double j)
     return cg_xy_of(i * box.lx + j * box.xy, j * box.ly);
 }
 
+CG_KERNEL cg_xy cg_deform(cg_deformation map, cg_xy a)
+{
+    return cg_xy_of(map.along_x * a.x + map.shear * a.y, map.along_y * a.y);
+}
+
+CG_KERNEL cg_xy cg_undeform(cg_deformation map, cg_xy a)
+{
+    const double y = a.y / map.along_y;
+    return cg_xy_of((a.x - map.shear * y) / map.along_x, y);
+}
+
 CG_KERNEL cg_xy cg_image_offset(cg_box box, cg_image image)
 {
     return cg_box_vector(box, cg_image_i(image), cg_image_j(image));
@@ -104,6 +115,18 @@ CG_KERNEL int32_t cg_ring_start(const cg_mesh *mesh, int32_t cell)
         corner = cg_next(mesh->opposite[neighbour]);
     } while (corner != first);
     return start;
+}
+
+/* A vertex is pinned if any of its cells is. */
+CG_KERNEL bool cg_point_is_pinned(const cg_mesh *mesh, cg_model model, const int32_t *species,
+                                  uint32_t pinned_types, int32_t point)
+{
+    if (model == CG_SPV)
+        return pinned_types >> species[point] & 1;
+    const int32_t *cell = mesh->corner_cell + 3 * (size_t)point;
+    return (pinned_types >> species[cell[0]] | pinned_types >> species[cell[1]] |
+            pinned_types >> species[cell[2]]) &
+           1;
 }
 
 /* The image of the triangle across an edge, as seen from the triangle that holds `edge`. */

@@ -17,6 +17,10 @@ typedef enum {
     CG_RANDOM_DIRECTOR,
     CG_RANDOM_ROTATION,
     CG_RANDOM_SHUFFLE,
+    CG_RANDOM_THERMAL,
+    CG_RANDOM_MOMENTUM,
+    CG_RANDOM_TYPE,
+    CG_RANDOM_AREA,
 } cg_purpose;
 
 typedef struct {

@@ -49,16 +49,16 @@ CG_KERNEL cg_vec cg_separation_across(const cg_view *view, cg_point from, cg_poi
     return cg_separation(view, from, cg_vec_of(cg_from_bits(x), cg_from_bits(y)));
 }
 
-CG_KERNEL cg_xy cg_separation_of(const cg_view *view, const void *points, int32_t from, int32_t to,
-                                 cg_image image)
+CG_KERNEL cg_xy cg_separation_of(const cg_view *view, cg_box box, const void *points, int32_t from,
+                                 int32_t to, cg_image image)
 {
     const uint32_t *a = (const uint32_t *)points + 2 * (size_t)from;
     const uint32_t *b = (const uint32_t *)points + 2 * (size_t)to;
     uint32_t x = b[0] - a[0], y = b[1] - a[1];
     if (image != 0) {
         const uint32_t i = (uint32_t)cg_image_i(image), j = (uint32_t)cg_image_j(image);
-        x += i * cg_fixed_point(view, view->box.lx) + j * cg_fixed_point(view, view->box.xy);
-        y += j * cg_fixed_point(view, view->box.ly);
+        x += i * cg_fixed_point(view, box.lx) + j * cg_fixed_point(view, box.xy);
+        y += j * cg_fixed_point(view, box.ly);
     }
     return cg_xy_scale(view->point_unit, cg_xy_of((int32_t)x, (int32_t)y));
 }
@@ -93,11 +93,12 @@ CG_KERNEL cg_vec cg_separation_across(const cg_view *view, cg_point from, cg_poi
 }
 
 /* The same for a single pair, always in double, for the rare work of flips. */
-CG_KERNEL cg_xy cg_separation_of(const cg_view *view, const void *points, int32_t from, int32_t to,
-                                 cg_image image)
+CG_KERNEL cg_xy cg_separation_of(const cg_view *view, cg_box box, const void *points, int32_t from,
+                                 int32_t to, cg_image image)
 {
+    (void)view;
     const cg_xy plain = cg_xy_sub(((const cg_xy *)points)[to], ((const cg_xy *)points)[from]);
-    return image == 0 ? plain : cg_xy_add(plain, cg_image_offset(view->box, image));
+    return image == 0 ? plain : cg_xy_add(plain, cg_image_offset(box, image));
 }
 
 CG_KERNEL cg_xy *cg_positions_at(const cg_view *view, int64_t step)

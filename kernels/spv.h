@@ -75,6 +75,7 @@ CG_KERNEL cg_shape cg_spv_shape(const cg_view *view, const cg_ring *ring, const 
 /* A spoke, with the loads of the two cells that it joins. */
 typedef struct {
     cg_vec to;
+    cg_int far_type;
     cg_real far_tension;
     cg_real pull; /* the two cells' tension, over the spoke's length */
     cg_real push; /* the neighbour's excess of pressure, over 4 */
@@ -89,20 +90,27 @@ CG_KERNEL cg_loaded_spoke cg_next_loaded_spoke(const cg_view *view, cg_walk *wal
                                ? *cg_stored(view, walk->ring, k, CG_SPOKE_LENGTH)
                                : cg_length(to);
     const cg_load load = far.record.load;
-    const cg_loaded_spoke spoke = {to, load.tension,
-                                   (own.load.tension + load.tension) * (1 / length),
+    cg_real tension = own.load.tension + load.tension;
+    if (cg_feels_line_tension(view, walk->ring))
+        tension += cg_line_tension(view, cg_group_ints(walk->ring->group, view->species), far.type);
+    const cg_loaded_spoke spoke = {to, far.type, load.tension, tension * (1 / length),
                                    (load.pressure - own.load.pressure) / 4};
     return spoke;
 }
 
 /* Twice the force set of one Voronoi vertex: what the cell feels because moving its centre moves
  * the circumcentre of this triangle. It stays finite when four cells lie on a circle. */
-CG_KERNEL cg_vec cg_spv_add_force_set(cg_vec sum, cg_loaded_spoke u, cg_loaded_spoke v,
-                                      cg_wedge wedge)
+CG_KERNEL cg_vec cg_spv_add_force_set(const cg_view *view, const cg_ring *ring, int32_t k,
+                                      cg_vec sum, cg_loaded_spoke u, cg_loaded_spoke v,
+                                      cg_mask live)
 {
+    const cg_wedge wedge = cg_recall_wedge(view, ring, k, u.to, v.to, live);
     const cg_vec twice_vertex = cg_scale_add(wedge.cot_u, cg_turn_left(u.to), u.to);
-    cg_real weight =
-        (u.far_tension + v.far_tension) * wedge.per_twice_area * cg_length(wedge.far_edge);
+    cg_real far_tension = u.far_tension + v.far_tension;
+    if (cg_feels_line_tension(view, ring))
+        far_tension += cg_line_tension(view, u.far_type, v.far_type);
+
+    cg_real weight = far_tension * wedge.per_twice_area * cg_length(wedge.far_edge);
     weight = cg_fma(wedge.cot_u, u.push - v.pull, weight);
     weight = cg_fma(wedge.cot_v, v.push - u.pull, weight);
 
@@ -125,14 +133,13 @@ CG_KERNEL cg_vec cg_spv_force(const cg_view *view, const cg_ring *ring)
     int32_t k = 0;
     for (; cg_lanes_in(cg_ring_reaches(ring, k + 2)); k++) {
         const cg_loaded_spoke next = cg_next_loaded_spoke(view, &walk, own);
-        sum = cg_spv_add_force_set(sum, u, v, cg_recall_wedge(view, ring, k, u.to, v.to, live));
+        sum = cg_spv_add_force_set(view, ring, k, sum, u, v, live);
         live = cg_ring_reaches(ring, k + 1);
         u = v;
         v = next;
     }
-    sum = cg_spv_add_force_set(sum, u, v, cg_recall_wedge(view, ring, k, u.to, v.to, live));
+    sum = cg_spv_add_force_set(view, ring, k, sum, u, v, live);
     live = cg_ring_reaches(ring, k + 1);
-    sum = cg_spv_add_force_set(sum, v, first,
-                               cg_recall_wedge(view, ring, k + 1, v.to, first.to, live));
+    sum = cg_spv_add_force_set(view, ring, k + 1, sum, v, first, live);
     return cg_scale(cg_all(0.5), sum);
 }

@@ -9,11 +9,16 @@ CG_KERNEL uint32_t cg_step_mark(int64_t step)
 }
 
 /* The tissue edge that a corner faces, from the corner's own vertex to the one across. */
-CG_KERNEL cg_xy cg_tissue_edge(const cg_view *view, int64_t step, int32_t edge)
+CG_KERNEL cg_xy cg_tissue_edge_in(const cg_view *view, cg_box box, int64_t step, int32_t edge)
 {
-    return cg_separation_of(view, cg_points_at(view, step), cg_triangle_of(edge),
+    return cg_separation_of(view, box, cg_points_at(view, step), cg_triangle_of(edge),
                             cg_triangle_of(view->mesh.opposite[edge]),
                             cg_image_across(&view->mesh, edge));
+}
+
+CG_KERNEL cg_xy cg_tissue_edge(const cg_view *view, int64_t step, int32_t edge)
+{
+    return cg_tissue_edge_in(view, view->box, step, edge);
 }
 
 CG_KERNEL bool cg_cells_touch(const cg_mesh *mesh, int32_t corner, int32_t other_cell)
@@ -29,15 +34,20 @@ CG_KERNEL bool cg_cells_touch(const cg_mesh *mesh, int32_t corner, int32_t other
 
 /* An edge flips if it is short, or if it passed through zero length in this step. It is stuck if it
  * did the latter and cannot flip. A flip may not join two cells that touch, which also keeps every
- * cell at three sides or more. */
+ * cell at three sides or more. Nor may it move a pinned vertex. */
 CG_KERNEL cg_verdict cg_t1_verdict(const cg_view *view, int64_t step, const cg_quad *quad)
 {
     const cg_xy now = cg_tissue_edge(view, step, quad->near_edge);
-    const bool reversed = cg_xy_dot(now, cg_tissue_edge(view, step - 1, quad->near_edge)) < 0;
+    const bool reversed =
+        cg_xy_dot(now, cg_tissue_edge_in(view, view->box_before, step - 1, quad->near_edge)) < 0;
     if (!reversed && cg_xy_dot(now, now) >= view->t1_length * view->t1_length)
         return CG_EDGE_FINE;
     if (view->flipped_at[quad->near_edge] == cg_step_mark(step))
         return CG_EDGE_FINE;
+    CG_UNROLL
+    for (int k = 0; k < 4; k++)
+        if (view->pinned_types && view->pinned_types >> view->species[quad->cell[k]] & 1)
+            return CG_EDGE_FINE;
     if (cg_quad_repeats_a_cell(quad) ||
         cg_cells_touch(&view->mesh, quad->near_edge, quad->cell[CG_D]))
         return reversed ? CG_EDGE_STUCK : CG_EDGE_FINE;
@@ -64,7 +74,8 @@ CG_KERNEL void cg_t1_place_vertex(const cg_view *view, int64_t step, int32_t ver
 {
     cg_positions_at(view, step)[vertex] = position;
     cg_place_point(view, step, vertex, position);
-    cg_place_point(view, step - 1, vertex, position);
+    cg_place_point(view, step - 1, vertex,
+                   view->deforms ? cg_undeform(view->deformation, position) : position);
 }
 
 /* Turns the edge by 90 degrees about its midpoint and doubles it, to at least t1_length. */

@@ -7,6 +7,8 @@ typedef enum { CG_SPV, CG_AVM } cg_model;
 
 typedef enum { CG_REPAIR_FLIP, CG_REPAIR_RING, CG_REPAIR_GLOBAL } cg_repair_mode;
 
+typedef enum { CG_ACTIVE, CG_BROWNIAN, CG_LANGEVIN, CG_NVE, CG_NVT, CG_FIRE } cg_dynamics_kind;
+
 typedef struct __attribute__((aligned(16))) {
     double x, y;
 } cg_xy;
@@ -15,6 +17,11 @@ typedef struct __attribute__((aligned(16))) {
 typedef struct {
     double lx, ly, xy;
 } cg_box;
+
+/* The linear map (x, y) -> (along_x x + shear y, along_y y). */
+typedef struct {
+    double along_x, along_y, shear;
+} cg_deformation;
 
 /* A periodic image (i, j), packed as i + 65536 j so that images add and subtract as integers. */
 typedef int32_t cg_image;
@@ -38,6 +45,15 @@ typedef struct {
     double uniform;
     double *per_cell; /* NULL while all cells share the uniform value */
 } cg_cell_values;
+
+enum { CG_MOST_TYPES = 32, CG_CHAIN_LENGTH = 3 };
+
+/* The state of the thermostat or the minimiser. All doubles, so that it is saved as one array. */
+typedef struct {
+    double loss; /* the share of its velocity that a point gives up */
+    double friction[CG_CHAIN_LENGTH];
+    double dt, mixing, turn, downhill_steps, resting;
+} cg_control;
 
 /* Per-element arrays are padded to a multiple of the widest group of lanes. */
 enum { CG_PADDING = 16 };

@@ -39,6 +39,12 @@ typedef struct {
     uint32_t flips, stuck, suspects;
 } cg_round_counts;
 
+/* One point's terms of the sums that nvt and fire need, or the sums themselves. */
+typedef struct {
+    double speed2, force2, power, largest_force2;
+} cg_sums;
+enum { CG_PARTIAL_SUMS = 256 };
+
 /* Why the steps stopped. Only the repair stage sets it, and only the host clears it. */
 typedef enum {
     CG_RUNNING,
@@ -52,7 +58,8 @@ typedef enum {
 enum { CG_TALLIES = 4 };
 
 typedef struct {
-    int64_t step; /* the last step whose move is done */
+    int64_t step;      /* the last step whose move is done */
+    int64_t last_step; /* later steps do nothing; the minimiser lowers it when it is done */
     int64_t rearrangements;
     int64_t jumps; /* those worth a warning: many at once, or very long */
     int64_t last_jumpy_step;
@@ -63,28 +70,38 @@ typedef struct {
     float last_longest_stride;
     cg_tally tally[CG_TALLIES];
     cg_round_counts round[2];
+    cg_control control;
 } cg_progress;
 
 /* The passes that a back end can launch. */
 typedef enum {
-    CG_STAGE_MOVE,    /* force sets, their sum, and the displacement */
-    CG_STAGE_MEASURE, /* director noise, geometry, and the circumcircle or edge-length test */
-    CG_STAGE_REPAIR,  /* rounds of flips */
-    CG_STAGE_INDEX,   /* fills the rows and points of a tissue that was just loaded */
-    CG_STAGE_SURVEY,  /* geometry without the test, kept for a frame */
-    CG_STAGE_PATCH,   /* rows and geometry of the listed cells, after a ring repair */
-    CG_STAGE_REPORT,  /* forces and velocities for a frame */
+    CG_STAGE_MOVE,         /* force sets, their sum, and the displacement */
+    CG_STAGE_MEASURE,      /* director noise, geometry, and the circumcircle or edge-length test */
+    CG_STAGE_REPAIR,       /* rounds of flips */
+    CG_STAGE_GENERAL_MOVE, /* takes the place of the move unless the run is plain and active */
+    CG_STAGE_ALIGN,        /* after the move, if directors align */
+    CG_STAGE_STEER,        /* after the move, in nvt and fire */
+    CG_STAGE_INDEX,        /* fills the rows and points of a tissue that was just loaded */
+    CG_STAGE_SURVEY,       /* geometry without the test, kept for a frame */
+    CG_STAGE_PATCH,        /* rows and geometry of the listed cells, after a ring repair */
+    CG_STAGE_REPORT,       /* forces and velocities for a frame */
     CG_STAGE_COUNT
 } cg_stage;
 
-/* The first stages, in order, make one time step. */
+/* The first stages, in order, make one plain time step. */
 enum { CG_STAGES_PER_STEP = CG_STAGE_REPAIR + 1 };
+
+CG_KERNEL bool cg_stage_is_part_of_step(cg_stage stage)
+{
+    return stage <= CG_STAGE_STEER;
+}
 
 /* Some stages run over the moving points, which in AVM are twice as many as the cells. */
 CG_KERNEL int32_t cg_stage_size(cg_stage stage, cg_model model, int32_t cells)
 {
-    const bool over_points =
-        stage == CG_STAGE_MOVE || stage == CG_STAGE_INDEX || stage == CG_STAGE_REPORT;
+    const bool over_points = stage == CG_STAGE_MOVE || stage == CG_STAGE_GENERAL_MOVE ||
+                             stage == CG_STAGE_STEER || stage == CG_STAGE_INDEX ||
+                             stage == CG_STAGE_REPORT;
     return over_points && model == CG_AVM ? 2 * cells : cells;
 }
 
@@ -110,10 +127,26 @@ typedef struct cg_view {
     cg_cell_values parameter[CG_PARAMETER_COUNT];
     double uniform_root[CG_PARAMETER_COUNT]; /* square roots of the uniform values */
     double dt, mobility, root_2dt, t1_length;
-    double spacing, calm_length, jump_length;
+    double spacing, calm_length, jump_length, throw_per_force;
     uint64_t seed;
     int32_t repair;     /* cg_repair_mode */
     int32_t wide_round; /* whether the first round of flips has launches of its own */
+
+    /* Beyond the plain active run. Each array is NULL unless it is needed. */
+    int32_t general;  /* whether any of these is in use */
+    int32_t dynamics; /* cg_dynamics_kind */
+    const int32_t *point_id, *species;
+    const double *line_tension;
+    cg_xy *momentum;
+    cg_xy *heading, *last_stride;
+    cg_sums *terms, *partial_sums;
+    double temperature, noise_scale, damping, thermostat_time, freedoms, force_tolerance;
+    double self_alignment, neighbour_alignment;
+    int64_t rest_step; /* at which momenta are level with positions */
+    cg_deformation deformation;
+    cg_box box_before; /* of the last step */
+    int32_t deforms, restarts;
+    uint32_t pinned_types;
 
     cg_progress *progress;
     int32_t *suspects;
@@ -123,9 +156,19 @@ typedef struct cg_view {
     uint32_t *flipped_at; /* AVM, per corner: marks an edge made in this step */
 
     double *area, *perimeter, *energy;
-    cg_xy *force, *velocity; /* NULL unless frames need them */
+    cg_xy *force, *velocity, *load; /* NULL unless frames need them */
 
     /* In a launch over several tissues, the argument holds only the array of their views. */
     const struct cg_view *together;
     int64_t last_step; /* of this tissue in such a launch */
 } cg_view;
+
+CG_KERNEL cg_stage cg_stage_to_run(const cg_view *view, cg_stage stage)
+{
+    return stage == CG_STAGE_MOVE && view->general ? CG_STAGE_GENERAL_MOVE : stage;
+}
+
+CG_KERNEL bool cg_has_stopped(const cg_progress *progress)
+{
+    return (progress->halt != CG_RUNNING) | (progress->step >= progress->last_step);
+}

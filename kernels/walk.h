@@ -3,6 +3,7 @@
 
 #include "energy.h"
 #include "rows.h"
+#include "tension.h"
 
 /* The rows of a group. Most groups are plain: they have no images to read, and no slots beyond the
  * stored ones. */
@@ -10,13 +11,19 @@ typedef struct {
     const cg_group *group;
     cg_int length;
     bool plain;
+    bool general; /* known at compile time: whether to look for more than a plain active run */
 } cg_ring;
 
 CG_KERNEL cg_ring cg_ring_of(const cg_rows *rows, const cg_group *group)
 {
     const cg_int header = cg_group_ints(group, rows->header);
-    const cg_ring ring = {group, header >> 1, cg_lanes_in(cg_exceeds(header & 1, 0)) == 0};
+    const cg_ring ring = {group, header >> 1, cg_lanes_in(cg_exceeds(header & 1, 0)) == 0, false};
     return ring;
+}
+
+CG_KERNEL bool cg_feels_line_tension(const cg_view *view, const cg_ring *ring)
+{
+    return ring->general && view->line_tension;
 }
 
 /* One slot of a group's rows. A vector build reads it in place. */
@@ -92,7 +99,7 @@ CG_KERNEL cg_vec cg_reach(const cg_view *view, const cg_ring *ring, cg_point ori
 /* What a slot points to: a point, or a record that starts with one. */
 typedef struct {
     cg_record record;
-    cg_int image;
+    cg_int image, type;
 } cg_neighbour;
 
 /* A walk round a ring. A GPU thread stalls at the first use of a load, so a single lane reads each
@@ -109,7 +116,10 @@ typedef struct {
 
 CG_KERNEL cg_neighbour cg_walk_fetch(const cg_view *view, const cg_walk *walk, cg_slot slot)
 {
-    cg_neighbour neighbour = {{{cg_all(0), cg_all(0)}, {cg_all(0), cg_all(0)}}, slot.image};
+    cg_neighbour neighbour = {
+        {{cg_all(0), cg_all(0)}, {cg_all(0), cg_all(0)}}, slot.image, slot.image};
+    if (cg_feels_line_tension(view, walk->ring))
+        neighbour.type = cg_gather_types(view, slot.index);
     if (walk->fetches_records)
         neighbour.record = cg_fetch_records(view, slot.index);
     else

@@ -16,11 +16,17 @@ typedef enum {
     CG_KEY_BOX,
     CG_KEY_RESCALE,
     CG_KEY_FIRST_PARAMETER, /* then the rest of cg_parameter, in order */
-    CG_KEY_DYNAMICS = CG_KEY_FIRST_PARAMETER + CG_PARAMETER_COUNT,
+    CG_KEY_A0_SPREAD = CG_KEY_FIRST_PARAMETER + CG_PARAMETER_COUNT,
+    CG_KEY_A0_DISTRIBUTION,
+    CG_KEY_DYNAMICS,
     CG_KEY_STEPS,
     CG_KEY_DT,
     CG_KEY_MOBILITY,
     CG_KEY_TEMPERATURE,
+    CG_KEY_THERMOSTAT_TIME,
+    CG_KEY_FORCE_TOLERANCE,
+    CG_KEY_SELF_ALIGNMENT,
+    CG_KEY_NEIGHBOUR_ALIGNMENT,
     CG_KEY_DEVICE,
     CG_KEY_CUDA_GRAPH,
     CG_KEY_CUDA_GEOMETRY,
@@ -30,8 +36,20 @@ typedef enum {
     CG_KEY_REPAIR,
     CG_KEY_T1_LENGTH,
     CG_KEY_SORT_EVERY,
+    CG_KEY_SHEAR_RATE,
+    CG_KEY_SHEAR_AMPLITUDE,
+    CG_KEY_SHEAR_PERIOD,
+    CG_KEY_PURE_SHEAR_RATE,
+    CG_KEY_DILATION_RATE,
+    CG_KEY_SHEAR_INCREMENT,
+    CG_KEY_INCREMENT_EVERY,
     CG_KEY_FILE,
     CG_KEY_EVERY,
+    CG_KEY_LOG_FRAMES,
+    CG_KEY_ORIGINS,
+    CG_KEY_ORIGIN_EVERY,
+    CG_KEY_SCALARS_EVERY,
+    CG_KEY_SAVE,
     CG_KEY_FIELDS,
     CG_KEY_COMPRESSION,
     CG_KEY_CHECKPOINT_EVERY,
@@ -46,7 +64,23 @@ typedef enum {
     CG_INIT_FILE
 } cg_init;
 
-typedef enum { CG_ACTIVE } cg_dynamics_kind;
+typedef enum { CG_UNIFORM_SPREAD, CG_NORMAL_SPREAD } cg_distribution;
+
+typedef struct {
+    enum { CG_NO_REGION, CG_DISC, CG_X_STRIPE, CG_Y_STRIPE } shape;
+    cg_xy centre;
+    double radius, from, to;
+} cg_region;
+
+typedef struct {
+    const char *name;
+    double fraction; /* 0 if it has none */
+    cg_region region;
+    bool pinned;
+    double a0_spread;
+    bool sets[CG_PARAMETER_COUNT];
+    double parameter[CG_PARAMETER_COUNT];
+} cg_cell_type;
 
 /* One key's value as text, and where it came from. */
 typedef struct {
@@ -54,12 +88,14 @@ typedef struct {
     char *place; /* such as "glass.ini:12"; NULL for a default */
 } cg_setting;
 
-/* One line of [sweep], as it was written. */
+/* A line of [sweep], [stage NAME], [type NAME] or [tension], as it was written. The section's own
+ * line has an empty name. */
 typedef struct {
-    int key; /* a cg_key_id, or CG_REPLICAS */
+    char *section, *name;
     cg_setting setting;
-} cg_sweep_line;
-enum { CG_REPLICAS = -1 };
+} cg_config_line;
+
+typedef struct cg_stage_plan cg_stage_plan;
 
 typedef struct {
     cg_model model;
@@ -69,20 +105,39 @@ typedef struct {
     cg_box box;
     bool rescale;
     double parameter[CG_PARAMETER_COUNT];
-    cg_dynamics_kind dynamics_kind;
+    double a0_spread;
+    cg_distribution a0_distribution;
     int64_t steps;
-    double temperature;
+
     cg_dynamics dynamics;
     cg_hardware hardware;
-    int64_t every;
+    int64_t every, log_frames, origins, origin_every, scalars_every;
+    bool save;
     cg_fields fields;
     int64_t compression;
     double checkpoint_every;
 
     cg_setting setting[CG_KEY_COUNT];
-    const char *path; /* of the config file; not owned */
-    cg_list sweep;    /* cg_sweep_line */
+    const char *path;     /* of the config file; not owned */
+    cg_list lines, sweep; /* cg_config_line */
+
+    /* Filled in when the config is completed. */
+    cg_stage_plan *stages;
+    size_t stage_count;
+    int64_t total_steps;
+    bool has_scalars;
+    cg_cell_type *types;
+    int type_count;
+    double *line_tension;
+    uint32_t pinned_types;
 } cg_config;
+
+struct cg_stage_plan {
+    const char *name; /* NULL for the one stage of a config that names none */
+    cg_config values;
+    bool sets[CG_KEY_COUNT];
+    double start_time;
+};
 
 typedef enum {
     CG_VALUE_CHOICE,
@@ -108,6 +163,7 @@ typedef struct {
     double lowest, highest;
     const char *const *choices; /* ends in NULL */
     bool may_change;            /* when a run is resumed */
+    enum { CG_STAGE_MAY_NOT_SET, CG_STAGE_MAY_SET, CG_STAGE_MAY_RAMP } in_stage;
 } cg_key;
 
 extern const cg_key cg_keys[CG_KEY_COUNT];
@@ -125,7 +181,22 @@ bool cg_config_complete(cg_config *config, cg_error *error);
 /* Copies all but the [sweep] section of a config that is not yet complete. */
 bool cg_config_copy(cg_config *copy, const cg_config *config, cg_error *error);
 
-/* Reads what cg_config_text() wrote. It looks for no file. */
+/* The same, without the named sections. */
+bool cg_config_copy_keys(cg_config *copy, const cg_config *config, cg_error *error);
+
+/* Sets "section.key", where the section may be a named one such as "type soft". */
+bool cg_config_set_dotted(cg_config *config, const char *dotted, const char *text,
+                          const char *place, cg_error *error);
+
+/* The table's key for "section.key", or NULL. */
+const cg_key *cg_key_named(const char *dotted);
+
+/* The number of a [type NAME] section, or -1. */
+int cg_config_find_type(const cg_config *config, const char *name);
+
+bool cg_key_parse(const cg_key *key, const char *text, void *value, cg_error *error);
+
+/* Reads and completes what cg_config_text() wrote. It looks for no file. */
 bool cg_config_parse(cg_config *config, const char *text, cg_error *error);
 
 /* Fails, naming the key, if the two configs would not give one trajectory. */

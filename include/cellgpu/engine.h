@@ -1,17 +1,10 @@
 /* Advances a tissue in time, on any back end. */
 #pragma once
 
+#include "cellgpu/dynamics.h"
 #include "cellgpu/frame.h"
 #include "cellgpu/hardware.h"
 #include "kernels/view.h"
-
-typedef struct {
-    uint64_t seed;
-    double dt, mobility, t1_length;
-    cg_repair_mode repair;
-    int64_t sort_every; /* 0 for never, or CG_AUTO */
-    bool survey_force, survey_velocity;
-} cg_dynamics;
 
 typedef struct {
     int64_t rearrangements, ring_repairs, global_repairs, sorts;
@@ -25,7 +18,8 @@ cg_engine *cg_engine_create(cg_tissue *tissue, const cg_dynamics *dynamics,
                             const cg_hardware *hardware, cg_notes notes, cg_error *error);
 void cg_engine_destroy(cg_engine *engine);
 
-/* Runs up to the given step. How a run is cut into calls changes no result. */
+/* Runs up to the given step. How a run is cut into calls changes no result. A minimiser that is
+ * done skips the rest of its steps, and may so pass it. */
 bool cg_engine_advance(cg_engine *engine, int64_t last_step, cg_error *error);
 
 /* The same, one stage at a time, adding each stage's time to `seconds`. The last entry is for

@@ -13,13 +13,15 @@ typedef struct {
     cg_notes notes;
     cg_lock lock;
     cg_tissue tissue;
-    cg_engine *engine; /* NULL if there was nothing left to do */
+    const cg_stage_plan *stage;
+    cg_engine *engine; /* of that stage; NULL if there was nothing to do */
     cg_frame frame;
+    cg_engine_counts counts; /* of earlier stages */
     cg_trajectory *trajectory;
 
     int64_t frames, last_saved_step;
-    int64_t observed_step, checkpoint_step; /* -1 if there is none */
-    double checkpoint_due;                  /* by cg_seconds() */
+    int64_t attended_step, observed_step, checkpoint_step; /* -1 if there is none */
+    double checkpoint_due;                                 /* by cg_seconds() */
     bool warned_of_crossing;
 } cg_job;
 
@@ -32,14 +34,16 @@ bool cg_job_close(cg_job *job, bool ok, cg_error *error);
 
 static inline bool cg_job_is_finished(const cg_job *job)
 {
-    return job->last_saved_step >= job->config->steps;
+    return job->last_saved_step >= job->config->total_steps;
 }
 
 /* The engine must not be advanced past this step without a call to cg_job_attend(). */
-int64_t cg_job_next_frame(const cg_job *job);
+int64_t cg_job_next_duty(const cg_job *job);
 
-/* Saves the frame and the checkpoint that are due, if any. */
+/* Saves what is due, and moves on to the next stage, with a new engine, at the end of one. */
 bool cg_job_attend(cg_job *job, cg_error *error);
+
+cg_engine_counts cg_job_count(const cg_job *job);
 
 /* Brings job.frame up to date. */
 bool cg_job_observe(cg_job *job, cg_error *error);

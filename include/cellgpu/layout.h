@@ -27,3 +27,6 @@ bool cg_layout_disordered(cg_tissue *tissue, cg_model model, uint64_t seed, bool
 
 /* Directors drawn uniformly, by cell id. */
 void cg_layout_directors(cg_tissue *tissue, uint64_t seed);
+
+/* Maxwell-Boltzmann velocities with no drift, by point id. */
+bool cg_layout_momenta(cg_tissue *tissue, uint64_t seed, double temperature, cg_error *error);

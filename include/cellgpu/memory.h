@@ -7,6 +7,10 @@
  * returns NULL. */
 void *cg_allocate(size_t count, size_t size, cg_error *error);
 
+/* Asks for huge pages, without which a large tissue spends much of its time on address translation.
+ */
+void cg_prefer_huge_pages(void *memory, size_t bytes);
+
 /* Fills the error, and returns false. */
 bool cg_out_of_memory(size_t bytes, cg_error *error);
 

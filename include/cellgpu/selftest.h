@@ -12,9 +12,11 @@ typedef struct {
     int64_t steps;
     cg_geometry geometry;
     bool together; /* beside a second tissue, as in a sweep */
+    cg_dynamics_kind kind;
+    bool general; /* with line tension, pins, alignment and shear */
 } cg_selftest_case;
 
-enum { CG_SELFTEST_CASES = 8 };
+enum { CG_SELFTEST_CASES = 14 };
 extern const cg_selftest_case cg_selftest_cases[CG_SELFTEST_CASES];
 
 typedef struct {

@@ -4,19 +4,19 @@
 #include "cellgpu/config.h"
 #include "cellgpu/files.h"
 
-enum { CG_MOST_SWEEP_POINTS = 100000 };
+enum { CG_MOST_SWEEP_POINTS = 100000, CG_MOST_SWEEP_AXES = 32 };
 
 typedef struct {
-    cg_key_id key;
-    const char *place;
-    cg_list values; /* char * */
+    const char *name, *place; /* such as "cells.p0" or "type soft.p0" */
+    const cg_key *key;        /* NULL in a named section */
+    cg_list values;           /* char * */
 } cg_sweep_axis;
 
 /* Points are numbered with the first axis slowest and the replica fastest. */
 typedef struct {
     const cg_config *base;
     const char *folder;
-    cg_sweep_axis axes[CG_KEY_COUNT];
+    cg_sweep_axis axes[CG_MOST_SWEEP_AXES];
     size_t axis_count;
     int64_t replicas, points;
 } cg_sweep;

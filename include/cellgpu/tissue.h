@@ -17,9 +17,13 @@ typedef struct {
     cg_mesh mesh;
     int32_t capacity;
     int64_t step, rearrangements;
+    double strain;        /* simple shear so far */
+    double first_spacing; /* of the cells at step 0; set by the first engine */
+    cg_control control;
 
     /* Cell centres in SPV, vertices in AVM. They may stray from the box until cg_tissue_wrap(). */
     cg_xy *position;
+    cg_xy *momentum; /* per moving point; NULL until a stage has inertia */
     cg_wraps *cell_wraps;
     double *director;
     int32_t *species;
@@ -41,9 +45,16 @@ void cg_tissue_destroy(cg_tissue *tissue);
 /* Gives a parameter its own value in each cell, starting from the uniform one. */
 bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error);
 
+bool cg_tissue_add_momenta(cg_tissue *tissue, cg_error *error);
+
 static inline int32_t cg_tissue_points(const cg_tissue *tissue)
 {
     return tissue->model == CG_SPV ? tissue->mesh.cells : 2 * tissue->mesh.cells;
+}
+
+static inline const int32_t *cg_tissue_point_ids(const cg_tissue *tissue)
+{
+    return tissue->model == CG_SPV ? tissue->mesh.cell_id : tissue->vertex_id;
 }
 
 static inline double cg_cell_value(const cg_cell_values *values, int32_t cell)
@@ -56,6 +67,9 @@ double cg_tissue_spacing(const cg_tissue *tissue);
 
 /* Moves every point back into the box, keeping unwrapped positions and the mesh. */
 void cg_tissue_wrap(cg_tissue *tissue);
+
+/* Describes the same periodic tissue by the box with the least tilt. Wrap it afterwards. */
+void cg_tissue_reduce_tilt(cg_tissue *tissue);
 
 /* AVM: the position of a corner's vertex in the frame of the corner's cell. */
 static inline cg_xy cg_tissue_corner_position(const cg_tissue *tissue, int32_t corner)

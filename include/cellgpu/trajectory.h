@@ -13,16 +13,19 @@ typedef struct cg_trajectory cg_trajectory;
 cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *tissue,
                                     const char *backend, cg_error *error);
 
-/* Opens output.file to add frames after its first `frames`, and drops any others. */
+/* Opens output.file to add frames after its first `frames`, and drops any others, and the scalars
+ * after `scalars_until`. */
 cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_tissue *tissue,
-                                    int64_t frames, cg_error *error);
+                                    int64_t frames, int64_t scalars_until, cg_error *error);
 
 /* A frame counts once its step is written, which is last. */
 bool cg_trajectory_append(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error);
 
 /* Fails unless a saved frame has the same energy, bit for bit. */
-bool cg_trajectory_confirm(cg_trajectory *trajectory, int64_t index, const cg_frame *frame,
-                           cg_error *error);
+bool cg_trajectory_confirm(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error);
+
+/* They reach the file with the next frame or sync, at the latest. */
+bool cg_trajectory_add_scalars(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error);
 
 bool cg_trajectory_sync(cg_trajectory *trajectory, cg_error *error);
 
@@ -37,7 +40,8 @@ bool cg_is_hdf5_file(const char *path);
 
 typedef struct {
     int64_t frames, last_step; /* 0 and -1 if it is empty */
-    char *config_text;         /* to be released with free() */
+    int64_t step_before_last;
+    char *config_text; /* to be released with free() */
 } cg_trajectory_end;
 
 bool cg_trajectory_find_end(const char *path, cg_trajectory_end *end, cg_error *error);

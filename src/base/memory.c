@@ -1,13 +1,22 @@
 #include "cellgpu/memory.h"
 
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 bool cg_out_of_memory(size_t bytes, cg_error *error)
 {
     return cg_fail(error, "out of memory: could not get another %zu MB", bytes / 1000000 + 1);
+}
+
+void cg_prefer_huge_pages(void *memory, size_t bytes)
+{
+    const size_t page = 4096, into_page = (uintptr_t)memory % page;
+    if (bytes >= (size_t)2 << 20)
+        madvise((char *)memory - into_page, bytes + into_page, MADV_HUGEPAGE);
 }
 
 void *cg_allocate(size_t count, size_t size, cg_error *error)
@@ -15,6 +24,8 @@ void *cg_allocate(size_t count, size_t size, cg_error *error)
     void *memory = calloc(count ? count : 1, size);
     if (!memory)
         cg_out_of_memory(count * size, error);
+    else
+        cg_prefer_huge_pages(memory, count * size);
     return memory;
 }
 

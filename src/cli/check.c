@@ -1,5 +1,6 @@
 #include <inttypes.h>
 
+#include "cellgpu/schedule.h"
 #include "cellgpu/start.h"
 #include "cellgpu/sweep.h"
 #include "cellgpu/text.h"
@@ -10,7 +11,8 @@ static void print_needs(const cg_config *config, cg_tissue *tissue)
 {
     const int32_t cells = tissue->mesh.cells;
     const cg_engine_bytes engine =
-        cg_engine_size(tissue, &config->dynamics, config->hardware.precision);
+        cg_engine_size(tissue, &config->stages[config->stage_count - 1].values.dynamics,
+                       config->hardware.precision);
     /* The tissue's ids and images, a frame's sums, and the room that a sort takes. */
     const size_t extras = (size_t)cells * (config->model == CG_SPV ? 90 : 130);
     const size_t host = engine.mirrored + extras + cg_trajectory_buffer_bytes(cells);
@@ -18,8 +20,7 @@ static void print_needs(const cg_config *config, cg_tissue *tissue)
     printf("or %s on a GPU ", cg_print_bytes((double)(engine.mirrored + engine.working)).text);
     printf("and %s on its host\n", cg_print_bytes((double)host).text);
 
-    const int64_t every = config->every > 0 ? config->every : config->steps + 1;
-    const int64_t frames = 1 + (config->steps + every - 1) / every;
+    const int64_t frames = cg_count_frames(config);
     const size_t frame = cg_trajectory_frame_bytes(config->model, cells, config->fields);
     printf("; disk: about %s for %" PRId64 " frame%s%s\n",
            cg_print_bytes((double)frames * (double)frame).text, frames, frames == 1 ? "" : "s",

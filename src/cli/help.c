@@ -49,7 +49,7 @@ static void print_config_reference(void)
     puts("\n; Fields (* saved by default):");
     for (const cg_field_info *field = cg_field_table; field < cg_field_table + CG_FIELD_COUNT;
          field++)
-        printf(";  %c %-13s %s\n", field->by_default ? '*' : ' ', field->name, field->help);
+        printf(";  %c %-15s %s\n", field->by_default ? '*' : ' ', field->name, field->help);
 }
 
 bool cg_command_help(const cg_arguments *arguments, cg_error *error)

@@ -11,9 +11,9 @@ static bool simulate(cg_job *job, cg_meter *meter, cg_error *error)
     while (!cg_job_is_finished(job)) {
         if (cg_stop_reason())
             return cg_job_stop(job, cg_stop_reason(), error);
-        const int64_t step = job->tissue.step, next_frame = cg_job_next_frame(job);
+        const int64_t step = job->tissue.step, next_duty = cg_job_next_duty(job);
         const int64_t next_look = step + cg_pace_begin(&pace, job->tissue.mesh.cells);
-        if (!cg_engine_advance(job->engine, next_look < next_frame ? next_look : next_frame, error))
+        if (!cg_engine_advance(job->engine, next_look < next_duty ? next_look : next_duty, error))
             return false;
         cg_pace_end(&pace, job->tissue.step - step);
 
@@ -33,7 +33,7 @@ static bool simulate(cg_job *job, cg_meter *meter, cg_error *error)
 static void print_summary(const cg_job *job, const cg_meter *meter)
 {
     const cg_observables *seen = &job->frame.observables;
-    const cg_engine_counts counts = cg_engine_count(job->engine);
+    const cg_engine_counts counts = cg_job_count(job);
     const double seconds = cg_seconds() - meter->started;
     const int64_t steps = job->tissue.step - meter->first_step;
     printf("wrote %s: %" PRId64 " frame%s up to step %" PRId64 "\n",
@@ -58,14 +58,14 @@ static bool run_job(cg_job *job, bool quiet, cg_error *error)
     const cg_config *config = job->config;
     if (!job->engine) {
         printf("%s is already finished, at step %" PRId64 "\n", config->setting[CG_KEY_FILE].text,
-               config->steps);
+               config->total_steps);
         return true;
     }
     if (!quiet)
         cg_note(cg_say, "running %" PRId64 " steps of %d %s cells on %s",
-                config->steps - job->tissue.step, job->tissue.mesh.cells,
+                config->total_steps - job->tissue.step, job->tissue.mesh.cells,
                 config->model == CG_SPV ? "SPV" : "AVM", cg_engine_backend(job->engine));
-    cg_meter meter = cg_meter_start(job->tissue.step, config->steps, quiet);
+    cg_meter meter = cg_meter_start(job->tissue.step, config->total_steps, quiet);
     if (!simulate(job, &meter, error))
         return false;
     print_summary(job, &meter);

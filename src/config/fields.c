@@ -17,6 +17,13 @@ const cg_field_info cg_field_table[CG_FIELD_COUNT] = {
     [CG_FIELD_DIRECTOR] = {"director", false, "the angle of self-propulsion"},
     [CG_FIELD_VELOCITY] = {"velocity", false, "mobility times force, plus self-propulsion"},
     [CG_FIELD_ENERGY] = {"energy", false, "the energy of each cell"},
+    [CG_FIELD_STRESS] = {"stress", false, "the stress of each cell, and total_stress"},
+    [CG_FIELD_TOTAL_STRESS] = {"total_stress", false,
+                               "of the tissue; always saved under deformation"},
+    [CG_FIELD_STRAIN] = {"strain", false, "simple shear so far; always saved under deformation"},
+    [CG_FIELD_KINETIC_ENERGY] = {"kinetic_energy", false,
+                                 "always saved with langevin, nve and nvt"},
+    [CG_FIELD_LARGEST_FORCE] = {"largest_force", false, "always saved with fire"},
 };
 
 static bool apply_word(const char *word, cg_fields *fields, cg_error *error)

@@ -149,7 +149,7 @@ static bool parse_simple(const cg_key *key, const char *text, void *value)
     }
 }
 
-static bool parse(const cg_key *key, const char *text, void *value, cg_error *error)
+bool cg_key_parse(const cg_key *key, const char *text, void *value, cg_error *error)
 {
     if (key->kind == CG_VALUE_FIELDS)
         return cg_fields_parse(text, value, error);
@@ -167,7 +167,7 @@ bool cg_config_set(cg_config *config, cg_key_id key, const char *text, const cha
                    cg_error *error)
 {
     cg_setting setting = {0};
-    if (!parse(&cg_keys[key], text, (char *)config + cg_keys[key].offset, error))
+    if (!cg_key_parse(&cg_keys[key], text, (char *)config + cg_keys[key].offset, error))
         return false;
     setting.text = cg_format(error, "%s", text);
     setting.place = place ? cg_format(error, "%s", place) : NULL;
@@ -205,6 +205,21 @@ static void print_value(const char *text, FILE *stream)
     fputc('"', stream);
 }
 
+static void print_line(const char *name, const char *text, FILE *stream)
+{
+    fprintf(stream, "%s = ", name);
+    print_value(text, stream);
+    fputc('\n', stream);
+}
+
+static bool uses_log_frames(const cg_config *config)
+{
+    bool uses = false;
+    for (size_t i = 0; i < config->stage_count; i++)
+        uses |= config->stages[i].values.log_frames > 0;
+    return uses;
+}
+
 void cg_config_print(const cg_config *config, FILE *stream)
 {
     for (int id = 0; id < CG_KEY_COUNT; id++) {
@@ -212,11 +227,20 @@ void cg_config_print(const cg_config *config, FILE *stream)
         const char *text = config->setting[id].text;
         if (id == 0 || strcmp(key->section, key[-1].section) != 0)
             fprintf(stream, "%s[%s]\n", id == 0 ? "" : "\n", key->section);
-        if (text && *text) {
-            fprintf(stream, "%s = ", key->name);
-            print_value(text, stream);
-            fputc('\n', stream);
-        }
+        /* A default that log-spaced frames replace must stay a default. */
+        const bool is_replaced =
+            id == CG_KEY_EVERY && !cg_config_is_given(config, id) && uses_log_frames(config);
+        if (text && *text && !is_replaced)
+            print_line(key->name, text, stream);
+    }
+    const cg_config_line *line = config->lines.items;
+    for (size_t i = 0; i < config->lines.count; i++) {
+        if (*line[i].name)
+            continue;
+        fprintf(stream, "\n[%s]\n", line[i].section);
+        for (size_t k = 0; k < config->lines.count; k++)
+            if (*line[k].name && strcasecmp(line[k].section, line[i].section) == 0)
+                print_line(line[k].name, line[k].setting.text, stream);
     }
 }
 

@@ -6,6 +6,7 @@
 #include "cellgpu/memory.h"
 #include "cellgpu/mesh.h"
 #include "cellgpu/sort.h"
+#include "cellgpu/stress.h"
 #include "state.h"
 
 enum { LONGEST_BATCH = 4096 };
@@ -18,27 +19,36 @@ static int64_t smaller(int64_t a, int64_t b)
     return a < b ? a : b;
 }
 
-/* About the steps in which a free cell would cross four others. */
-static int64_t steps_to_mix(const cg_tissue *tissue, double dt)
+/* About the steps in which a free cell would cross four others, or shear tilt the box by a quarter.
+ */
+static int64_t steps_to_mix(const cg_tissue *tissue, const cg_dynamics *dynamics)
 {
-    double speed = 0;
-    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+    const cg_deformation_plan *plan = &dynamics->deform;
+    double speed = dynamics->kind == CG_ACTIVE ? 0 : 0.1 * tissue->first_spacing;
+    for (int32_t cell = 0; dynamics->kind == CG_ACTIVE && cell < tissue->mesh.cells; cell++)
         speed = fmax(speed, cg_cell_value(&tissue->parameter[CG_V0], cell));
-    const double steps = 4 * cg_tissue_spacing(tissue) / (speed * dt);
-    return 1000 * (int64_t)fmax(1, fmin(100, steps / 1000));
+    const double thousands = 4 * tissue->first_spacing / (speed * dynamics->dt) / 1000;
+    if (plan->shear_increment != 0)
+        return plan->increment_every;
+    const double most = cg_deforms(dynamics) ? 1 : 100;
+    return (int64_t)fmax(1, fmin(1000 * floor(fmax(1, fmin(most, thousands))),
+                                 0.25 / fabs(plan->shear_rate * dynamics->dt)));
 }
 
 cg_engine *cg_engine_create(cg_tissue *tissue, const cg_dynamics *dynamics,
                             const cg_hardware *hardware, cg_notes notes, cg_error *error)
 {
     cg_engine *engine;
-    if (!CG_NEW(engine, 1, error))
+    if ((dynamics->kind > CG_BROWNIAN && !cg_tissue_add_momenta(tissue, error)) ||
+        !CG_NEW(engine, 1, error))
         return NULL;
+    if (tissue->first_spacing == 0)
+        tissue->first_spacing = cg_tissue_spacing(tissue);
     *engine = (cg_engine){.tissue = tissue,
                           .dynamics = *dynamics,
                           .precision = hardware->precision,
                           .notes = notes,
-                          .wrap_every = steps_to_mix(tissue, dynamics->dt),
+                          .wrap_every = steps_to_mix(tissue, dynamics),
                           .batch = LONGEST_BATCH};
     if (dynamics->sort_every == CG_AUTO)
         engine->dynamics.sort_every = engine->wrap_every;
@@ -69,8 +79,9 @@ static bool tidy_if_due(cg_engine *engine, cg_error *error)
 {
     cg_tissue *tissue = engine->tissue;
     const int64_t sort_every = engine->dynamics.sort_every;
-    const bool wrap = tissue->step % engine->wrap_every == 0;
-    const bool sort = sort_every > 0 && tissue->step % sort_every == 0;
+    const int64_t elapsed = tissue->step - engine->dynamics.first_step;
+    const bool wrap = elapsed % engine->wrap_every == 0;
+    const bool sort = sort_every > 0 && elapsed % sort_every == 0;
     if (!wrap && !sort)
         return true;
     if (!cg_engine_fetch(engine, CG_WHOLE_TISSUE, error))
@@ -79,6 +90,10 @@ static bool tidy_if_due(cg_engine *engine, cg_error *error)
         cg_error_prefix(error, "the mesh is broken, which is a fault in cellgpu or the hardware; "
                                "run \"cellgpu selftest\" and report it: ");
         return false;
+    }
+    if (wrap && engine->deforms) {
+        cg_tissue_reduce_tilt(tissue);
+        cg_engine_set_step(engine, tissue->step, tissue->box);
     }
     if (wrap)
         cg_tissue_wrap(tissue);
@@ -92,6 +107,38 @@ bool cg_engine_blame_step(const cg_engine *engine, cg_error *error)
     return false;
 }
 
+/* A minimiser that has settled skips the rest of its steps, so that later ones keep their numbers.
+ */
+static bool close_minimisation(cg_engine *engine, int64_t end, bool settled, cg_error *error)
+{
+    cg_tissue *tissue = engine->tissue;
+    const cg_dynamics *dynamics = &engine->dynamics;
+    if (!settled && tissue->step == end && !engine->warned_of_budget) {
+        engine->warned_of_budget = true;
+        cg_note(engine->notes,
+                "warning: step %" PRId64 ": the minimiser ran out of steps before the forces fell "
+                "below run.force_tolerance = %g; /observables/largest_force has what remains",
+                end, dynamics->force_tolerance);
+    }
+    if (!settled)
+        return true;
+    if (dynamics->deform.shear_increment == 0)
+        cg_note(engine->notes, "minimised in %" PRId64 " steps: no force exceeds %g",
+                tissue->step - dynamics->first_step, dynamics->force_tolerance);
+    if (!cg_engine_fetch(engine, CG_WHOLE_TISSUE, error))
+        return false;
+    tissue->step = end;
+    memset(engine->progress.tally, 0, sizeof engine->progress.tally);
+    return cg_engine_load(engine, error);
+}
+
+bool cg_engine_start_batch(cg_engine *engine, int64_t count, cg_error *error)
+{
+    return engine->stagewise
+               ? cg_engine_launch_steps(engine, count, error)
+               : engine->backend->run_steps(engine->backend, &engine->view, count, error);
+}
+
 bool cg_engine_finish_batch(cg_engine *engine, cg_error *error)
 {
     const int64_t first = engine->tissue->step, flips_before = engine->tissue->rearrangements;
@@ -103,12 +150,19 @@ bool cg_engine_finish_batch(cg_engine *engine, cg_error *error)
     engine->view.wide_round =
         cg_engine_is_on_gpu(engine) && engine->tissue->rearrangements - flips_before >
                                            FLIPS_FOR_A_WIDE_ROUND * (engine->tissue->step - first);
-    return cg_engine_recover(engine, error) && tidy_if_due(engine, error);
+    const bool settled = engine->progress.last_step == engine->tissue->step;
+    if (settled)
+        engine->batch = smaller(engine->batch, 64);
+    return (!engine->stagewise || cg_engine_catch_up(engine, first, error)) &&
+           cg_engine_recover(engine, error) &&
+           (engine->dynamics.kind != CG_FIRE ||
+            close_minimisation(engine, cg_engine_end_of_budget(engine, first), settled, error)) &&
+           tidy_if_due(engine, error);
 }
 
 int64_t cg_engine_batch_length(const cg_engine *engine, int64_t most_steps)
 {
-    const int64_t step = engine->tissue->step;
+    const int64_t step = engine->tissue->step - engine->dynamics.first_step;
     const int64_t until_due = smaller(steps_until(step, engine->wrap_every),
                                       steps_until(step, engine->dynamics.sort_every));
     return smaller(smaller(most_steps, until_due), engine->batch);
@@ -118,8 +172,7 @@ bool cg_engine_advance(cg_engine *engine, int64_t last_step, cg_error *error)
 {
     while (engine->tissue->step < last_step) {
         const int64_t count = cg_engine_batch_length(engine, last_step - engine->tissue->step);
-        if (!engine->backend->run_steps(engine->backend, &engine->view, count, error) ||
-            !cg_engine_finish_batch(engine, error))
+        if (!cg_engine_start_batch(engine, count, error) || !cg_engine_finish_batch(engine, error))
             return cg_engine_blame_step(engine, error);
     }
     return true;
@@ -144,10 +197,15 @@ bool cg_engine_profile(cg_engine *engine, int64_t last_step, double seconds[CG_S
 bool cg_engine_survey(cg_engine *engine, cg_error *error)
 {
     const bool wants_motion = engine->dynamics.survey_force || engine->dynamics.survey_velocity;
-    return (cg_engine_launch(engine, CG_STAGE_SURVEY, error) &&
-            (!wants_motion || cg_engine_launch(engine, CG_STAGE_REPORT, error)) &&
-            cg_engine_fetch(engine, CG_WHOLE_TISSUE | CG_FINDINGS, error)) ||
-           cg_engine_blame_step(engine, error);
+    if (!cg_engine_launch(engine, CG_STAGE_SURVEY, error) ||
+        (wants_motion && !cg_engine_launch(engine, CG_STAGE_REPORT, error)) ||
+        !cg_engine_fetch(engine, CG_WHOLE_TISSUE | CG_FINDINGS, error))
+        return cg_engine_blame_step(engine, error);
+    if (engine->dynamics.line_tension)
+        cg_add_line_energy(engine->tissue, engine->dynamics.line_tension, &engine->survey);
+    if (engine->dynamics.survey_stress)
+        cg_find_stress(engine->tissue, engine->dynamics.line_tension, &engine->survey);
+    return true;
 }
 
 const cg_survey *cg_engine_findings(const cg_engine *engine)

@@ -5,13 +5,21 @@
 
 /* The sizes fill no block or vector evenly. */
 const cg_selftest_case cg_selftest_cases[] = {
-    {"SPV, flips", CG_SPV, CG_REPAIR_FLIP, true, 301, 120, CG_GEOMETRY_RECOMPUTE},
+    {"SPV, flips", CG_SPV, CG_REPAIR_FLIP, true, 301, 60, CG_GEOMETRY_RECOMPUTE},
     {"SPV, ring repair", CG_SPV, CG_REPAIR_RING, true, 301, 30, CG_GEOMETRY_STORE},
     {"SPV, Poisson start", CG_SPV, CG_REPAIR_FLIP, false, 301, 30},
     {"SPV, two at once", CG_SPV, CG_REPAIR_FLIP, true, 150, 30, .together = true},
     {"SPV, many flips", CG_SPV, CG_REPAIR_FLIP, true, 1201, 30},
     {"AVM, many T1s", CG_AVM, CG_REPAIR_FLIP, true, 1201, 30},
-    {"AVM, T1s", CG_AVM, CG_REPAIR_FLIP, true, 301, 120},
+    {"SPV, all options", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .general = true},
+    {"SPV, nvt", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .kind = CG_NVT},
+    {"SPV, two brownian", CG_SPV, CG_REPAIR_FLIP, true, 150, 10, .together = true,
+     .kind = CG_BROWNIAN},
+    {"AVM, all options", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .general = true},
+    {"AVM, fire", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .kind = CG_FIRE},
+    {"AVM, two langevin", CG_AVM, CG_REPAIR_FLIP, true, 150, 10, .together = true,
+     .kind = CG_LANGEVIN},
+    {"AVM, T1s", CG_AVM, CG_REPAIR_FLIP, true, 301, 60},
     {"AVM, two at once", CG_AVM, CG_REPAIR_FLIP, true, 150, 30, .together = true},
 };
 
@@ -34,21 +42,35 @@ static bool build_tissue(const cg_selftest_case *test, cg_tissue *tissue, cg_err
         tissue->parameter[which].uniform = values[which];
     if (!cg_tissue_vary(tissue, CG_A0, error))
         return false;
-    for (int32_t cell = 0; cell < test->cells; cell++)
+    for (int32_t cell = 0; cell < test->cells; cell++) {
         tissue->parameter[CG_A0].per_cell[cell] = 0.8 + 0.1 * (cell % 5);
+        tissue->species[cell] = cell % 20 == 0 ? 2 : cell % 2;
+    }
     return cg_layout_disordered(tissue, test->model, 1, test->relaxed, error);
 }
 
 static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial *t,
                        cg_error *error)
 {
-    const cg_dynamics dynamics = {.seed = UINT64_C(0x123456789ABCDEF),
-                                  .dt = test->model == CG_SPV ? 0.05 : 0.02,
-                                  .mobility = 1,
-                                  .t1_length = test->cells > 1000 ? 0.3 : 0.1,
-                                  .repair = test->repair,
-                                  .sort_every = 25,
-                                  .survey_force = true};
+    static const double line_tension[CG_MOST_TYPES * CG_MOST_TYPES] = {
+        [1] = 0.1, [CG_MOST_TYPES] = 0.1};
+    cg_dynamics dynamics = {.kind = test->kind,
+                            .temperature = 0.02,
+                            .thermostat_time = 1,
+                            .last_step = 2 * test->steps,
+                            .seed = UINT64_C(0x123456789ABCDEF),
+                            .dt = test->model == CG_SPV ? 0.05 : 0.02,
+                            .mobility = 1,
+                            .t1_length = test->cells > 1000 ? 0.3 : 0.1,
+                            .repair = test->repair,
+                            .sort_every = 25,
+                            .survey_force = true};
+    if (test->general) {
+        dynamics.line_tension = line_tension;
+        dynamics.pinned_types = 1U << 2;
+        dynamics.self_alignment = dynamics.neighbour_alignment = 1;
+        dynamics.deform.shear_rate = 0.1;
+    }
     if (!build_tissue(test, &t->tissue, error))
         return false;
     if (test->geometry != CG_GEOMETRY_AUTO)

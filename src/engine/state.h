@@ -7,7 +7,7 @@
 /* When an array crosses between the host and a device, as a set of bits. */
 typedef enum {
     CG_CELL_DATA = 1, /* changed only by the host */
-    CG_DIRECTORS = 2,
+    CG_DIRECTORS = 2, /* and momenta */
     CG_POSITIONS = 4,
     CG_TOPOLOGY = 8,
     CG_FINDINGS = 16,
@@ -21,7 +21,7 @@ typedef struct {
     cg_traffic kind;
 } cg_mirror;
 
-enum { CG_MOST_MIRRORS = 24 };
+enum { CG_MOST_MIRRORS = 32 };
 
 struct cg_engine {
     cg_tissue *tissue;
@@ -39,7 +39,9 @@ struct cg_engine {
 
     int64_t wrap_every, batch;
     cg_engine_counts counts;
-    bool warned_of_jumps, warned_of_blocked_t1;
+    bool deforms;
+    bool stagewise; /* the view changes from step to step, or a step has extra stages */
+    bool warned_of_jumps, warned_of_blocked_t1, warned_of_budget;
 };
 
 /* Allocates the view's arrays and fills in its constants. With no back end, only counts bytes. */
@@ -62,8 +64,22 @@ bool cg_engine_recover(cg_engine *engine, cg_error *error);
 /* How many steps may be made before the host has work to do. */
 int64_t cg_engine_batch_length(const cg_engine *engine, int64_t most_steps);
 
+bool cg_engine_start_batch(cg_engine *engine, int64_t count, cg_error *error);
+
 /* Waits for a batch, and does that work. */
 bool cg_engine_finish_batch(cg_engine *engine, cg_error *error);
 
 /* Prefixes the error with the step, and returns false. */
 bool cg_engine_blame_step(const cg_engine *engine, cg_error *error);
+
+/* Gives the view the values of a step. */
+void cg_engine_set_step(cg_engine *engine, int64_t step, cg_box box);
+
+/* Queues steps stage by stage, each with its own view. */
+bool cg_engine_launch_steps(cg_engine *engine, int64_t count, cg_error *error);
+
+/* After such steps, brings the host's box and the view to the step that was really reached. */
+bool cg_engine_catch_up(cg_engine *engine, int64_t from_step, cg_error *error);
+
+/* The step by which the minimisation that follows `step` must end. */
+int64_t cg_engine_end_of_budget(const cg_engine *engine, int64_t step);

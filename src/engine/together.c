@@ -3,7 +3,8 @@
 
 static bool can_share(const cg_engine *a, const cg_engine *b)
 {
-    return a->backend->run_together && a->tissue->model == b->tissue->model &&
+    return a->backend->run_together && !a->stagewise && !b->stagewise &&
+           a->view.general == b->view.general && a->tissue->model == b->tissue->model &&
            a->precision == b->precision &&
            strcmp(a->backend->name.text, b->backend->name.text) == 0;
 }
@@ -13,7 +14,7 @@ static bool launch_group(cg_engine_task *const *group, size_t count, cg_error *e
 {
     cg_backend *leader = group[0]->engine->backend;
     if (count == 1)
-        return leader->run_steps(leader, &group[0]->engine->view, group[0]->most_steps, error);
+        return cg_engine_start_batch(group[0]->engine, group[0]->most_steps, error);
     cg_view views[CG_MOST_TOGETHER];
     int64_t longest = 0;
     for (size_t i = 0; i < count; i++) {

@@ -11,6 +11,8 @@ bool cg_engine_send(cg_engine *engine, unsigned kinds, cg_error *error)
             return false;
     }
     engine->progress.step = engine->tissue->step;
+    engine->progress.last_step = INT64_MAX;
+    engine->progress.control = engine->tissue->control;
     engine->progress.rearrangements = engine->tissue->rearrangements;
     return backend->upload(backend, engine->view.progress, &engine->progress,
                            sizeof engine->progress, error) &&
@@ -34,6 +36,7 @@ bool cg_engine_fetch(cg_engine *engine, unsigned kinds, cg_error *error)
         !backend->wait(backend, error))
         return false;
     engine->tissue->step = engine->progress.step;
+    engine->tissue->control = engine->progress.control;
     engine->tissue->rearrangements = engine->progress.rearrangements;
     return true;
 }

@@ -73,8 +73,6 @@ static void mirror_tissue(builder *b, size_t cells, size_t points)
     view->director = mirror(b, tissue->director, cells, sizeof(double), CG_DIRECTORS);
     for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
         const cg_cell_values *values = &tissue->parameter[which];
-        view->parameter[which].uniform = values->uniform;
-        view->uniform_root[which] = sqrt(values->uniform);
         if (values->per_cell)
             view->parameter[which].per_cell =
                 mirror(b, values->per_cell, cells, sizeof(double), CG_CELL_DATA);
@@ -118,6 +116,13 @@ static void add_findings(builder *b, size_t cells, size_t points)
     view->perimeter = mirror(b, survey->perimeter, cells, sizeof(double), CG_FINDINGS);
     survey->energy = finding(b, cells, sizeof(double));
     view->energy = mirror(b, survey->energy, cells, sizeof(double), CG_FINDINGS);
+    survey->has_inertia = cg_has_inertia(b->engine->dynamics.kind);
+    survey->pinned_types = b->engine->dynamics.pinned_types;
+    if (b->engine->dynamics.survey_stress) {
+        survey->stress = finding(b, cells, sizeof(cg_stress));
+        survey->load = finding(b, cells, sizeof(cg_xy));
+        view->load = mirror(b, survey->load, cells, sizeof(cg_xy), CG_FINDINGS);
+    }
     if (b->engine->dynamics.survey_force) {
         survey->force = finding(b, points, sizeof(cg_xy));
         view->force = mirror(b, survey->force, points, sizeof(cg_xy), CG_FINDINGS);
@@ -128,22 +133,63 @@ static void add_findings(builder *b, size_t cells, size_t points)
     }
 }
 
+static void add_general_arrays(builder *b, size_t cells, size_t points)
+{
+    cg_engine *engine = b->engine;
+    const cg_tissue *tissue = engine->tissue;
+    const cg_dynamics *d = &engine->dynamics;
+    cg_view *view = &engine->view;
+    const bool steered = d->kind == CG_NVT || d->kind == CG_FIRE;
+    const bool aligns = d->kind == CG_ACTIVE && (cg_is_used(d, &d->self_alignment) ||
+                                                 cg_is_used(d, &d->neighbour_alignment));
+    view->point_id = view->mesh.cell_id;
+    if (d->kind != CG_ACTIVE && tissue->model == CG_AVM)
+        view->point_id = mirror(b, tissue->vertex_id, points, sizeof(int32_t), CG_CELL_DATA);
+    if (d->line_tension || d->pinned_types)
+        view->species = mirror(b, tissue->species, cells, sizeof(int32_t), CG_CELL_DATA);
+    if (d->line_tension)
+        view->line_tension =
+            mirror(b, (void *)d->line_tension, (size_t)CG_MOST_TYPES * CG_MOST_TYPES,
+                   sizeof(double), CG_CELL_DATA);
+    if (cg_has_inertia(d->kind) || d->kind == CG_FIRE)
+        view->momentum = mirror(b, tissue->momentum, points, sizeof(cg_xy), CG_DIRECTORS);
+    if (steered) {
+        view->terms = working(b, points, sizeof(cg_sums));
+        view->partial_sums = working(b, CG_PARTIAL_SUMS, sizeof(cg_sums));
+    }
+    if (aligns) {
+        view->heading = working(b, cells, sizeof(cg_xy));
+        view->last_stride = working(b, points, sizeof(cg_xy));
+    }
+
+    engine->deforms = cg_deforms(d);
+    engine->stagewise = steered || aligns || engine->deforms || d->ramp_count > 0;
+    view->general =
+        d->kind != CG_ACTIVE || d->line_tension || d->pinned_types || aligns || engine->deforms;
+}
+
+/* Without pins, the total momentum is not free. */
+static double count_freedoms(const cg_tissue *tissue, uint32_t pinned_types)
+{
+    int32_t pinned = 0;
+    for (int32_t point = 0; pinned_types && point < cg_tissue_points(tissue); point++)
+        pinned +=
+            cg_point_is_pinned(&tissue->mesh, tissue->model, tissue->species, pinned_types, point);
+    return 2 * fmax(1, cg_tissue_points(tissue) - (pinned ? pinned : 1));
+}
+
 static void set_constants(cg_view *view, const cg_tissue *tissue, const cg_dynamics *dynamics)
 {
-    view->box = tissue->box;
     view->seed = dynamics->seed;
+    view->dynamics = dynamics->kind;
     view->dt = dynamics->dt;
     view->root_2dt = sqrt(2 * dynamics->dt);
-    view->mobility = dynamics->mobility;
     view->t1_length = dynamics->t1_length;
     view->repair = dynamics->repair;
-
-    view->spacing = cg_tissue_spacing(tissue);
-    view->jump_length = 0.1 * view->spacing;
-    /* Two calm strides cannot carry an edge through zero and out of the T1 test's sight. */
-    view->calm_length =
-        tissue->model == CG_SPV ? view->jump_length : fmin(view->jump_length, view->t1_length / 2);
-    view->point_unit = ldexp(1, ilogb(view->spacing) - 22);
+    view->pinned_types = dynamics->pinned_types;
+    view->freedoms = count_freedoms(tissue, dynamics->pinned_types);
+    view->rest_step = dynamics->starts_from_rest ? dynamics->first_step : -1;
+    view->point_unit = ldexp(1, ilogb(tissue->first_spacing) - 22);
     view->points_per_length = 1 / view->point_unit;
 }
 
@@ -152,10 +198,15 @@ bool cg_engine_build_view(cg_engine *engine, cg_error *error)
     const size_t cells = (size_t)engine->tissue->capacity;
     const size_t points = engine->tissue->model == CG_SPV ? cells : 2 * cells;
     builder b = {engine, error, true};
-    set_constants(&engine->view, engine->tissue, &engine->dynamics);
+
     mirror_tissue(&b, cells, points);
     add_working_arrays(&b, cells, points);
+    add_general_arrays(&b, cells, points);
     add_findings(&b, cells, points);
+    if (engine->backend) {
+        set_constants(&engine->view, engine->tissue, &engine->dynamics);
+        cg_engine_set_step(engine, engine->tissue->step, engine->tissue->box);
+    }
     return b.ok;
 }
 
@@ -166,6 +217,8 @@ void cg_engine_free_findings(cg_engine *engine)
     free(engine->survey.energy);
     free(engine->survey.force);
     free(engine->survey.velocity);
+    free(engine->survey.load);
+    free(engine->survey.stress);
 }
 
 cg_engine_bytes cg_engine_size(cg_tissue *tissue, const cg_dynamics *dynamics,

@@ -46,6 +46,13 @@ static void transfer_state(archive *a, cg_tissue *tissue, cg_xy *origin)
     transfer(a, "step", H5T_NATIVE_INT64, &tissue->step, 1);
     transfer(a, "rearrangements", H5T_NATIVE_INT64, &tissue->rearrangements, 1);
     transfer(a, "box", real, &tissue->box, 3);
+    transfer(a, "strain", real, &tissue->strain, 1);
+    transfer(a, "first_spacing", real, &tissue->first_spacing, 1);
+    transfer(a, "control", real, &tissue->control, sizeof tissue->control / sizeof(double));
+    if (!a->writing && cg_h5_exists(&a->h5, "momentum"))
+        a->h5.ok = cg_tissue_add_momenta(tissue, a->h5.error);
+    if (tissue->momentum)
+        transfer(a, "momentum", real, tissue->momentum, 2 * points);
     transfer(a, "cell_id", integer, tissue->mesh.cell_id, cells);
     transfer(a, "first_corner", integer, tissue->mesh.first_corner, cells);
     transfer(a, "corner_cell", integer, tissue->mesh.corner_cell, 6 * cells);

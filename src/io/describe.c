@@ -20,7 +20,7 @@ static void print_frames(cg_reader *reader, FILE *stream)
     if (reader->frames == 0)
         return;
     const hsize_t last = reader->frames - 1;
-    const int64_t planned = cg_h5_get_integer(&reader->h5, "/parameters/run", "steps");
+    const int64_t planned = cg_h5_get_integer(&reader->h5, "/parameters", "total_steps");
     const int64_t reached = cg_reader_step(reader, last);
     const double time = cg_reader_time(reader, last);
     const cg_box box = cg_reader_box(reader, last);

@@ -196,6 +196,42 @@ static void crossed_cells(const cg_frame *frame, void *value)
     *(int64_t *)value = frame->observables.crossed_cells;
 }
 
+static void cell_stresses(const cg_frame *frame, void *values)
+{
+    for (int32_t id = 0; id < frame->tissue->mesh.cells; id++)
+        ((cg_stress *)values)[id] = frame->survey->stress[frame->index_of_id[id]];
+}
+
+static void stress_xx(const cg_frame *frame, void *value)
+{
+    *(double *)value = frame->observables.stress.xx;
+}
+
+static void stress_xy(const cg_frame *frame, void *value)
+{
+    *(double *)value = frame->observables.stress.xy;
+}
+
+static void stress_yy(const cg_frame *frame, void *value)
+{
+    *(double *)value = frame->observables.stress.yy;
+}
+
+static void strain(const cg_frame *frame, void *value)
+{
+    *(double *)value = frame->tissue->strain;
+}
+
+static void kinetic_energy(const cg_frame *frame, void *value)
+{
+    *(double *)value = frame->observables.kinetic_energy;
+}
+
+static void largest_force(const cg_frame *frame, void *value)
+{
+    *(double *)value = frame->observables.largest_force;
+}
+
 #define IF(field) (1U << CG_FIELD_##field)
 #define CELLS "/particles/cells/"
 #define VERTICES "/particles/vertices/"
@@ -210,6 +246,7 @@ static const cg_element elements[] = {
     {CELLS "perimeter",   CG_CELL_ROWS,  1, CG_FLOAT64, CG_IN_BOTH, IF(PERIMETER), perimeters},
     {CELLS "energy",      CG_CELL_ROWS,  1, CG_FLOAT64, CG_IN_BOTH, IF(ENERGY),    cell_energies},
     {CELLS "director",    CG_CELL_ROWS,  1, CG_FLOAT64, CG_IN_BOTH, IF(DIRECTOR),  directors},
+    {CELLS "stress",      CG_CELL_ROWS,  3, CG_FLOAT64, CG_IN_BOTH, IF(STRESS),    cell_stresses},
     {CELLS "force",       CG_CELL_ROWS,  3, CG_FLOAT64, CG_IN_SPV,  IF(FORCE),     forces},
     {CELLS "velocity",    CG_CELL_ROWS,  3, CG_FLOAT64, CG_IN_SPV,  IF(VELOCITY),  velocities},
 
@@ -229,6 +266,18 @@ static const cg_element elements[] = {
     {"/observables/msd",            CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH, 0, msd},
     {"/observables/rearrangements", CG_ONE_VALUE, 1, CG_INT64,   CG_IN_BOTH, 0, rearrangements},
     {"/observables/crossed_cells",  CG_ONE_VALUE, 1, CG_INT64,   CG_IN_AVM,  0, crossed_cells},
+    {"/observables/stress_xx",      CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
+        IF(TOTAL_STRESS), stress_xx},
+    {"/observables/stress_xy",      CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
+        IF(TOTAL_STRESS), stress_xy},
+    {"/observables/stress_yy",      CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
+        IF(TOTAL_STRESS), stress_yy},
+    {"/observables/strain",         CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
+        IF(STRAIN), strain},
+    {"/observables/kinetic_energy", CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
+        IF(KINETIC_ENERGY), kinetic_energy},
+    {"/observables/largest_force",  CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
+        IF(LARGEST_FORCE), largest_force},
 };
 /* clang-format on */
 _Static_assert(CG_COUNT(elements) <= CG_MOST_ELEMENTS, "raise CG_MOST_ELEMENTS");

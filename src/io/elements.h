@@ -19,7 +19,7 @@ typedef struct {
     void (*fill)(const cg_frame *frame, void *values); /* in order of id */
 } cg_element;
 
-enum { CG_MOST_ELEMENTS = 32 };
+enum { CG_MOST_ELEMENTS = 40 };
 
 /* Lists the elements of a run, and returns how many there are. */
 size_t cg_elements_for(cg_model model, cg_fields fields, const cg_element *list[CG_MOST_ELEMENTS]);

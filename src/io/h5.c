@@ -257,7 +257,7 @@ hid_t cg_h5_add_series(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shap
 static void select_row(hid_t dataset, cg_h5_shape shape, hsize_t row, hid_t space[2])
 {
     const hsize_t start[CG_H5_MOST_DIMENSIONS] = {row};
-    shape.size[0] = 1;
+    shape.size[0] += shape.size[0] == 0;
     space[0] = H5Screate_simple(shape.rank, shape.size, NULL);
     space[1] = H5Dget_space(dataset);
     H5Sselect_hyperslab(space[1], H5S_SELECT_SET, start, NULL, shape.size, NULL);
@@ -279,7 +279,7 @@ void cg_h5_resize(cg_h5 *h5, hid_t series, cg_h5_shape shape, hsize_t rows)
 void cg_h5_append(cg_h5 *h5, hid_t series, hid_t type, cg_h5_shape shape, hsize_t row,
                   const void *values)
 {
-    cg_h5_resize(h5, series, shape, row + 1);
+    cg_h5_resize(h5, series, shape, row + (shape.size[0] ? shape.size[0] : 1));
     if (!h5->ok)
         return;
     hid_t space[2];
@@ -348,6 +348,21 @@ void cg_h5_read_array(cg_h5 *h5, const char *path, hid_t type, void *values, siz
     if (h5->ok)
         check(h5, H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), "read", path);
     release(dataset);
+}
+
+hsize_t cg_h5_count_up_to(cg_h5 *h5, const char *path, int64_t step)
+{
+    hsize_t low = 0, high = cg_h5_shape_of(h5, path).size[0];
+    while (low < high) {
+        const hsize_t middle = low + (high - low) / 2;
+        int64_t found = 0;
+        cg_h5_read_row(h5, path, H5T_NATIVE_INT64, (cg_h5_shape){1, {0}}, middle, &found);
+        if (found <= step)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
 }
 
 static void read_attribute(cg_h5 *h5, const char *path, const char *name, hid_t type, void *value)

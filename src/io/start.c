@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "assign.h"
 #include "cellgpu/layout.h"
 #include "cellgpu/sort.h"
 #include "cellgpu/trajectory.h"
@@ -114,13 +115,17 @@ static bool import_file(cg_config *config, cg_tissue *tissue, cg_notes notes, cg
 static bool check_scales(const cg_config *config, const cg_tissue *tissue, cg_error *error)
 {
     const double spacing = cg_tissue_spacing(tissue);
-    if (config->model == CG_SPV || config->dynamics.t1_length <= spacing / 2)
-        return true;
-    cg_error_set(error, CG_BAD_INPUT,
-                 "topology.t1_length = %g is as long as a side of a cell; with "
-                 "cells %g apart, use about %.2g",
-                 config->dynamics.t1_length, spacing, 0.04 * spacing);
-    return cg_config_blame(config, CG_KEY_T1_LENGTH, error);
+    for (size_t i = 0; config->model == CG_AVM && i < config->stage_count; i++) {
+        const cg_config *stage = &config->stages[i].values;
+        if (stage->dynamics.t1_length > spacing / 2) {
+            cg_error_set(error, CG_BAD_INPUT,
+                         "topology.t1_length = %g is as long as a side of a cell; with "
+                         "cells %g apart, use about %.2g",
+                         stage->dynamics.t1_length, spacing, 0.04 * spacing);
+            return cg_config_blame(stage, CG_KEY_T1_LENGTH, error);
+        }
+    }
+    return true;
 }
 
 bool cg_start_tissue(cg_config *config, cg_tissue *tissue, cg_notes notes, cg_error *error)
@@ -128,5 +133,5 @@ bool cg_start_tissue(cg_config *config, cg_tissue *tissue, cg_notes notes, cg_er
     *tissue = (cg_tissue){0};
     return (config->init == CG_INIT_FILE ? import_file(config, tissue, notes, error)
                                          : generate(config, tissue, notes, error)) &&
-           check_scales(config, tissue, error);
+           cg_assign_types(config, tissue, notes, error) && check_scales(config, tissue, error);
 }

@@ -217,6 +217,17 @@ static bool store_types(const table *t, cg_error *error)
     if (row == t->type_labels.count)
         return true;
 
+    const cg_config *config = t->import->config;
+    for (row = 0; config->type_count > 0 && row < t->type_labels.count; row++) {
+        species[row] = cg_config_find_type(config, label[row]);
+        if (species[row] < 0)
+            return cg_reject(error,
+                             "line %ld has the type \"%.60s\", but the config has no such section",
+                             ((long *)t->lines.items)[row], label[row]);
+    }
+    if (config->type_count > 0)
+        return true;
+
     const char *names[MOST_NAMES];
     int32_t known = 0;
     for (row = 0; row < t->type_labels.count; row++) {

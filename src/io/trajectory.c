@@ -8,6 +8,7 @@
 #include "cellgpu/memory.h"
 #include "cellgpu/version.h"
 #include "elements.h"
+#include "scalars.h"
 
 struct cg_trajectory {
     const cg_config *config;
@@ -18,6 +19,7 @@ struct cg_trajectory {
     hid_t steps, times;
     hsize_t frames;
     void *buffer;
+    cg_scalars scalars;
 };
 
 static const cg_h5_shape one_value = {1, {0}};
@@ -75,6 +77,7 @@ static void write_config_text(cg_h5 *h5, const cg_config *config)
     char *text = h5->ok ? cg_config_text(config, h5->error) : NULL;
     h5->ok = text != NULL;
     cg_h5_set_text(h5, "/parameters", "config", text);
+    cg_h5_set_numbers(h5, "/parameters", "total_steps", H5T_NATIVE_INT64, &config->total_steps, 0);
     free(text);
 }
 
@@ -87,6 +90,9 @@ static void write_parameters(cg_trajectory *t, const cg_tissue *tissue, const ch
     write_config_text(&t->h5, t->config);
     for (int id = 0; id < CG_KEY_COUNT; id++)
         write_setting(&t->h5, t->config, id);
+    for (int type = 0; type < t->config->type_count; type++)
+        cg_h5_set_numbers(&t->h5, "/parameters/species", t->config->types[type].name,
+                          H5T_NATIVE_INT, &type, 0);
 
     double *by_id = t->buffer;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
@@ -165,6 +171,8 @@ cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *ti
     write_h5md_header(&t->h5);
     write_parameters(t, tissue, backend);
     add_elements(t, tissue->mesh.cells);
+    if (config->has_scalars)
+        cg_scalars_create(&t->scalars, &t->h5);
     cg_h5_sync(&t->h5);
     t->h5.ok = t->h5.ok && cg_file_rename(unfinished.text, path, error);
     if (!t->h5.ok)
@@ -177,6 +185,8 @@ static void open_elements(cg_trajectory *t, cg_error *error)
     t->h5 = cg_h5_open(t->config->setting[CG_KEY_FILE].text, true, error);
     t->steps = cg_h5_open_series(&t->h5, shared[0]);
     t->times = cg_h5_open_series(&t->h5, shared[1]);
+    if (t->config->has_scalars)
+        cg_scalars_open(&t->scalars, &t->h5);
     for (size_t i = 0; i < t->element_count; i++)
         t->values[i] = cg_h5_open_series(&t->h5, cg_path_with(t->elements[i]->path, "/value").text);
 }
@@ -192,7 +202,7 @@ static void drop_later_frames(cg_trajectory *t, int32_t cells)
 }
 
 cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_tissue *tissue,
-                                    int64_t frames, cg_error *error)
+                                    int64_t frames, int64_t scalars_until, cg_error *error)
 {
     cg_trajectory *t = allocate(config, tissue, error);
     if (!t)
@@ -200,11 +210,13 @@ cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_tissue *ti
     t->frames = (hsize_t)frames;
     open_elements(t, error);
     drop_later_frames(t, tissue->mesh.cells);
+    if (config->has_scalars)
+        cg_scalars_drop_after(&t->scalars, &t->h5, scalars_until);
     /* Closing makes HDF5 forget the space that it freed. Were that reused, the file driver could
      * not tell new metadata from old. */
     if (cg_h5_close(&t->h5))
         open_elements(t, error);
-    if (cg_h5_get_integer(&t->h5, "/parameters/run", "steps") != config->steps) {
+    if (cg_h5_get_integer(&t->h5, "/parameters", "total_steps") != config->total_steps) {
         write_config_text(&t->h5, config);
         write_setting(&t->h5, config, CG_KEY_STEPS);
     }
@@ -215,14 +227,15 @@ cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_tissue *ti
 static void write_frame(cg_trajectory *t, const cg_frame *frame)
 {
     const cg_tissue *tissue = frame->tissue;
+    cg_scalars_flush(&t->scalars, &t->h5);
     for (size_t i = 0; i < t->element_count; i++) {
         const cg_element *element = t->elements[i];
         element->fill(frame, t->buffer);
         cg_h5_append(&t->h5, t->values[i], cg_element_type(element),
                      cg_element_shape(element, tissue->mesh.cells), t->frames, t->buffer);
     }
-    const double time = (double)tissue->step * t->config->dynamics.dt;
-    cg_h5_append(&t->h5, t->times, H5T_NATIVE_DOUBLE, one_value, t->frames, &time);
+
+    cg_h5_append(&t->h5, t->times, H5T_NATIVE_DOUBLE, one_value, t->frames, &frame->time);
     cg_h5_flush(&t->h5);
     cg_h5_append(&t->h5, t->steps, H5T_NATIVE_INT64, one_value, t->frames, &tissue->step);
     cg_h5_flush(&t->h5);
@@ -236,14 +249,13 @@ bool cg_trajectory_append(cg_trajectory *trajectory, const cg_frame *frame, cg_e
     return trajectory->h5.ok || blame_file(trajectory->config, error);
 }
 
-bool cg_trajectory_confirm(cg_trajectory *trajectory, int64_t index, const cg_frame *frame,
-                           cg_error *error)
+bool cg_trajectory_confirm(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error)
 {
     cg_h5 *h5 = &trajectory->h5;
     double energy = 0;
     h5->error = error;
-    cg_h5_read_row(h5, "/observables/energy/value", H5T_NATIVE_DOUBLE, one_value, (hsize_t)index,
-                   &energy);
+    cg_h5_read_row(h5, "/observables/energy/value", H5T_NATIVE_DOUBLE, one_value,
+                   cg_h5_count_up_to(h5, shared[0], frame->tissue->step - 1), &energy);
     if (energy != frame->observables.energy)
         cg_h5_reject(h5,
                      "its frame at step %" PRId64
@@ -253,9 +265,17 @@ bool cg_trajectory_confirm(cg_trajectory *trajectory, int64_t index, const cg_fr
     return h5->ok || blame_file(trajectory->config, error);
 }
 
+bool cg_trajectory_add_scalars(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error)
+{
+    trajectory->h5.error = error;
+    cg_scalars_add(&trajectory->scalars, &trajectory->h5, frame);
+    return trajectory->h5.ok || blame_file(trajectory->config, error);
+}
+
 bool cg_trajectory_sync(cg_trajectory *trajectory, cg_error *error)
 {
     trajectory->h5.error = error;
+    cg_scalars_flush(&trajectory->scalars, &trajectory->h5);
     cg_h5_sync(&trajectory->h5);
     return trajectory->h5.ok || blame_file(trajectory->config, error);
 }
@@ -266,6 +286,7 @@ bool cg_trajectory_close(cg_trajectory *trajectory, cg_error *error)
         return true;
     const bool was_ok = trajectory->h5.ok;
     trajectory->h5.error = error;
+    cg_scalars_flush(&trajectory->scalars, &trajectory->h5);
     const bool ok =
         cg_h5_close(&trajectory->h5) || !was_ok || blame_file(trajectory->config, error);
     free(trajectory->buffer);

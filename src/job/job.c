@@ -6,6 +6,8 @@
 
 #include "cellgpu/checkpoint.h"
 #include "cellgpu/clock.h"
+#include "cellgpu/layout.h"
+#include "cellgpu/schedule.h"
 #include "cellgpu/selftest.h"
 #include "cellgpu/start.h"
 #include "resume.h"
@@ -54,6 +56,7 @@ bool cg_job_observe(cg_job *job, cg_error *error)
         return false;
     }
     job->observed_step = step;
+    job->frame.time = cg_time_at(job->config, step);
     if (job->frame.observables.crossed_cells > 0 && !job->warned_of_crossing) {
         job->warned_of_crossing = true;
         cg_note(job->notes,
@@ -65,22 +68,62 @@ bool cg_job_observe(cg_job *job, cg_error *error)
     return true;
 }
 
+/* Doing this twice at a stage's first step, as a restart there does, changes nothing. */
+static bool enter_stage(cg_job *job, cg_error *error)
+{
+    cg_tissue *tissue = &job->tissue;
+    const cg_hardware *hardware = &job->config->hardware;
+    const bool is_first_engine = job->engine == NULL;
+    cg_hardware same_device = *hardware;
+    if (!is_first_engine) {
+        if (!cg_engine_survey(job->engine, error))
+            return false;
+        if (!cg_engine_is_on_gpu(job->engine))
+            same_device.device.kind = CG_DEVICE_CPU;
+        job->counts = cg_job_count(job);
+        cg_engine_destroy(job->engine);
+        job->engine = NULL;
+    }
+    job->stage = cg_stage_after(job->config, tissue->step);
+    const cg_dynamics *dynamics = &job->stage->values.dynamics;
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        tissue->parameter[which].uniform = job->stage->values.parameter[which];
+    if (tissue->step == dynamics->first_step) {
+        tissue->control = (cg_control){0};
+        if (cg_has_inertia(dynamics->kind) && dynamics->starts_from_rest &&
+            !cg_layout_momenta(tissue, dynamics->seed, dynamics->temperature, error))
+            return false;
+    }
+    job->engine = cg_engine_create(tissue, dynamics, &same_device, job->notes, error);
+    job->observed_step = -1;
+    if (job->engine)
+        job->frame.survey = cg_engine_findings(job->engine);
+    return job->engine != NULL;
+}
+
+cg_engine_counts cg_job_count(const cg_job *job)
+{
+    cg_engine_counts counts = cg_engine_count(job->engine);
+    counts.ring_repairs += job->counts.ring_repairs;
+    counts.global_repairs += job->counts.global_repairs;
+    return counts;
+}
+
 static bool start_engine(cg_job *job, const cg_xy *origin, cg_error *error)
 {
     cg_config *config = job->config;
     if (origin ? !cg_config_adopt_cells(config, job->tissue.mesh.cells, error)
                : !cg_start_tissue(config, &job->tissue, job->notes, error))
         return false;
-    job->engine =
-        cg_engine_create(&job->tissue, &config->dynamics, &config->hardware, job->notes, error);
-    if (!job->engine ||
+    if (!cg_frame_create(&job->frame, &job->tissue, NULL, error) || !enter_stage(job, error) ||
         (cg_engine_is_on_gpu(job->engine) &&
-         !cg_selftest_briefly(config->model, &config->hardware, error)) ||
-        !cg_frame_create(&job->frame, &job->tissue, cg_engine_findings(job->engine), error))
+         !cg_selftest_briefly(config->model, &config->hardware, error)))
         return false;
-    job->frame.has_origin = origin != NULL;
-    if (origin)
+    if (origin) {
+        job->attended_step = job->tissue.step;
+        job->frame.has_origin = cg_next_frame_step(config, -1) <= job->tissue.step;
         memcpy(job->frame.origin, origin, (size_t)job->tissue.mesh.cells * sizeof *origin);
+    }
     return cg_job_observe(job, error);
 }
 
@@ -101,6 +144,7 @@ bool cg_job_open(cg_job *job, cg_config *config, cg_existing existing, cg_notes 
     *job = (cg_job){.config = config,
                     .notes = notes,
                     .last_saved_step = -1,
+                    .attended_step = -1,
                     .observed_step = -1,
                     .checkpoint_step = -1};
     if (!check_output(job, existing, error) ||
@@ -120,28 +164,31 @@ bool cg_job_open(cg_job *job, cg_config *config, cg_existing existing, cg_notes 
     const bool started = start_engine(job, origin, error);
     free(origin);
     if (started && resuming)
-        job->trajectory = cg_trajectory_reopen(config, &job->tissue, job->frames, error);
+        job->trajectory =
+            cg_trajectory_reopen(config, &job->tissue, job->frames, job->attended_step, error);
     job->checkpoint_due = cg_seconds() + config->checkpoint_every;
     return started && (resuming ? job->trajectory != NULL : create_output(job, error)) &&
            cg_job_attend(job, error);
 }
 
-int64_t cg_job_next_frame(const cg_job *job)
+int64_t cg_job_next_duty(const cg_job *job)
 {
-    const int64_t every = job->config->every, step = job->tissue.step;
-    const int64_t next = every > 0 ? step + every - step % every : INT64_MAX;
-    return next < job->config->steps ? next : job->config->steps;
+    const int64_t frame = cg_next_frame_step(job->config, job->tissue.step);
+    const int64_t scalars = cg_next_scalar_step(job->config, job->tissue.step);
+    const int64_t sooner = frame < scalars ? frame : scalars,
+                  end = job->stage->values.dynamics.last_step;
+    return sooner < end ? sooner : end;
 }
 
 /* Frames that were saved after the checkpoint are made again, and must come out the same. */
 static bool save_frame(cg_job *job, cg_error *error)
 {
-    const int64_t step = job->tissue.step, every = job->config->every;
+    const int64_t step = job->tissue.step;
     if (!cg_job_observe(job, error))
         return false;
+    job->frame.has_origin = true;
     if (step <= job->last_saved_step)
-        return cg_trajectory_confirm(job->trajectory, every > 0 ? step / every : 0, &job->frame,
-                                     error);
+        return cg_trajectory_confirm(job->trajectory, &job->frame, error);
     if (!cg_trajectory_append(job->trajectory, &job->frame, error))
         return false;
     job->frames++;
@@ -161,13 +208,29 @@ static bool save_checkpoint(cg_job *job, cg_error *error)
     return true;
 }
 
+static bool stage_is_over(const cg_job *job)
+{
+    return job->stage != cg_stage_after(job->config, job->tissue.step);
+}
+
+/* A frame between two stages belongs to the first, if that is saved. Scalars go before the frame,
+ * which flushes them, and both before the checkpoint. */
 bool cg_job_attend(cg_job *job, cg_error *error)
 {
-    const int64_t step = job->tissue.step, every = job->config->every;
-    const bool at_end = step == job->config->steps;
-    if ((step == 0 || at_end || (every > 0 && step % every == 0)) && !save_frame(job, error))
+    const cg_config *config = job->config;
+    const int64_t step = job->tissue.step, since = job->attended_step;
+    job->attended_step = step;
+    if (stage_is_over(job) && !job->stage->values.save && !enter_stage(job, error))
         return false;
-    return (!at_end && cg_seconds() < job->checkpoint_due) || save_checkpoint(job, error);
+    if (cg_next_scalar_step(config, since) <= step &&
+        !(cg_job_observe(job, error) &&
+          cg_trajectory_add_scalars(job->trajectory, &job->frame, error)))
+        return false;
+    if ((cg_next_frame_step(config, since) <= step && !save_frame(job, error)) ||
+        ((step == config->total_steps || cg_seconds() >= job->checkpoint_due) &&
+         !save_checkpoint(job, error)))
+        return false;
+    return !stage_is_over(job) || enter_stage(job, error);
 }
 
 bool cg_job_stop(cg_job *job, const char *reason, cg_error *error)

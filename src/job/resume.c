@@ -4,15 +4,16 @@
 #include <stdlib.h>
 
 #include "cellgpu/checkpoint.h"
+#include "cellgpu/schedule.h"
 
 static bool is_usable(const cg_job *job, const cg_checkpoint *checkpoint, cg_error *error)
 {
-    const int64_t every = job->config->every, step = checkpoint->tissue.step;
+    const int64_t step = checkpoint->tissue.step;
     if (!cg_config_continues(job->config, checkpoint->config_text, error))
         return false;
-    if (step > job->config->steps)
-        return cg_reject(error, "it lies beyond run.steps");
-    return job->last_saved_step >= (every > 0 ? step - step % every : 0) ||
+    if (step > job->config->total_steps)
+        return cg_reject(error, "it lies beyond the last step");
+    return cg_next_frame_step(job->config, job->last_saved_step) > step ||
            cg_reject(error, "the trajectory lacks frames from before it");
 }
 
@@ -57,19 +58,19 @@ bool cg_job_find_state(cg_job *job, cg_xy **origin, cg_error *error)
         cg_error_append(error, "; restore it, or name another output");
         return false;
     }
-    if (end.last_step > config->steps)
-        return cg_reject(error, "%s already reaches step %" PRId64 ", beyond run.steps = %" PRId64,
-                         path, end.last_step, config->steps);
+    if (end.last_step > config->total_steps)
+        return cg_reject(error, "%s already reaches step %" PRId64 ", beyond the planned %" PRId64,
+                         path, end.last_step, config->total_steps);
     job->frames = end.frames;
     job->last_saved_step = end.last_step;
     if (cg_job_is_finished(job))
         return true;
 
     /* The closing frame of a shorter run is one that the longer run would not have saved. */
-    if (end.last_step > 0 && (config->every == 0 || end.last_step % config->every != 0)) {
+    if (end.frames > 0 && cg_next_frame_step(config, end.last_step - 1) != end.last_step &&
+        cg_next_frame_step(config, end.step_before_last) > end.last_step) {
         job->frames--;
-        job->last_saved_step =
-            config->every > 0 ? end.last_step - end.last_step % config->every : 0;
+        job->last_saved_step = end.step_before_last;
     }
     if (!load_checkpoint(job, origin, error))
         return false;

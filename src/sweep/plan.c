@@ -38,7 +38,7 @@ static bool add_range(cg_sweep_axis *axis, char *text, cg_error *error)
         const double value = part[0] + k * part[2];
         char number[32];
         snprintf(number, sizeof number,
-                 cg_keys[axis->key].kind == CG_VALUE_REAL ? "%.12g" : "%.17g",
+                 !axis->key || axis->key->kind == CG_VALUE_REAL ? "%.12g" : "%.17g",
                  fabs(value) < 1e-12 * fabs(part[2]) ? 0 : value);
         if (!add_value(axis, number, error))
             return false;
@@ -67,10 +67,10 @@ static char *next_item(char **cursor)
 
 static bool read_values(cg_sweep_axis *axis, const char *text, cg_error *error)
 {
-    const cg_value_kind kind = cg_keys[axis->key].kind;
+    const cg_value_kind kind = axis->key ? axis->key->kind : CG_VALUE_REAL;
     const bool numeric = kind == CG_VALUE_REAL || kind == CG_VALUE_COUNT || kind == CG_VALUE_SEED ||
                          kind == CG_VALUE_COUNT_OR_AUTO;
-    if (axis->key == CG_KEY_FILE)
+    if (axis->key == &cg_keys[CG_KEY_FILE])
         return cg_reject(error, "a sweep names its own files; choose their folder with -o");
     if (kind == CG_VALUE_REAL && might_have_decimal_commas(text))
         return cg_reject(error, "use a point for decimals, and a space after each comma");
@@ -106,19 +106,27 @@ static bool check_distinct(const cg_sweep_axis *axis, cg_error *error)
     return ok;
 }
 
-static bool read_line(cg_sweep *sweep, const cg_sweep_line *line, cg_error *error)
+static bool read_line(cg_sweep *sweep, const cg_config_line *line, cg_error *error)
 {
     int64_t count;
-    if (line->key == CG_REPLICAS) {
+    if (strcasecmp(line->name, "replicas") == 0) {
         if (!cg_parse_count(line->setting.text, &count) || count < 1)
             return cg_reject(error, "replicas must be a whole number from 1 up");
         sweep->replicas = count;
     } else {
-        const char *place = sweep->base->setting[line->key].place;
+        if (!strchr(line->name, '.'))
+            return cg_reject(error,
+                             "a key in [sweep] is \"replicas\" or \"section.key\", such as "
+                             "cells.p0, not \"%.60s\"",
+                             line->name);
+        if (sweep->axis_count == CG_MOST_SWEEP_AXES)
+            return cg_reject(error, "at most %d keys can be swept", CG_MOST_SWEEP_AXES);
+        const cg_key *key = cg_key_named(line->name);
+        const char *place = key ? sweep->base->setting[key - cg_keys].place : NULL;
         if (place && strncmp(place, "--set", strlen("--set")) == 0)
             return cg_reject(error, "this key is swept, so %s would have no effect", place);
         cg_sweep_axis *axis = &sweep->axes[sweep->axis_count++];
-        *axis = (cg_sweep_axis){line->key, line->setting.place, {0}};
+        *axis = (cg_sweep_axis){line->name, line->setting.place, key, {0}};
         if (!read_values(axis, line->setting.text, error) || !check_distinct(axis, error))
             return false;
         count = (int64_t)axis->values.count;
@@ -127,7 +135,7 @@ static bool read_line(cg_sweep *sweep, const cg_sweep_line *line, cg_error *erro
         return too_many_points(error);
     sweep->points *= count;
     for (size_t k = 0; k < sweep->axis_count; k++)
-        if (sweep->axes[k].key == CG_KEY_SEED && sweep->replicas > 1)
+        if (sweep->axes[k].key == &cg_keys[CG_KEY_SEED] && sweep->replicas > 1)
             return cg_reject(error, "replicas already vary the seed; give them or system.seed");
     return true;
 }
@@ -135,7 +143,7 @@ static bool read_line(cg_sweep *sweep, const cg_sweep_line *line, cg_error *erro
 bool cg_sweep_plan(cg_sweep *sweep, const cg_config *base, const char *folder, cg_error *error)
 {
     *sweep = (cg_sweep){.base = base, .folder = folder, .replicas = 1, .points = 1};
-    const cg_sweep_line *lines = base->sweep.items;
+    const cg_config_line *lines = base->sweep.items;
     if (base->sweep.count == 0)
         return cg_reject(error,
                          "%s has no [sweep] section; add one with lines such as "
@@ -176,20 +184,29 @@ const char *cg_sweep_value(const cg_sweep *sweep, int64_t point, size_t axis)
     return ((char **)values->items)[index % values->count];
 }
 
+enum { LONGEST_NAME = 190 };
+
+static void append_safely(char *name, size_t *used, const char *text)
+{
+    for (; *text && *used < LONGEST_NAME; text++) {
+        const bool is_safe = isalnum((unsigned char)*text) || strchr(".+-_", *text);
+        *used += (size_t)sprintf(name + *used, is_safe ? "%c" : "%%%02X", (unsigned char)*text);
+    }
+}
+
 /* Named for its values, so that a point keeps its file when the grid grows. */
 static bool name_output(const cg_sweep *sweep, int64_t point, cg_config *config, cg_error *error)
 {
-    enum { LONGEST_NAME = 190 };
+
     char name[2 * LONGEST_NAME] = "";
     size_t used = 0;
     for (size_t axis = 0; axis < sweep->axis_count; axis++) {
-        if (sweep->axes[axis].key == CG_KEY_SEED)
+        if (sweep->axes[axis].key == &cg_keys[CG_KEY_SEED])
             continue;
-        used += (size_t)sprintf(name + used, "%s=", cg_keys[sweep->axes[axis].key].name);
-        for (const char *c = cg_sweep_value(sweep, point, axis); *c && used < LONGEST_NAME; c++) {
-            const bool is_safe = isalnum((unsigned char)*c) || strchr(".+-", *c);
-            used += (size_t)sprintf(name + used, is_safe ? "%c" : "%%%02X", (unsigned char)*c);
-        }
+        const cg_sweep_axis *swept = &sweep->axes[axis];
+        append_safely(name, &used, swept->key ? swept->key->name : swept->name);
+        name[used++] = '=';
+        append_safely(name, &used, cg_sweep_value(sweep, point, axis));
         name[used++] = '_';
         if (used >= LONGEST_NAME)
             return cg_reject(error, "%s: the swept values make too long a file name; shorten them",
@@ -208,8 +225,8 @@ bool cg_sweep_config(const cg_sweep *sweep, int64_t point, cg_config *config, cg
         return false;
     for (size_t k = 0; k < sweep->axis_count; k++) {
         const cg_sweep_axis *axis = &sweep->axes[k];
-        if (!cg_config_set(config, axis->key, cg_sweep_value(sweep, point, k), axis->place,
-                           error)) {
+        if (!cg_config_set_dotted(config, axis->name, cg_sweep_value(sweep, point, k), axis->place,
+                                  error)) {
             cg_error_prefix(error, "%s: ", axis->place);
             return false;
         }
@@ -217,6 +234,6 @@ bool cg_sweep_config(const cg_sweep *sweep, int64_t point, cg_config *config, cg
     char seed[24];
     snprintf(seed, sizeof seed, "%" PRIu64,
              config->dynamics.seed + (uint64_t)(point % sweep->replicas));
-    return cg_config_set(config, CG_KEY_SEED, seed, NULL, error) &&
+    return cg_config_set(config, CG_KEY_SEED, seed, "replicas", error) &&
            name_output(sweep, point, config, error) && cg_config_complete(config, error);
 }

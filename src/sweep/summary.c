@@ -10,9 +10,10 @@
 static void write_header(const cg_sweep *sweep, FILE *file)
 {
     fputs("file,", file);
-    for (size_t k = 0; k < sweep->axis_count; k++)
-        fprintf(file, "%s.%s,", cg_keys[sweep->axes[k].key].section,
-                cg_keys[sweep->axes[k].key].name);
+    for (size_t k = 0; k < sweep->axis_count; k++) {
+        cg_csv_text(file, sweep->axes[k].name);
+        fputc(',', file);
+    }
     fputs("seed,status,step,frames_averaged,energy_per_cell,shape_index,rearrangement_rate,msd,"
           "error\n",
           file);
@@ -38,7 +39,7 @@ static bool write_outcome(const cg_config *config, FILE *file)
                        cg_config_continues(config, end.config_text, &failure) &&
                        cg_trajectory_average(path, &means, &failure);
     free(end.config_text);
-    const bool done = sound && end.last_step == config->steps;
+    const bool done = sound && end.last_step == config->total_steps;
     if (!done)
         read_error(config, &failure);
     fprintf(file, "%s,",

@@ -99,8 +99,8 @@ static bool run_one_batch(crew *c, cg_pace *pace)
     const int64_t steps = cg_pace_begin(pace, cells);
     for (size_t i = 0; i < c->count; i++) {
         const cg_job *job = &c->slots[i].job;
-        const int64_t to_frame = job->engine ? cg_job_next_frame(job) - job->tissue.step : 0;
-        c->tasks[i].most_steps = to_frame < steps ? to_frame : steps;
+        const int64_t to_duty = job->engine ? cg_job_next_duty(job) - job->tissue.step : 0;
+        c->tasks[i].most_steps = to_duty < steps ? to_duty : steps;
     }
     cg_engine_run_together(c->tasks, c->count);
     for (size_t i = 0; i < c->count; i++)
@@ -115,6 +115,7 @@ static bool run_one_batch(crew *c, cg_pace *pace)
             continue;
         speaker.file = job->config->setting[CG_KEY_FILE].text;
         const bool ok = task->ok && cg_job_attend(job, &task->error);
+        task->engine = job->engine;
         if (!ok || cg_job_is_finished(job))
             close_slot(c, i, ok);
         else if (stop)

@@ -43,17 +43,33 @@ typedef struct {
     const cg_tissue *tissue;
     cg_xy centre, push;
     double diameter;
+    int count;
+    cg_xy *away; /* from discs that overlap, not yet counted in the push */
 } soft_disc;
+enum { MOST_OVERLAPS = 32 };
 
-static inline void add_overlap(void *context, int32_t other, cg_image image)
+static inline void add_pushes(soft_disc *disc)
+{
+    for (int k = 0; k < disc->count; k++) {
+        const cg_xy away = disc->away[k];
+        disc->push = cg_xy_add(disc->push,
+                               cg_xy_scale(disc->diameter / sqrt(cg_xy_dot(away, away)) - 1, away));
+    }
+    disc->count = 0;
+}
+
+/* Without a branch, since a third of the candidates overlap and no processor can guess which. */
+static inline void note_overlap(void *context, int32_t other, cg_image image)
 {
     soft_disc *disc = context;
     cg_xy away = cg_xy_sub(disc->centre, disc->tissue->position[other]);
     if (image != 0)
         away = cg_xy_sub(away, cg_image_offset(disc->tissue->box, image));
     const double squared = cg_xy_dot(away, away);
-    if (squared > 0 && squared < disc->diameter * disc->diameter)
-        disc->push = cg_xy_add(disc->push, cg_xy_scale(disc->diameter / sqrt(squared) - 1, away));
+    disc->away[disc->count] = away;
+    disc->count += (squared > 0) & (squared < disc->diameter * disc->diameter);
+    if (disc->count == MOST_OVERLAPS)
+        add_pushes(disc);
 }
 
 bool cg_layout_relax(cg_tissue *tissue, cg_error *error)
@@ -71,8 +87,10 @@ bool cg_layout_relax(cg_tissue *tissue, cg_error *error)
             break;
 #pragma omp parallel for if (cells > 10000)
         for (int32_t cell = 0; cell < cells; cell++) {
-            soft_disc disc = {tissue, tissue->position[cell], {0, 0}, diameter};
-            cg_cell_list_visit(&bins, disc.centre, diameter, add_overlap, &disc);
+            cg_xy away[MOST_OVERLAPS];
+            soft_disc disc = {tissue, tissue->position[cell], {0, 0}, diameter, 0, away};
+            cg_cell_list_visit(&bins, disc.centre, diameter, note_overlap, &disc);
+            add_pushes(&disc);
             moved[cell] = cg_xy_add(disc.centre, cg_xy_scale(step, disc.push));
             cg_box_wrap(tissue->box, &moved[cell]);
         }

@@ -95,8 +95,10 @@ static void reorder_cells(cg_tissue *tissue, sorter *s, bool has_mesh)
     permute(s, tissue->species, sizeof *tissue->species);
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         permute(s, tissue->parameter[which].per_cell, sizeof(double));
-    if (tissue->model == CG_SPV)
+    if (tissue->model == CG_SPV) {
         permute(s, tissue->position, sizeof *tissue->position);
+        permute(s, tissue->momentum, sizeof *tissue->momentum);
+    }
     if (!has_mesh)
         return;
     permute(s, mesh->first_corner, sizeof *mesh->first_corner);
@@ -122,6 +124,7 @@ static void reorder_triangles(cg_tissue *tissue, sorter *s)
     renumber_corners(s, mesh->first_corner, mesh->cells);
     if (tissue->model == CG_AVM) {
         permute(s, tissue->position, sizeof *tissue->position);
+        permute(s, tissue->momentum, sizeof *tissue->momentum);
         permute(s, tissue->vertex_wraps, sizeof *tissue->vertex_wraps);
         permute(s, tissue->vertex_id, sizeof *tissue->vertex_id);
     }

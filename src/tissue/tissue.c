@@ -55,6 +55,7 @@ void cg_tissue_destroy(cg_tissue *tissue)
     free(tissue->mesh.corner_image);
     free(tissue->mesh.opposite);
     free(tissue->position);
+    free(tissue->momentum);
     free(tissue->cell_wraps);
     free(tissue->director);
     free(tissue->species);
@@ -75,6 +76,12 @@ bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error)
     for (int32_t cell = 0; cell < tissue->capacity; cell++)
         values->per_cell[cell] = values->uniform;
     return true;
+}
+
+bool cg_tissue_add_momenta(cg_tissue *tissue, cg_error *error)
+{
+    return tissue->momentum ||
+           CG_NEW(tissue->momentum, (tissue->model == CG_SPV ? 1 : 2) * tissue->capacity, error);
 }
 
 double cg_tissue_spacing(const cg_tissue *tissue)
@@ -137,4 +144,18 @@ void cg_tissue_wrap(cg_tissue *tissue)
     if (tissue->model == CG_SPV)
         for (int32_t triangle = 0; triangle < 2 * mesh->cells; triangle++)
             shift_triangle_frame(mesh, triangle, mesh->corner_image[(size_t)3 * triangle]);
+}
+
+void cg_tissue_reduce_tilt(cg_tissue *tissue)
+{
+    const int32_t laps = (int32_t)rint(tissue->box.xy / tissue->box.lx), cells = tissue->mesh.cells;
+    if (laps == 0)
+        return;
+    tissue->box.xy -= laps * tissue->box.lx;
+    for (int32_t corner = 0; corner < 6 * cells; corner++)
+        tissue->mesh.corner_image[corner] += laps * cg_image_j(tissue->mesh.corner_image[corner]);
+    for (int32_t cell = 0; cell < cells; cell++)
+        tissue->cell_wraps[cell].i += laps * tissue->cell_wraps[cell].j;
+    for (int32_t vertex = 0; tissue->model == CG_AVM && vertex < 2 * cells; vertex++)
+        tissue->vertex_wraps[vertex].i += laps * tissue->vertex_wraps[vertex].j;
 }

@@ -18,9 +18,12 @@ WIDE = BUILD / "tests" / "cellgpu_wide"
 
 SECTIONS = {
     "system": "model cells seed init frame box rescale",
-    "cells": "a0 p0 ka kp v0 dr",
+    "cells": "a0 p0 ka kp v0 dr a0_spread a0_distribution",
+    "deform": "shear_rate shear_amplitude shear_period pure_shear_rate dilation_rate"
+    " shear_increment increment_every",
     "topology": "repair t1_length sort_every",
-    "output": "file every fields compression checkpoint_every",
+    "output": "file every fields compression checkpoint_every"
+    " log_frames origins origin_every scalars_every save",
 }
 
 
@@ -54,13 +57,13 @@ def has_gpu():
     return "GPU:       cuda:0 (" in machine()
 
 
-def write_config(path="run.ini", **keys):
-    """A config from bare key names. Unless told otherwise it runs on one CPU thread."""
+def write_config(path="run.ini", text="", **keys):
+    """A config from bare key names, then `text`. Unless told otherwise it runs on one CPU thread."""
     lines = []
     for key, value in {"model": "spv", "device": "cpu", "threads": 1, **keys}.items():
         section = next((s for s, names in SECTIONS.items() if key in names.split()), "run")
         lines.append(f"[{section}]\n{key} = {value}\n")
-    Path(path).write_text("".join(lines))
+    Path(path).write_text("".join(lines) + text)
     return path
 
 
@@ -72,6 +75,7 @@ class Trajectory(dict):
             self.step = file["particles/cells/position/step"][:]
             self.time = file["particles/cells/position/time"][:]
             file.visititems(self._keep)
+            self.scalars = {name: item[:] for name, item in file.get("scalars", {}).items()}
 
     def _keep(self, name, item):
         if name.endswith("/value"):

@@ -120,4 +120,4 @@ def test_another_seed_gives_another_run():
 def test_selftest_covers_every_back_end():
     report = cellgpu("selftest", program=STANDIN).stdout
     assert "cuda:0 (stand-in" in report and "cpu (scalar" in report
-    assert report.count("same bits") == 16 * (report.count("\ncpu (") + 1)
+    assert report.count("same bits") == 28 * (report.count("\ncpu (") + 1)

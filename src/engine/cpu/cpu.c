@@ -49,6 +49,7 @@ static void *allocate(cg_backend *self, size_t bytes, cg_error *error)
         munmap(added.start, added.bytes);
         return NULL;
     }
+    cg_prefer_huge_pages(added.start, added.bytes);
     return (char *)added.start + offset;
 }
 

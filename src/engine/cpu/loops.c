@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include "kernels/repair.h"
+#include "kernels/steer.h"
 
 /* A team's barriers cost more than it saves on fewer suspects than this. */
 enum { FEWEST_SHARED_SUSPECTS = 24 };
@@ -20,6 +21,32 @@ static int32_t share_boundary(int32_t size, int32_t rank, int32_t team_size)
     return boundary < size ? boundary : size;
 }
 
+CG_KERNEL void prefetch(const void *array, size_t size, size_t first)
+{
+    for (size_t byte = 0; byte < CG_PADDING * size; byte += 64)
+        __builtin_prefetch((const char *)array + first * size + byte);
+}
+
+/* Neighbours are read before their own turn, and in no order that the processor could foresee. */
+CG_KERNEL void prefetch_ahead(const cg_view *view, cg_model model, cg_stage stage, int32_t first,
+                              int64_t step)
+{
+    enum { AHEAD = 512, FITS_IN_CACHE = 20000, USUAL_SLOTS = 8 };
+    if (first % CG_PADDING != 0 || view->mesh.cells < FITS_IN_CACHE)
+        return;
+    const size_t per_cell = model == CG_AVM ? 2 : 1, real = sizeof(cg_scalar);
+    const bool over_vertices = model == CG_AVM && stage != CG_STAGE_MEASURE;
+    const size_t own = (size_t)first + AHEAD, cell = over_vertices ? own / 2 + AHEAD : own;
+    const cg_rows *rows = over_vertices ? &view->links : &view->ring;
+    prefetch(view->record, 4 * real / (over_vertices ? 2 : 1), over_vertices ? 2 * cell : cell);
+    if (stage == CG_STAGE_MEASURE)
+        prefetch(cg_points_at(view, step), 2 * real * per_cell, cell);
+    else
+        prefetch(cg_points_at(view, step - 1), 2 * real, per_cell * cell);
+    for (int k = 0; k < (over_vertices ? 3 : USUAL_SLOTS); k++)
+        prefetch(rows->index + k * rows->stride, sizeof(int32_t), own);
+}
+
 CG_KERNEL void sweep(const cg_view *view, cg_model model, cg_stage stage, cg_team team,
                      int64_t step)
 {
@@ -30,6 +57,8 @@ CG_KERNEL void sweep(const cg_view *view, cg_model model, cg_stage stage, cg_tea
     uint32_t count = 0;
     for (int32_t first = share_boundary(size, team.rank, team.size); first < end;
          first += CG_LANES) {
+        if (cg_stage_is_part_of_step(stage))
+            prefetch_ahead(view, model, stage, first, step);
         for (uint32_t lanes = cg_pass(view, model, stage, first, size, step); lanes;
              lanes &= lanes - 1) {
             suspects[count++] = first + __builtin_ctz(lanes);
@@ -68,15 +97,21 @@ STAGE(avm_move, sweep(view, CG_AVM, CG_STAGE_MOVE, team, step))
 STAGE(avm_measure, sweep(view, CG_AVM, CG_STAGE_MEASURE, team, step))
 STAGE(avm_repair, repair(view, CG_AVM, team, step))
 
+STAGE(spv_general_move, sweep(view, CG_SPV, CG_STAGE_GENERAL_MOVE, team, step))
+STAGE(avm_general_move, sweep(view, CG_AVM, CG_STAGE_GENERAL_MOVE, team, step))
+
 static void run_stage(const cg_view *view, cg_model model, cg_stage stage, cg_team team,
                       int64_t step)
 {
-    static void (*const step_stages[][CG_STAGES_PER_STEP])(const cg_view *, cg_team, int64_t) = {
-        [CG_SPV] = {spv_move, spv_measure, spv_repair},
-        [CG_AVM] = {avm_move, avm_measure, avm_repair},
+    static void (*const step_stages[][CG_STAGE_GENERAL_MOVE + 1])(const cg_view *, cg_team,
+                                                                  int64_t) = {
+        [CG_SPV] = {spv_move, spv_measure, spv_repair, spv_general_move},
+        [CG_AVM] = {avm_move, avm_measure, avm_repair, avm_general_move},
     };
-    if ((int)stage < CG_STAGES_PER_STEP)
-        step_stages[model][stage](view, team, step);
+    if (stage <= CG_STAGE_GENERAL_MOVE)
+        step_stages[model][cg_stage_to_run(view, stage)](view, team, step);
+    else if (stage == CG_STAGE_STEER)
+        cg_steer(view, cg_moving_points(view, model), team, step);
     else
         sweep(view, model, stage, team, step);
     if (stage != CG_STAGE_REPAIR)
@@ -86,6 +121,8 @@ static void run_stage(const cg_view *view, cg_model model, cg_stage stage, cg_te
 static void launch(const cg_view *view, cg_model model, cg_stage stage, int threads)
 {
     const int64_t step = cg_step_of_stage(view, stage);
+    if (cg_stage_is_part_of_step(stage) && cg_has_stopped(view->progress))
+        return;
 #pragma omp parallel num_threads(threads)
     run_stage(view, model, stage, this_team(), step);
 }

@@ -86,11 +86,11 @@ static bool launch_kernel(const cuda_backend *cuda, const void *kernel, const cg
 static bool launch_stage(const cuda_backend *cuda, const void *kernel, const cg_view *view,
                          cg_stage stage, int32_t size, size_t tissues, cg_error *error)
 {
-    const bool is_repair = stage == CG_STAGE_REPAIR;
+    const bool one_block = stage == CG_STAGE_REPAIR || stage == CG_STAGE_STEER;
     const unsigned blocks =
-        is_repair ? 1 : ((unsigned)size + CG_PASS_THREADS - 1) / CG_PASS_THREADS;
+        one_block ? 1 : ((unsigned)size + CG_PASS_THREADS - 1) / CG_PASS_THREADS;
     return launch_kernel(cuda, kernel, view, (dim3){blocks, (unsigned)tissues, 1},
-                         is_repair ? CG_REPAIR_THREADS : CG_PASS_THREADS, error);
+                         one_block ? CG_REPAIR_THREADS : CG_PASS_THREADS, error);
 }
 
 static bool launch(cg_backend *self, const cg_view *view, cg_stage stage, int32_t size,
@@ -104,8 +104,8 @@ static bool launch(cg_backend *self, const cg_view *view, cg_stage stage, int32_
         if (!launch_kernel(cuda, cuda->kernels.wide_round[cuda->model][part], view, grid,
                            CG_WIDE_ROUND_THREADS, error))
             return false;
-    return launch_stage(cuda, cuda->kernels.kernel[cuda->model][stage], view, stage, size, 1,
-                        error);
+    return launch_stage(cuda, cuda->kernels.kernel[cuda->model][cg_stage_to_run(view, stage)], view,
+                        stage, size, 1, error);
 }
 
 static bool run_together(cg_backend *self, const cg_view *views, size_t tissues, int64_t count,
@@ -122,8 +122,9 @@ static bool run_together(cg_backend *self, const cg_view *views, size_t tissues,
     const cg_view directory = {.together = cuda->views};
     for (int64_t step = 0; step < count; step++)
         for (int stage = 0; stage < CG_STAGES_PER_STEP; stage++)
-            if (!launch_stage(cuda, cuda->kernels.together[cuda->model][stage], &directory, stage,
-                              cg_stage_size(stage, cuda->model, cells), tissues, error))
+            if (!launch_stage(
+                    cuda, cuda->kernels.together[cuda->model][cg_stage_to_run(views, stage)],
+                    &directory, stage, cg_stage_size(stage, cuda->model, cells), tissues, error))
                 return false;
     return true;
 }

@@ -3,6 +3,7 @@
 #include "kernels.h"
 
 #include "kernels/repair.h"
+#include "kernels/steer.h"
 
 template <bool together> CG_KERNEL const cg_view *own_view(const cg_view *argument)
 {
@@ -11,8 +12,7 @@ template <bool together> CG_KERNEL const cg_view *own_view(const cg_view *argume
 
 template <bool together> CG_KERNEL bool has_stopped(const cg_view *view)
 {
-    return (view->progress->halt != CG_RUNNING) |
-           (together && view->progress->step >= view->last_step);
+    return cg_has_stopped(view->progress) | (together && view->progress->step >= view->last_step);
 }
 
 /* The first template argument only keeps the names of the two precisions apart. */
@@ -23,8 +23,8 @@ __global__ void __launch_bounds__(CG_PASS_THREADS) pass(const cg_view argument)
     const int32_t element = (int32_t)(blockIdx.x * blockDim.x + threadIdx.x);
     const int32_t size = cg_pass_size(view, model, stage);
     const int64_t step = cg_step_of_stage(view, stage);
-    if (!has_stopped<together>(view) && element < size &&
-        cg_pass(view, model, stage, element, size, step))
+    const bool runs = !cg_stage_is_part_of_step(stage) || !has_stopped<together>(view);
+    if (runs && element < size && cg_pass(view, model, stage, element, size, step))
         cg_list_suspects(view, step, &element, 1);
 }
 
@@ -45,6 +45,15 @@ __global__ void __launch_bounds__(CG_WIDE_ROUND_THREADS) flip(const cg_view view
     const int64_t step = cg_step_of_stage(&view, CG_STAGE_REPAIR);
     if (!has_stopped<false>(&view))
         cg_make_flips(&view, model, block, cg_first_round(&view, model, step));
+}
+
+template <typename, cg_model model>
+__global__ void __launch_bounds__(CG_REPAIR_THREADS, 1) steer(const cg_view view)
+{
+    const cg_team team = {(int32_t)threadIdx.x, (int32_t)blockDim.x};
+    if (!has_stopped<false>(&view))
+        cg_steer(&view, cg_moving_points(&view, model), team,
+                 cg_step_of_stage(&view, CG_STAGE_STEER));
 }
 
 /* One block for each tissue, whose barriers separate the rounds of flips. */
@@ -68,6 +77,8 @@ __global__ void __launch_bounds__(CG_REPAIR_THREADS, 1) repair(const cg_view arg
 template <cg_model model, bool together> static void list_step_kernels(const void **kernel)
 {
     kernel[CG_STAGE_MOVE] = (const void *)&pass<cg_scalar, model, CG_STAGE_MOVE, together>;
+    kernel[CG_STAGE_GENERAL_MOVE] =
+        (const void *)&pass<cg_scalar, model, CG_STAGE_GENERAL_MOVE, together>;
     kernel[CG_STAGE_MEASURE] = (const void *)&pass<cg_scalar, model, CG_STAGE_MEASURE, together>;
     kernel[CG_STAGE_REPAIR] = (const void *)&repair<cg_scalar, model, together>;
 }
@@ -79,6 +90,8 @@ template <cg_model model> static void list_kernels(cg_cuda_kernels *table)
     list_step_kernels<model, true>(table->together[model]);
     table->wide_round[model][0] = (const void *)&propose<cg_scalar, model>;
     table->wide_round[model][1] = (const void *)&flip<cg_scalar, model>;
+    kernel[CG_STAGE_ALIGN] = (const void *)&pass<cg_scalar, model, CG_STAGE_ALIGN>;
+    kernel[CG_STAGE_STEER] = (const void *)&steer<cg_scalar, model>;
     kernel[CG_STAGE_INDEX] = (const void *)&pass<cg_scalar, model, CG_STAGE_INDEX>;
     kernel[CG_STAGE_SURVEY] = (const void *)&pass<cg_scalar, model, CG_STAGE_SURVEY>;
     kernel[CG_STAGE_REPORT] = (const void *)&pass<cg_scalar, model, CG_STAGE_REPORT>;

@@ -1,0 +1,16 @@
+/* When things happen in a run. All of it follows from a complete config. */
+#pragma once
+
+#include "cellgpu/config.h"
+
+/* The stage that makes the step after this one, or else the last. */
+const cg_stage_plan *cg_stage_after(const cg_config *config, int64_t step);
+
+double cg_time_at(const cg_config *config, int64_t step);
+
+/* The first such step beyond `step`, which may be -1, or INT64_MAX. */
+int64_t cg_next_frame_step(const cg_config *config, int64_t step);
+int64_t cg_next_scalar_step(const cg_config *config, int64_t step);
+
+/* At most; a minimiser that settles early skips some. */
+int64_t cg_count_frames(const cg_config *config);

@@ -1,0 +1,31 @@
+/* What the config's files share. The named sections are [stage NAME], [type NAME] and [tension]. */
+#pragma once
+
+#include "cellgpu/config.h"
+
+/* Each reads config.lines into the config, and names the line of any mistake. */
+bool cg_resolve_stages(cg_config *config, cg_error *error);
+bool cg_resolve_types(cg_config *config, cg_error *error);
+
+/* The NAME of a section "kind NAME", or NULL if it is of another kind. */
+const char *cg_section_name(const char *section, const char *kind);
+
+bool cg_section_is_named(const char *section);
+
+/* Lists of cg_config_line. Putting a line replaces one of the same name. */
+cg_config_line *cg_find_line(const cg_list *lines, const char *section, const char *name);
+bool cg_put_line(cg_list *lines, const char *section, const char *name, const char *text,
+                 const char *place, cg_error *error);
+void cg_line_destroy(cg_config_line *line);
+
+bool cg_config_defaults(cg_config *config, const char *path, cg_error *error);
+bool cg_find_key(const char *section, const char *name, cg_key_id *found, cg_error *error);
+
+/* Takes "section.key", or a bare key of any section. */
+bool cg_find_any_key(const char *name, cg_key_id *found, cg_error *error);
+
+static inline bool cg_blame_line(const cg_config_line *line, cg_error *error)
+{
+    cg_error_prefix(error, "%s: ", line->setting.place);
+    return false;
+}
