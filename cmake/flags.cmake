@@ -17,6 +17,7 @@ set(cuda_flags --fmad=false --prec-div=true --prec-sqrt=true --ftz=false -Werror
 if(CELLGPU_WERROR)
     list(APPEND c_flags -Werror)
     list(APPEND cxx_flags -Werror)
+    list(APPEND cuda_flags -Xptxas=--warn-on-spills)
 endif()
 target_compile_options(cellgpu_flags INTERFACE
     "$<$<COMPILE_LANGUAGE:C>:${c_flags}>"

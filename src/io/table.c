@@ -166,12 +166,23 @@ static bool read_row(table *t, char *line, cg_error *error)
     return cg_list_append(&t->lines, &t->text.line, sizeof t->text.line, error);
 }
 
+/* A column named "#", or a spreadsheet's error such as #N/A or #DIV/0!, is no comment. */
+static bool starts_with_a_cell(const char *line)
+{
+    const size_t length = strcspn(line, ",;\t ");
+    const bool is_error = strchr("!?", line[length - 1]) || strncmp(line, "#N/A", length) == 0 ||
+                          strncmp(line, "#NV", length) == 0;
+    if (strspn(line, "#") == length)
+        return line[length] && line[length] != ' ';
+    return is_error && length > 2 && line[length];
+}
+
 /* numpy writes its header as a comment, so a comment may be one. */
 static bool read_line(table *t, char *line, cg_error *error)
 {
     char *start = line + strspn(line, " \t");
     start += start[0] == '"' && start[1] == '#';
-    const bool is_comment = *start == '#' && !(start[1] && strchr(",;\t", start[1]));
+    const bool is_comment = *start == '#' && !starts_with_a_cell(start);
     if (is_comment) {
         line = start + strspn(start, "# ");
         if (!cg_import_box_comment(line, &t->box, &t->import->has_box, error))

@@ -164,12 +164,6 @@ cudaError_t cudaFuncGetAttributes(struct cudaFuncAttributes *attributes, const v
     return fails(__func__) ? last_error : cudaSuccess;
 }
 
-cudaError_t cudaMemGetInfo(size_t *free_bytes, size_t *total_bytes)
-{
-    *free_bytes = *total_bytes = 100000000;
-    return fails(__func__) ? last_error : cudaSuccess;
-}
-
 cudaError_t cudaMalloc(void **memory, size_t bytes)
 {
     if (fails(__func__))

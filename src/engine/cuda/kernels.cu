@@ -15,9 +15,18 @@ template <bool together> CG_KERNEL bool has_stopped(const cg_view *view)
     return cg_has_stopped(view->progress) | (together && view->progress->step >= view->last_step);
 }
 
+/* Left to itself, ptxas spills registers of the larger kernels to fit in one more block. */
+[[maybe_unused]] constexpr int blocks_per_multiprocessor(cg_model model, cg_stage stage)
+{
+    const bool finds_forces =
+        stage == CG_STAGE_MOVE || stage == CG_STAGE_GENERAL_MOVE || stage == CG_STAGE_REPORT;
+    return finds_forces && model == CG_SPV ? 4 : 6;
+}
+
 /* The first template argument only keeps the names of the two precisions apart. */
 template <typename, cg_model model, cg_stage stage, bool together = false>
-__global__ void __launch_bounds__(CG_PASS_THREADS) pass(const cg_view argument)
+__global__ void __launch_bounds__(CG_PASS_THREADS, blocks_per_multiprocessor(model, stage))
+    pass(const cg_view argument)
 {
     const cg_view *view = own_view<together>(&argument);
     const int32_t element = (int32_t)(blockIdx.x * blockDim.x + threadIdx.x);
