@@ -69,14 +69,12 @@ def frames() -> None:
             for _ in range(5):
                 bare = run(model, cells, 10 * steps, 0).ns_per_cell_step
                 shares.append((run(model, cells, steps, 1).ns_per_cell_step / bare - 1) / 1000)
-            print(
-                f"{model}, {cells} cells: a frame in 1000 steps costs {statistics.median(shares):.1%}"
-            )
+            share = statistics.median(shares)
+            print(f"{model}, {cells} cells: a frame in 1000 steps costs {share:.1%}")
     for count in [10**4, 10**5]:
         cost = run("spv", 16, count, 1)
-        print(
-            f"{count} frames: {1e6 * cost.seconds / count:.0f} us each, {cost.peak_bytes / 1e6:.0f} MB"
-        )
+        each = 1e6 * cost.seconds / count
+        print(f"{count} frames: {each:.0f} us each, {cost.peak_bytes / 1e6:.0f} MB")
 
 
 def sweeps() -> None:

@@ -58,7 +58,7 @@ def has_gpu():
 
 
 def write_config(path="run.ini", text="", **keys):
-    """A config from bare key names, then `text`. Unless told otherwise it runs on one CPU thread."""
+    """A config from bare key names, then `text`. By default it runs on one CPU thread."""
     lines = []
     for key, value in {"model": "spv", "device": "cpu", "threads": 1, **keys}.items():
         section = next((s for s, names in SECTIONS.items() if key in names.split()), "run")

@@ -52,7 +52,10 @@ def test_thermal_dynamics_reach_the_known_equilibrium(
     dynamics, dt, temperature, shape, hexagons, energy
 ):
     """The reference's frames scatter by 0.001 in the shape index."""
-    settle = "[stage settle]\ndynamics = langevin\ndt = 0.03\nsteps = 15000\nsave = no\n[stage measure]\n"
+    settle = (
+        "[stage settle]\ndynamics = langevin\ndt = 0.03\nsteps = 15000\nsave = no\n"
+        "[stage measure]\n"
+    )
     result = run(
         dynamics=dynamics, temperature=temperature, dt=dt, steps=30000, every=300, text=settle
     )

@@ -68,14 +68,19 @@ STEADY_STATES = [
 def test_steady_states_are_the_originals(model, p0, v0, shape, energy, msd, precision):
     """Each figure is the original's mean and standard deviation over four runs."""
     dt, discarded, measured = (0.05, 10000, 20000) if model == "spv" else (0.01, 20000, 50000)
-    result = run(
-        model=model, p0=p0, v0=v0, dt=dt, steps=discarded + measured, every=100, precision=precision
-    )
-    steady = result.step >= discarded
-    assert abs(result["shape_index"][steady].mean() - shape[0]) < 4 * shape[1]
-    assert abs(result["energy"][steady].mean() / 1024 - energy[0]) < 4 * energy[1]
+    # At p0 = 3.9, one run's energy scatters by 4.4e-6, twice what the original's four runs suggest.
+    seeds = range(1, 5 if p0 == 3.9 else 2)
+    keys = dict(model=model, p0=p0, v0=v0, dt=dt, steps=discarded + measured, every=100)
+    results = [run(**keys, precision=precision, seed=seed) for seed in seeds]
+    steady = results[0].step >= discarded
+
+    def mean(name):
+        return np.mean([result[name][steady] for result in results])
+
+    assert abs(mean("shape_index") - shape[0]) < 4 * shape[1]
+    assert abs(mean("energy") / 1024 - energy[0]) < 4 * energy[1]
     if msd:
-        path = result.unwrapped()[steady]
+        path = results[0].unwrapped()[steady]
         assert abs((path[-1] - path[0]).var(axis=0).sum() - msd[0]) < 4 * msd[1]
 
 

@@ -49,7 +49,10 @@ def test_each_point_is_the_single_run_and_the_summary_averages_its_second_half()
 
 
 def test_a_gpu_advances_different_tissues_in_the_same_launches():
-    lines = "system.cells = 30, 150\nsystem.init = relaxed, random\nrun.steps = 45, 60\nsystem.model = spv, avm"
+    lines = (
+        "system.cells = 30, 150\nsystem.init = relaxed, random\n"
+        "run.steps = 45, 60\nsystem.model = spv, avm"
+    )
     env = {"STANDIN_COUNTS": "counts"}
     cellgpu("sweep", write_sweep(lines, device="auto", dt=0.02), program=STANDIN, env=env)
     assert "cuda:0" in cellgpu("info", f"study/{summary()[0]['file']}").stdout
