@@ -9,7 +9,7 @@
 #include "loops.h"
 
 /* With fewer cells each, threads spend longer at barriers than they save. */
-enum { FEWEST_CELLS_PER_THREAD = 512 };
+enum { FEWEST_CELLS_PER_THREAD = 2048 };
 
 static const cg_cpu_loops *const builds[CG_SIMD_COUNT][CG_PRECISION_COUNT] = {
     [CG_SIMD_SCALAR] = {&cg_loops_scalar_double, &cg_loops_scalar_single},
