@@ -7,7 +7,7 @@
 #include "kernels/view.h"
 
 typedef struct {
-    int64_t rearrangements, ring_repairs, global_repairs, sorts;
+    int64_t rearrangements, ring_repairs, global_repairs;
 } cg_engine_counts;
 
 typedef struct cg_engine cg_engine;

@@ -97,7 +97,6 @@ static bool tidy_if_due(cg_engine *engine, cg_error *error)
     }
     if (wrap)
         cg_tissue_wrap(tissue);
-    engine->counts.sorts += sort;
     return (!sort || cg_tissue_sort(tissue, error)) && cg_engine_load(engine, error);
 }
 
