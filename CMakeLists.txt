@@ -27,9 +27,10 @@ target_link_libraries(cellgpu_cgal PRIVATE cellgpu_flags CGAL::CGAL)
 
 # Everything but the command line and the CUDA back end, for which the tests have a second build.
 file(GLOB core_sources CONFIGURE_DEPENDS
-    src/base/*.c src/bench/*.c src/config/*.c src/engine/*.c src/io/*.c src/job/*.c
-    src/sweep/*.c src/tissue/*.c)
-add_library(cellgpu_core STATIC ${core_sources} src/engine/cpu/cpu.c src/engine/cpu/processor.c)
+    src/analysis/*.c src/base/*.c src/bench/*.c src/config/*.c src/engine/*.c src/engine/cpu/*.c
+    src/export/*.c src/io/*.c src/job/*.c src/sweep/*.c src/tissue/*.c)
+list(FILTER core_sources EXCLUDE REGEX "cpu/(loops|population)\\.c$")
+add_library(cellgpu_core STATIC ${core_sources})
 target_link_libraries(cellgpu_core
     PUBLIC cellgpu_flags m
     PRIVATE cellgpu_cgal ${cpu_loops} HDF5::HDF5 ${INIH_LIBRARY} ZLIB::ZLIB)

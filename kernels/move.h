@@ -43,11 +43,10 @@ CG_KERNEL cg_vec cg_any_stride(const cg_view *view, const cg_group *points, int6
 /* Carries the points along with the box. */
 CG_KERNEL void cg_deform_points(const cg_view *view, const cg_group *points, int64_t step)
 {
-    cg_xy *position = cg_positions_at(view, step);
+    const cg_xy *position = cg_positions_at(view, step);
     for (int lane = 0; lane < CG_LANES; lane++) {
         const int32_t point = points->member[0] + lane;
-        position[point] = cg_deform(view->deformation, position[point]);
-        cg_place_point(view, step, point, position[point]);
+        cg_put_point(view, step, point, cg_deform(view->deformation, position[point]));
     }
 }
 

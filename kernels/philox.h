@@ -21,6 +21,8 @@ typedef enum {
     CG_RANDOM_MOMENTUM,
     CG_RANDOM_TYPE,
     CG_RANDOM_AREA,
+    CG_RANDOM_FATE,
+    CG_RANDOM_CUT,
 } cg_purpose;
 
 typedef struct {
@@ -42,4 +44,10 @@ CG_KERNEL cg_random_block cg_philox(uint64_t seed, cg_purpose purpose, int32_t i
     const cg_random_block block = {{bits.v[0], bits.v[1], bits.v[2], bits.v[3]}};
 #endif
     return block;
+}
+
+/* 53 random bits, from 0 up to but not including 1. */
+CG_KERNEL double cg_fine_uniform(uint32_t high, uint32_t low)
+{
+    return (double)(((uint64_t)high << 32 | low) >> 11) * 0x1p-53;
 }

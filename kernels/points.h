@@ -113,6 +113,13 @@ CG_KERNEL void cg_place_point(const cg_view *view, int64_t step, int32_t index, 
 }
 #endif
 
+/* Moves a point outside the move stage. */
+CG_KERNEL void cg_put_point(const cg_view *view, int64_t step, int32_t index, cg_xy position)
+{
+    cg_positions_at(view, step)[index] = position;
+    cg_place_point(view, step, index, position);
+}
+
 /* Makes the points of `step` from those of the step before. */
 CG_KERNEL void cg_displace_points(const cg_view *view, const cg_group *group, int64_t step,
                                   cg_vec stride)

@@ -42,13 +42,17 @@ CG_KERNEL cg_share cg_share_of(cg_team team, int32_t count)
     return share;
 }
 
+#ifndef __CUDACC__
+void cg_threads_wait(int32_t team_size);
+#endif
+
 CG_KERNEL void cg_team_wait(cg_team team)
 {
     if (team.size > 1) {
 #ifdef __CUDACC__
         __syncthreads();
 #else
-#pragma omp barrier
+        cg_threads_wait(team.size);
 #endif
     }
 }

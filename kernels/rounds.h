@@ -21,6 +21,10 @@ CG_KERNEL void cg_propose(const cg_view *view, cg_model model, cg_team team, int
     const int32_t first = view->mesh.first_corner[cell];
     int32_t corner = first, outcome = CG_NO_FLIP_NEEDED;
     cg_quad quad;
+    CG_NO_UNROLL
+    for (int32_t k = model == CG_SPV ? cg_sound_spokes(view, cg_points_at(view, step), cell) : 0;
+         k > 0; k--)
+        corner = cg_swing(&view->mesh, corner);
     do {
         quad = cg_quad_at(&view->mesh, cg_previous(corner));
         corner = cg_swing(&view->mesh, corner);
@@ -51,13 +55,11 @@ CG_KERNEL bool cg_holds_its_claims(const cg_view *view, const cg_proposal *propo
     return holds;
 }
 
-/* One round of one step. Consecutive rounds use different counters, as the last may still be read.
- */
+/* Consecutive rounds use different counters, as those of the last may still be read. */
 typedef struct {
     int64_t step;
     int32_t suspects;
-    uint32_t
-        stamp; /* marks the cells that it changes; unique for longer than view.changed_at lasts */
+    uint32_t stamp; /* marks the cells that it changes; none recurs between two loads */
     cg_round_counts *counts;
 } cg_round;
 
@@ -98,7 +100,7 @@ CG_KERNEL void cg_measure_again(const cg_view *view, cg_model model, cg_team tea
 {
     for (int lane = 0; lane < CG_LANES && cells->live >> lane; lane++) {
         view->changed_at[cells->member[lane]] = round.stamp;
-        cg_build_ring(view, model, cells->member[lane]);
+        cg_build_ring_quickly(view, model, cells->member[lane]);
     }
     cg_shape shape;
     const cg_ring ring = cg_ring_of(&view->ring, cells);

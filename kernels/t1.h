@@ -69,11 +69,10 @@ CG_KERNEL cg_xy cg_t1_direction(const cg_view *view, int64_t step, const cg_quad
     return cg_xy_cross(spread, edge) >= 0 ? cg_xy_of(edge.y, -edge.x) : cg_xy_of(-edge.y, edge.x);
 }
 
-/* Moves a vertex in this step and the last, so that the T1 itself reverses no edge. */
-CG_KERNEL void cg_t1_place_vertex(const cg_view *view, int64_t step, int32_t vertex, cg_xy position)
+/* Moves a vertex in this step and the last, so that the jump itself reverses no edge. */
+CG_KERNEL void cg_put_vertex(const cg_view *view, int64_t step, int32_t vertex, cg_xy position)
 {
-    cg_positions_at(view, step)[vertex] = position;
-    cg_place_point(view, step, vertex, position);
+    cg_put_point(view, step, vertex, position);
     cg_place_point(view, step - 1, vertex,
                    view->deforms ? cg_undeform(view->deformation, position) : position);
 }
@@ -92,8 +91,8 @@ CG_KERNEL void cg_t1_move_vertices(const cg_view *view, int64_t step, const cg_q
     const cg_xy shift = cg_xy_add(cg_xy_scale(0.5, edge), cg_xy_scale(side, towards_a));
     const int32_t near = cg_triangle_of(quad->near_edge), far = cg_triangle_of(quad->far_edge);
     const cg_xy *position = cg_positions_at(view, step);
-    cg_t1_place_vertex(view, step, near, cg_xy_add(position[near], shift));
-    cg_t1_place_vertex(view, step, far, cg_xy_sub(position[far], shift));
+    cg_put_vertex(view, step, near, cg_xy_add(position[near], shift));
+    cg_put_vertex(view, step, far, cg_xy_sub(position[far], shift));
 }
 
 CG_KERNEL void cg_t1(const cg_view *view, int64_t step, const cg_quad *quad)

@@ -26,6 +26,11 @@ typedef struct {
 /* A periodic image (i, j), packed as i + 65536 j so that images add and subtract as integers. */
 typedef int32_t cg_image;
 
+/* How many times a point has been moved back into the box: unwrapped = position + wraps * edges. */
+typedef struct {
+    int32_t i, j;
+} cg_wraps;
+
 /* A triangulation of the torus: N cells, 2N triangles, 6N corners. Each triangle is a tissue
  * vertex. Corner 3t + k is the k-th of triangle t, counter-clockwise, and also names the edge that
  * it faces. Storing images makes edges longer than half the box unambiguous. */
@@ -54,6 +59,22 @@ typedef struct {
     double friction[CG_CHAIN_LENGTH];
     double dt, mixing, turn, downhill_steps, resting;
 } cg_control;
+
+/* A census lists events in this order. A refused one was not possible. */
+typedef enum { CG_DIVISION, CG_DEATH, CG_T2, CG_REFUSED, CG_EVENT_KINDS } cg_event_kind;
+
+/* The id of a founder's parent, and of a row that holds no cell. */
+enum { CG_NO_CELL = -1 };
+
+/* No death takes a tissue below this. */
+enum { CG_SMALLEST_POPULATION = 16 };
+
+/* The books of a tissue whose cells divide and die. */
+typedef struct {
+    int64_t cells, next_cell_id, next_vertex_id;
+    int64_t count[CG_EVENT_KINDS];
+    double weight[CG_MOST_TYPES]; /* each type's sum of a0; or its cells, if all share one a0 */
+} cg_population;
 
 /* Per-element arrays are padded to a multiple of the widest group of lanes. */
 enum { CG_PADDING = 16 };

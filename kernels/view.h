@@ -45,6 +45,19 @@ typedef struct {
 } cg_sums;
 enum { CG_PARTIAL_SUMS = 256 };
 
+/* What may happen to a cell of one type between two censuses. */
+typedef struct {
+    double division_chance, death_chance;
+    double growth;        /* the factor on its a0 */
+    double division_size; /* or 0 */
+} cg_fate;
+
+typedef struct {
+    int32_t kind; /* cg_event_kind */
+    int32_t id, cell;
+    int32_t freed[2]; /* the triangles that a death leaves over */
+} cg_event;
+
 /* Why the steps stopped. Only the repair stage sets it, and only the host clears it. */
 typedef enum {
     CG_RUNNING,
@@ -67,6 +80,7 @@ typedef struct {
     int32_t halt;         /* cg_halt */
     uint32_t listed;      /* entries of view.suspects handed to the host, or back from it */
     uint32_t blocked_crossings;
+    uint32_t events; /* entries of view.events */
     float last_longest_stride;
     cg_tally tally[CG_TALLIES];
     cg_round_counts round[2];
@@ -85,6 +99,9 @@ typedef enum {
     CG_STAGE_SURVEY,       /* geometry without the test, kept for a frame */
     CG_STAGE_PATCH,        /* rows and geometry of the listed cells, after a ring repair */
     CG_STAGE_REPORT,       /* forces and velocities for a frame */
+    CG_STAGE_CENSUS,       /* lists the cells that are to divide or die */
+    CG_STAGE_EVENTS,       /* makes them do so */
+    CG_STAGE_GROW,         /* a0 and the box */
     CG_STAGE_COUNT
 } cg_stage;
 
@@ -101,7 +118,9 @@ CG_KERNEL int32_t cg_stage_size(cg_stage stage, cg_model model, int32_t cells)
 {
     const bool over_points = stage == CG_STAGE_MOVE || stage == CG_STAGE_GENERAL_MOVE ||
                              stage == CG_STAGE_STEER || stage == CG_STAGE_INDEX ||
-                             stage == CG_STAGE_REPORT;
+                             stage == CG_STAGE_REPORT || stage == CG_STAGE_GROW;
+    if (stage == CG_STAGE_EVENTS)
+        return 1;
     return over_points && model == CG_AVM ? 2 * cells : cells;
 }
 
@@ -135,7 +154,7 @@ typedef struct cg_view {
     /* Beyond the plain active run. Each array is NULL unless it is needed. */
     int32_t general;  /* whether any of these is in use */
     int32_t dynamics; /* cg_dynamics_kind */
-    const int32_t *point_id, *species;
+    int32_t *point_id, *species;
     const double *line_tension;
     cg_xy *momentum;
     cg_xy *heading, *last_stride;
@@ -147,6 +166,15 @@ typedef struct cg_view {
     cg_box box_before; /* of the last step */
     int32_t deforms, restarts;
     uint32_t pinned_types;
+
+    /* Only if cells divide or die. */
+    cg_population *population;
+    const cg_fate *fates; /* by type */
+    cg_event *events;
+    int32_t *parent;
+    cg_wraps *cell_wraps, *vertex_wraps;
+    double t2_area;
+    double swelling; /* the factor on all lengths that keeps the density */
 
     cg_progress *progress;
     int32_t *suspects;

@@ -4,11 +4,6 @@
 #include "cellgpu/error.h"
 #include "kernels/mesh.h"
 
-/* How many times a point has been moved back into the box: unwrapped = position + wraps * edges. */
-typedef struct {
-    int32_t i, j;
-} cg_wraps;
-
 static inline double cg_box_area(cg_box box)
 {
     return box.lx * box.ly;

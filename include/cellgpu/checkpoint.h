@@ -14,7 +14,7 @@ bool cg_checkpoint_write(const cg_config *config, const cg_frame *frame, cg_erro
 
 typedef struct {
     cg_tissue tissue;
-    cg_xy *origin; /* as in cg_frame */
+    cg_origin origin;
     char *config_text;
 } cg_checkpoint;
 

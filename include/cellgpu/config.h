@@ -43,6 +43,13 @@ typedef enum {
     CG_KEY_DILATION_RATE,
     CG_KEY_SHEAR_INCREMENT,
     CG_KEY_INCREMENT_EVERY,
+    CG_KEY_DIVISION_RATE,
+    CG_KEY_DEATH_RATE,
+    CG_KEY_GROWTH_RATE,
+    CG_KEY_DIVISION_SIZE,
+    CG_KEY_T2_AREA,
+    CG_KEY_KEEP_DENSITY,
+    CG_KEY_CHECK_EVERY,
     CG_KEY_FILE,
     CG_KEY_EVERY,
     CG_KEY_LOG_FRAMES,
@@ -80,6 +87,7 @@ typedef struct {
     double a0_spread;
     bool sets[CG_PARAMETER_COUNT];
     double parameter[CG_PARAMETER_COUNT];
+    cg_life life; /* negative where it has no value of its own */
 } cg_cell_type;
 
 /* One key's value as text, and where it came from. */

@@ -11,6 +11,18 @@ typedef struct {
     int64_t increment_every;
 } cg_deformation_plan;
 
+/* Rates are per cell and unit time. */
+typedef struct {
+    double division_rate, death_rate, growth_rate, division_size;
+} cg_life;
+
+typedef struct {
+    cg_life usual, of_type[CG_MOST_TYPES];
+    double t2_area;
+    bool keep_density;
+    int64_t check_every; /* 0 for never */
+} cg_population_plan;
+
 /* A value that changes linearly over the stage. */
 typedef struct {
     int parameter; /* a cg_parameter, or -1 for the double at `offset` in cg_dynamics */
@@ -26,6 +38,7 @@ typedef struct {
     double temperature, thermostat_time, force_tolerance;
     double self_alignment, neighbour_alignment;
     cg_deformation_plan deform;
+    cg_population_plan population;
     cg_repair_mode repair;
     int64_t sort_every; /* 0 for never, or CG_AUTO */
 
@@ -61,4 +74,20 @@ static inline bool cg_deforms(const cg_dynamics *d)
     return cg_is_used(d, &d->deform.shear_rate) || cg_is_used(d, &d->deform.pure_shear_rate) ||
            cg_is_used(d, &d->deform.dilation_rate) || d->deform.shear_amplitude != 0 ||
            d->deform.shear_increment != 0;
+}
+
+static inline bool cg_cells_grow(const cg_population_plan *plan)
+{
+    bool grow = false;
+    for (int type = 0; type < CG_MOST_TYPES; type++)
+        grow |= plan->of_type[type].growth_rate > 0;
+    return grow && plan->check_every > 0;
+}
+
+static inline bool cg_population_changes(const cg_population_plan *plan)
+{
+    bool changes = plan->t2_area > 0 || cg_cells_grow(plan);
+    for (int type = 0; type < CG_MOST_TYPES; type++)
+        changes |= plan->of_type[type].division_rate > 0 || plan->of_type[type].death_rate > 0;
+    return changes && plan->check_every > 0;
 }

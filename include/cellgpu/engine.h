@@ -13,7 +13,7 @@ typedef struct {
 typedef struct cg_engine cg_engine;
 
 /* The engine works on the tissue until it is destroyed. Between calls the tissue may be out of
- * date; cg_engine_survey() brings it up to date. */
+ * date. */
 cg_engine *cg_engine_create(cg_tissue *tissue, const cg_dynamics *dynamics,
                             const cg_hardware *hardware, cg_notes notes, cg_error *error);
 void cg_engine_destroy(cg_engine *engine);
@@ -39,6 +39,8 @@ void cg_engine_run_together(cg_engine_task *tasks, size_t count);
 
 /* Replaces an SPV mesh with CGAL's. */
 bool cg_engine_retriangulate(cg_engine *engine, cg_error *error);
+
+bool cg_engine_update_tissue(cg_engine *engine, cg_error *error);
 
 /* Updates the tissue, and the survey of it that cg_engine_findings() points to. */
 bool cg_engine_survey(cg_engine *engine, cg_error *error);

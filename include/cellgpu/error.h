@@ -29,6 +29,13 @@ void cg_error_append(cg_error *error, const char *format, ...) CG_PRINTF(2);
 #define cg_fail(error, ...) (cg_error_set(error, CG_FAILED, __VA_ARGS__), false)
 #define cg_reject(error, ...) (cg_error_set(error, CG_BAD_INPUT, __VA_ARGS__), false)
 
+/* Puts a place, such as a file's name, in front of the message. */
+static inline bool cg_blame(cg_error *error, const char *place)
+{
+    cg_error_prefix(error, "%s: ", place);
+    return false;
+}
+
 /* Where remarks that are not errors go. NULL drops them. */
 typedef void (*cg_notes)(const char *message);
 

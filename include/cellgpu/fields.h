@@ -19,7 +19,11 @@ typedef enum {
     CG_FIELD_STRAIN,
     CG_FIELD_KINETIC_ENERGY,
     CG_FIELD_LARGEST_FORCE,
-    CG_FIELD_COUNT
+    CG_FIELD_COUNT,
+    /* The rest follow from the run, and have no name in a config. */
+    CG_FIELD_POPULATION = CG_FIELD_COUNT,
+    CG_FIELD_FIRST_PARAMETER, /* then the rest of cg_parameter: one that varies in a changing
+                                 population */
 } cg_field;
 
 /* A set of fields, as bits. */

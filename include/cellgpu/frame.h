@@ -25,19 +25,34 @@ typedef struct {
     int64_t rearrangements, crossed_cells;
 } cg_observables;
 
+/* The unwrapped centres in the first frame, by id. Later cells have ids beyond the count. */
+typedef struct {
+    cg_xy *centre;
+    int64_t count;
+} cg_origin;
+
+/* Start it with its tissue and survey, and the rest zero. */
 typedef struct {
     const cg_tissue *tissue;
     const cg_survey *survey;
     cg_observables observables;
-    int32_t *index_of_id, *point_of_id;
-    cg_xy *centre;   /* by index; the tissue's positions in SPV, the centroids in AVM */
-    cg_xy *origin;   /* by id: unwrapped centres in the first frame */
+    int32_t *cell_order, *vertex_order; /* indices, from the lowest id up */
+    cg_xy *centroid;                    /* AVM, by index */
+    cg_origin origin;
     bool has_origin; /* if not, each update takes the present as the origin */
     double time;
 } cg_frame;
 
-bool cg_frame_create(cg_frame *frame, const cg_tissue *tissue, const cg_survey *survey,
-                     cg_error *error);
+static inline const cg_xy *cg_frame_centres(const cg_frame *frame)
+{
+    return frame->centroid ? frame->centroid : frame->tissue->position;
+}
+
+static inline const int32_t *cg_frame_point_order(const cg_frame *frame)
+{
+    return frame->vertex_order ? frame->vertex_order : frame->cell_order;
+}
+
 void cg_frame_destroy(cg_frame *frame);
 
 /* Brings the frame up to date with its tissue and survey. Sums run in order of id, so the memory

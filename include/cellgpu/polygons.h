@@ -1,4 +1,4 @@
-/* The polygons of an AVM tissue. */
+/* Cells as polygons. */
 #pragma once
 
 #include "cellgpu/tissue.h"
@@ -10,12 +10,21 @@ bool cg_tissue_to_voronoi_polygons(cg_tissue *tissue, cg_error *error);
  * that its polygons tile the box once. */
 bool cg_tissue_link_polygons(cg_tissue *tissue, cg_error *error);
 
+/* The same if the corners have no images yet. Each takes that of its cell whose centre is nearest.
+ */
+bool cg_tissue_gather_polygons(cg_tissue *tissue, const cg_xy *centre, cg_error *error);
+
+/* In either model, the vertex at a corner, in the frame of the corner's cell. */
+cg_xy cg_vertex_at(const cg_tissue *tissue, int32_t corner);
+
 typedef struct {
     double area;
     cg_xy centroid; /* in the cell's own frame, so it unwraps with cell_wraps */
+    int32_t sides;
 } cg_polygon;
 
 cg_polygon cg_polygon_of(const cg_tissue *tissue, int32_t cell);
+double cg_perimeter_of(const cg_tissue *tissue, int32_t cell);
 
-/* Whether two sides of the cell cross. */
+/* AVM: whether two sides of the cell cross. */
 bool cg_polygon_crosses_itself(const cg_tissue *tissue, int32_t cell);

@@ -13,10 +13,11 @@ typedef struct {
     cg_geometry geometry;
     bool together; /* beside a second tissue, as in a sweep */
     cg_dynamics_kind kind;
-    bool general; /* with line tension, pins, alignment and shear */
+    bool general;  /* with line tension, pins, alignment and shear */
+    bool populous; /* with division, death and growth */
 } cg_selftest_case;
 
-enum { CG_SELFTEST_CASES = 14 };
+enum { CG_SELFTEST_CASES = 16 };
 extern const cg_selftest_case cg_selftest_cases[CG_SELFTEST_CASES];
 
 typedef struct {

@@ -11,3 +11,6 @@ bool cg_tissue_sort_centres(cg_tissue *tissue, cg_error *error);
 
 /* Orders cells and triangles at random, to show what sorting is worth. */
 bool cg_tissue_scramble(cg_tissue *tissue, uint64_t seed, cg_error *error);
+
+/* The indices of distinct ids, from the lowest id up, to be released with free(). */
+int32_t *cg_order_by_id(const int32_t *ids, int32_t count, cg_error *error);

@@ -10,7 +10,7 @@ enum {
 };
 
 /* Arrays are in memory order, which sorting changes; ids do not change. They have room for
- * `capacity` cells, and are never moved, so a back end may work in them directly. */
+ * `capacity` cells, and only cg_tissue_reserve() moves them, so a back end may work in them. */
 typedef struct {
     cg_model model;
     cg_box box;
@@ -29,6 +29,10 @@ typedef struct {
     int32_t *species;
     cg_cell_values parameter[CG_PARAMETER_COUNT];
 
+    /* Once cells may divide or die, ids have gaps. Until then `parent` is NULL. */
+    int32_t *parent;
+    cg_population population;
+
     /* AVM only. A vertex and its triangle share an index. */
     cg_wraps *vertex_wraps;
     int32_t *vertex_id;
@@ -46,6 +50,10 @@ void cg_tissue_destroy(cg_tissue *tissue);
 bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error);
 
 bool cg_tissue_add_momenta(cg_tissue *tissue, cg_error *error);
+bool cg_tissue_add_lineage(cg_tissue *tissue, cg_error *error);
+
+/* Makes room for this many cells. */
+bool cg_tissue_reserve(cg_tissue *tissue, int32_t cells, cg_error *error);
 
 static inline int32_t cg_tissue_points(const cg_tissue *tissue)
 {

@@ -4,7 +4,14 @@
 #include "cellgpu/config.h"
 
 /* Raise it when the layout changes, and keep reading every earlier one. */
-enum { CG_FORMAT_VERSION = 1 };
+enum { CG_FORMAT_VERSION = 2 };
+
+/* Version 2 adds cells that divide and die. Other files stay at 1, which older programs can read.
+ */
+static inline int cg_format_version_for(const cg_tissue *tissue)
+{
+    return tissue->parent ? 2 : 1;
+}
 
 typedef struct cg_trajectory cg_trajectory;
 
@@ -33,7 +40,7 @@ bool cg_trajectory_sync(cg_trajectory *trajectory, cg_error *error);
 bool cg_trajectory_close(cg_trajectory *trajectory, cg_error *error);
 
 /* The bytes of one frame before compression, and of the buffer that it is written through. */
-size_t cg_trajectory_frame_bytes(cg_model model, int32_t cells, cg_fields fields);
+size_t cg_trajectory_frame_bytes(const cg_config *config, const cg_tissue *tissue);
 size_t cg_trajectory_buffer_bytes(int32_t cells);
 
 bool cg_is_hdf5_file(const char *path);
@@ -41,7 +48,8 @@ bool cg_is_hdf5_file(const char *path);
 typedef struct {
     int64_t frames, last_step; /* 0 and -1 if it is empty */
     int64_t step_before_last;
-    char *config_text; /* to be released with free() */
+    int32_t first_cells; /* at step 0 */
+    char *config_text;   /* to be released with free() */
 } cg_trajectory_end;
 
 bool cg_trajectory_find_end(const char *path, cg_trajectory_end *end, cg_error *error);

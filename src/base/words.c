@@ -9,6 +9,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "cellgpu/integers.h"
+
 char *cg_trim(char *string)
 {
     while (isspace((unsigned char)*string))
@@ -125,11 +127,6 @@ cg_real_text cg_print_real(double value)
     return result;
 }
 
-static int smaller(int a, int b)
-{
-    return a < b ? a : b;
-}
-
 static bool same_letter(char a, char b)
 {
     return tolower((unsigned char)a) == tolower((unsigned char)b);
@@ -147,11 +144,11 @@ static int edit_distance(const char *a, const char *b)
                 cost[i][j] = i + j;
                 continue;
             }
-            cost[i][j] = smaller(smaller(cost[i - 1][j], cost[i][j - 1]) + 1,
-                                 cost[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
+            cost[i][j] = cg_smaller(cg_smaller(cost[i - 1][j], cost[i][j - 1]) + 1,
+                                    cost[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
             if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
                 same_letter(a[i - 2], b[j - 1]))
-                cost[i][j] = smaller(cost[i][j], cost[i - 2][j - 2] + 1);
+                cost[i][j] = cg_smaller(cost[i][j], cost[i - 2][j - 2] + 1);
         }
     }
     return cost[rows][columns];

@@ -21,7 +21,7 @@ static void print_needs(const cg_config *config, cg_tissue *tissue)
     printf("and %s on its host\n", cg_print_bytes((double)host).text);
 
     const int64_t frames = cg_count_frames(config);
-    const size_t frame = cg_trajectory_frame_bytes(config->model, cells, config->fields);
+    const size_t frame = cg_trajectory_frame_bytes(config, tissue);
     printf("; disk: about %s for %" PRId64 " frame%s%s\n",
            cg_print_bytes((double)frames * (double)frame).text, frames, frames == 1 ? "" : "s",
            config->compression ? ", before compression" : "");

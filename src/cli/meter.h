@@ -7,6 +7,7 @@ typedef struct {
     bool on_terminal;
     int64_t first_step, last_step;
     double started, next_report; /* by cg_seconds() */
+    double cell_steps;
 } cg_meter;
 
 cg_meter cg_meter_start(int64_t first_step, int64_t last_step, bool quiet);

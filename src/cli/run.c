@@ -16,6 +16,7 @@ static bool simulate(cg_job *job, cg_meter *meter, cg_error *error)
         if (!cg_engine_advance(job->engine, next_look < next_duty ? next_look : next_duty, error))
             return false;
         cg_pace_end(&pace, job->tissue.step - step);
+        meter->cell_steps += (double)(job->tissue.step - step) * job->tissue.mesh.cells;
 
         if (cg_meter_is_due(meter)) {
             const double start = cg_seconds();
@@ -47,10 +48,14 @@ static void print_summary(const cg_job *job, const cg_meter *meter)
         printf(", %" PRId64 " ring and %" PRId64 " global repairs", counts.ring_repairs,
                counts.global_repairs);
     putchar('\n');
+    const int64_t *events = job->tissue.population.count;
+    if (job->tissue.parent)
+        printf("  %d cells, after %" PRId64 " divisions, %" PRId64 " deaths and %" PRId64 " T2s\n",
+               job->tissue.mesh.cells, events[CG_DIVISION], events[CG_DEATH], events[CG_T2]);
     if (steps > 0)
         printf("  %s on %s: %.0f steps/s, %.1f ns per cell and step\n",
                cg_print_duration(seconds).text, cg_engine_backend(job->engine),
-               (double)steps / seconds, 1e9 * seconds / (double)steps / job->tissue.mesh.cells);
+               (double)steps / seconds, 1e9 * seconds / meter->cell_steps);
 }
 
 static bool run_job(cg_job *job, bool quiet, cg_error *error)

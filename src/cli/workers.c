@@ -7,6 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "cellgpu/integers.h"
 #include "stop.h"
 
 enum { MOST_WORKERS = 1024, MOST_POINTS_PER_WORKER = 128, CELLS_THAT_FILL_A_GPU = 500000 };
@@ -26,11 +27,6 @@ typedef struct {
     cg_status status;
 } pool;
 
-static int64_t clamp(int64_t value, int64_t low, int64_t high)
-{
-    return value < low ? low : value > high ? high : value;
-}
-
 int64_t cg_points_per_gpu(const cg_sweep *sweep)
 {
     int64_t cells = 1;
@@ -41,7 +37,7 @@ int64_t cg_points_per_gpu(const cg_sweep *sweep)
             cells = config.cells;
         cg_config_destroy(&config);
     }
-    return clamp(CELLS_THAT_FILL_A_GPU / cells, 1, MOST_POINTS_PER_WORKER);
+    return cg_clamp(CELLS_THAT_FILL_A_GPU / cells, 1, MOST_POINTS_PER_WORKER);
 }
 
 static int count_gpus_in_a_child(const cg_device *device)
@@ -116,9 +112,9 @@ static int64_t arrange_seats(pool *p, int64_t points)
     const int64_t places =
         gpus > 0 ? gpus : cores / (hardware->threads == CG_AUTO ? 1 : hardware->threads);
     p->on_gpus = gpus > 0;
-    p->seat_count = (int)clamp(clamp(places, 1, points), 1, MOST_WORKERS);
-    p->worker.threads = (int)clamp(cores / p->seat_count, 1, cores);
-    return gpus > 0 ? clamp((points + gpus - 1) / gpus, 1, cg_points_per_gpu(p->sweep)) : 1;
+    p->seat_count = (int)cg_clamp(cg_clamp(places, 1, points), 1, MOST_WORKERS);
+    p->worker.threads = (int)cg_clamp(cores / p->seat_count, 1, cores);
+    return gpus > 0 ? cg_clamp((points + gpus - 1) / gpus, 1, cg_points_per_gpu(p->sweep)) : 1;
 }
 
 cg_status cg_run_workers(const cg_sweep *sweep, int64_t first, int64_t stride, bool quiet)
@@ -136,7 +132,7 @@ cg_status cg_run_workers(const cg_sweep *sweep, int64_t first, int64_t stride, b
             seat *s = &p.seats[index];
             collect(&p, s);
             if (s->process == 0 && left > 0) {
-                const int64_t count = clamp(left, 1, at_once);
+                const int64_t count = cg_clamp(left, 1, at_once);
                 start(&p, index, first, count);
                 first += count * stride;
                 left -= count;

@@ -1,9 +1,6 @@
 #include "cellgpu/schedule.h"
 
-static int64_t smaller(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
-}
+#include "cellgpu/integers.h"
 
 const cg_stage_plan *cg_stage_after(const cg_config *config, int64_t step)
 {
@@ -41,10 +38,10 @@ static int64_t next_frame_within(const cg_config *stage, int64_t elapsed)
 {
     if (elapsed < 0)
         return 0;
-    int64_t next = smaller(stage->steps, next_multiple(elapsed, stage->every));
+    int64_t next = cg_smaller(stage->steps, next_multiple(elapsed, stage->every));
     for (int64_t origin = 0; stage->log_frames > 0 && origin < stage->origins; origin++) {
         const int64_t start = origin * stage->origin_every;
-        next = smaller(next, start + next_lag(elapsed - start, stage->log_frames));
+        next = cg_smaller(next, start + next_lag(elapsed - start, stage->log_frames));
         if (start > elapsed)
             break;
     }

@@ -7,6 +7,10 @@
 bool cg_resolve_stages(cg_config *config, cg_error *error);
 bool cg_resolve_types(cg_config *config, cg_error *error);
 
+/* Gives a stage the rates of each type, and checks them. */
+bool cg_resolve_population(const cg_config *config, cg_config *stage, cg_error *error);
+bool cg_check_division_size(const cg_config *config, cg_error *error);
+
 /* The NAME of a section "kind NAME", or NULL if it is of another kind. */
 const char *cg_section_name(const char *section, const char *kind);
 
@@ -26,6 +30,15 @@ bool cg_find_any_key(const char *name, cg_key_id *found, cg_error *error);
 
 static inline bool cg_blame_line(const cg_config_line *line, cg_error *error)
 {
-    cg_error_prefix(error, "%s: ", line->setting.place);
-    return false;
+    return cg_blame(error, line->setting.place);
+}
+
+/* Refuses a combination of keys, at the place of the first if it was given, else of the second. */
+static inline bool cg_refuse(const cg_config *stage, cg_key_id key, cg_key_id or_key,
+                             const char *why, cg_error *error)
+{
+    cg_error_set(error, CG_BAD_INPUT, "%s", why);
+    const cg_key_id given = cg_config_is_given(stage, key) ? key : or_key;
+    return cg_config_is_given(stage, given) ? cg_config_blame(stage, given, error)
+                                            : cg_blame(error, stage->path);
 }

@@ -53,13 +53,6 @@ static bool apply_line(cg_stage_plan *stage, const cg_config_line *line, cg_erro
                  : cg_config_set(&stage->values, key, text, line->setting.place, error);
 }
 
-static bool refuse(const cg_config *stage, cg_key_id key, cg_key_id or_key, const char *why,
-                   cg_error *error)
-{
-    cg_error_set(error, CG_BAD_INPUT, "%s", why);
-    return cg_config_blame(stage, cg_config_is_given(stage, key) ? key : or_key, error);
-}
-
 static double lowest(const cg_config *stage, const double *value)
 {
     for (int k = 0; k < stage->dynamics.ramp_count; k++) {
@@ -78,29 +71,29 @@ static bool check_stage(const cg_config *stage, cg_error *error)
                          fabs(d->deform.dilation_rate) +
                          fabs(d->deform.shear_amplitude) * 2 * M_PI / d->deform.shear_period;
     if (d->kind == CG_NVT && lowest(stage, &d->temperature) == 0)
-        return refuse(stage, CG_KEY_TEMPERATURE, CG_KEY_DYNAMICS, "nvt needs a temperature above 0",
-                      error);
+        return cg_refuse(stage, CG_KEY_TEMPERATURE, CG_KEY_DYNAMICS,
+                         "nvt needs a temperature above 0", error);
     if (d->kind == CG_LANGEVIN && lowest(stage, &d->mobility) == 0)
-        return refuse(stage, CG_KEY_MOBILITY, CG_KEY_DYNAMICS,
-                      "langevin needs a mobility above 0; its friction is 1 / mobility", error);
+        return cg_refuse(stage, CG_KEY_MOBILITY, CG_KEY_DYNAMICS,
+                         "langevin needs a mobility above 0; its friction is 1 / mobility", error);
     if (d->deform.shear_increment != 0 && d->kind != CG_FIRE)
-        return refuse(stage, CG_KEY_SHEAR_INCREMENT, CG_KEY_DYNAMICS,
-                      "quasistatic shear minimises between increments, so it needs dynamics = fire",
-                      error);
+        return cg_refuse(
+            stage, CG_KEY_SHEAR_INCREMENT, CG_KEY_DYNAMICS,
+            "quasistatic shear minimises between increments, so it needs dynamics = fire", error);
     if (d->kind == CG_FIRE && (rates > 0 || d->ramp_count > 0))
-        return refuse(
+        return cg_refuse(
             stage, CG_KEY_DYNAMICS, CG_KEY_DYNAMICS,
             "fire has no time for rates or ramps to act in; use deform.shear_increment, or "
             "another stage",
             error);
     if (rates * d->dt > 0.1)
-        return refuse(
+        return cg_refuse(
             stage, CG_KEY_DT, CG_KEY_SHEAR_RATE,
             "one step would strain the tissue by over 0.1; lower dt or the rates in [deform]",
             error);
     if (stage->log_frames == 0 && stage->origins > 1)
-        return refuse(stage, CG_KEY_ORIGINS, CG_KEY_ORIGINS, "origins needs output.log_frames",
-                      error);
+        return cg_refuse(stage, CG_KEY_ORIGINS, CG_KEY_ORIGINS, "origins needs output.log_frames",
+                         error);
     return true;
 }
 
@@ -113,11 +106,11 @@ static bool check_use(const cg_config *config, cg_key_id key, unsigned users, co
         cg_stage_plan *stage = &config->stages[i];
         const bool uses = users >> stage->values.dynamics.kind & 1;
         if (!uses && stage->sets[key] && *real_at(&stage->values, key) != 0)
-            return refuse(&stage->values, key, key, why, error);
+            return cg_refuse(&stage->values, key, key, why, error);
         is_used |= uses;
     }
     return is_used || *real_at((cg_config *)config, key) == 0 ||
-           refuse(config, key, key, why, error);
+           cg_refuse(config, key, key, why, error);
 }
 
 static bool add_stage(cg_config *config, const char *section, cg_error *error)
@@ -134,9 +127,10 @@ static bool add_stage(cg_config *config, const char *section, cg_error *error)
             !apply_line(stage, &line[i], error))
             return cg_blame_line(&line[i], error);
     if (section && stage->values.steps == 0)
-        return refuse(&stage->values, CG_KEY_STEPS, CG_KEY_STEPS, "a stage needs at least one step",
-                      error);
-    return check_stage(&stage->values, error);
+        return cg_refuse(&stage->values, CG_KEY_STEPS, CG_KEY_STEPS,
+                         "a stage needs at least one step", error);
+    return check_stage(&stage->values, error) &&
+           cg_resolve_population(config, &stage->values, error);
 }
 
 static void add_implied_fields(cg_config *config)
@@ -150,6 +144,9 @@ static void add_implied_fields(cg_config *config)
                           (cg_fields)deforms << CG_FIELD_STRAIN |
                           (cg_fields)(deforms || cg_has_field(config->fields, CG_FIELD_STRESS))
                               << CG_FIELD_TOTAL_STRESS;
+        config->fields |= (cg_fields)cg_population_changes(&d->population) << CG_FIELD_POPULATION |
+                          (cg_fields)cg_cells_grow(&d->population)
+                              << (CG_FIELD_FIRST_PARAMETER + CG_A0);
         config->has_scalars |= stage->scalars_every > 0;
     }
 }
@@ -195,7 +192,8 @@ bool cg_resolve_stages(cg_config *config, cg_error *error)
 
     const unsigned thermal = 1U << CG_BROWNIAN | 1U << CG_LANGEVIN | 1U << CG_NVE | 1U << CG_NVT;
     const char *only_active = "only active dynamics has directors to align";
-    return check_use(config, CG_KEY_TEMPERATURE, thermal,
+    return cg_check_division_size(config, error) &&
+           check_use(config, CG_KEY_TEMPERATURE, thermal,
                      "active dynamics has no temperature, nor has fire; choose brownian, langevin, "
                      "nve or nvt",
                      error) &&

@@ -45,6 +45,14 @@ static bool set_type_key(cg_cell_type *type, const char *name, const char *text,
         {"type", "fraction", .offset = offsetof(cg_cell_type, fraction), CG_VALUE_REAL, 1e-12, 1},
         {"type", "pinned", .offset = offsetof(cg_cell_type, pinned), CG_VALUE_SWITCH},
         {"type", "a0_spread", .offset = offsetof(cg_cell_type, a0_spread), CG_VALUE_REAL, 0, 0.9},
+        {"type", "division_rate", .offset = offsetof(cg_cell_type, life.division_rate),
+         CG_VALUE_REAL, 0, 1e12},
+        {"type", "death_rate", .offset = offsetof(cg_cell_type, life.death_rate), CG_VALUE_REAL, 0,
+         1e12},
+        {"type", "growth_rate", .offset = offsetof(cg_cell_type, life.growth_rate), CG_VALUE_REAL,
+         0, 1e12},
+        {"type", "division_size", .offset = offsetof(cg_cell_type, life.division_size),
+         CG_VALUE_REAL, 0, 1e12},
     };
     if (strcasecmp(name, "region") == 0)
         return parse_region(text, &type->region, error);
@@ -83,7 +91,7 @@ static bool read_type_line(cg_config *config, const cg_config_line *line, const 
     if (name[strcspn(name, " \t=:")])
         return cg_reject(error, "the name of a type must be one word");
     config->types[config->type_count++] =
-        (cg_cell_type){.name = name, .a0_spread = config->a0_spread};
+        (cg_cell_type){.name = name, .a0_spread = config->a0_spread, .life = {-1, -1, -1, -1}};
     return true;
 }
 

@@ -17,7 +17,7 @@ cg_backend *cg_backend_open(const cg_hardware *hardware, cg_model model, int32_t
         }
         cg_note(notes, "using the CPU, since %s", error->message);
     }
-    return cg_cpu_open(hardware, model, cells, error);
+    return cg_cpu_open(hardware, model, cells, notes, error);
 }
 
 bool cg_backend_describe(const cg_hardware *hardware, int32_t cells, cg_label *name, cg_notes notes,

@@ -35,7 +35,7 @@ struct cg_backend {
 /* Each returns NULL on failure. The first chooses between the others. */
 cg_backend *cg_backend_open(const cg_hardware *hardware, cg_model model, int32_t cells,
                             cg_notes notes, cg_error *error);
-cg_backend *cg_cpu_open(const cg_hardware *hardware, cg_model model, int32_t cells,
+cg_backend *cg_cpu_open(const cg_hardware *hardware, cg_model model, int32_t cells, cg_notes notes,
                         cg_error *error);
 cg_backend *cg_cuda_open(const cg_hardware *hardware, cg_model model, cg_notes notes,
                          cg_error *error);

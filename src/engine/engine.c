@@ -11,13 +11,11 @@
 
 enum { LONGEST_BATCH = 4096 };
 
+/* A minimiser that has just settled will soon do so again, and a GPU idles from then on. */
+enum { BATCH_AFTER_SETTLING = 64 };
+
 /* Per step. With fewer, two more launches cost more than they save. */
 enum { FLIPS_FOR_A_WIDE_ROUND = 8 };
-
-static int64_t smaller(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
-}
 
 /* About the steps in which a free cell would cross four others, or shear tilt the box by a quarter.
  */
@@ -30,30 +28,53 @@ static int64_t steps_to_mix(const cg_tissue *tissue, const cg_dynamics *dynamics
     const double thousands = 4 * tissue->first_spacing / (speed * dynamics->dt) / 1000;
     if (plan->shear_increment != 0)
         return plan->increment_every;
-    const double most = cg_deforms(dynamics) ? 1 : 100;
+    const double most =
+        cg_deforms(dynamics) || cg_population_changes(&dynamics->population) ? 1 : 100;
     return (int64_t)fmax(1, fmin(1000 * floor(fmax(1, fmin(most, thousands))),
                                  0.25 / fabs(plan->shear_rate * dynamics->dt)));
+}
+
+static bool open_backend(cg_engine *engine, cg_error *error)
+{
+    const cg_tissue *tissue = engine->tissue;
+    engine->backend =
+        cg_backend_open(&engine->hardware, tissue->model, tissue->mesh.cells, engine->notes, error);
+    if (!engine->backend)
+        return false;
+    engine->hardware.device.kind = cg_engine_is_on_gpu(engine) ? CG_DEVICE_CUDA : CG_DEVICE_CPU;
+    return cg_engine_build_view(engine, error) && cg_engine_load(engine, error);
+}
+
+bool cg_engine_enlarge(cg_engine *engine, int32_t cells, cg_error *error)
+{
+    if (!cg_engine_fetch(engine, CG_WHOLE_TISSUE, error))
+        return false;
+    cg_engine_free_view(engine);
+    return cg_tissue_reserve(engine->tissue, cells, error) && open_backend(engine, error);
 }
 
 cg_engine *cg_engine_create(cg_tissue *tissue, const cg_dynamics *dynamics,
                             const cg_hardware *hardware, cg_notes notes, cg_error *error)
 {
+    const bool has_events = cg_population_changes(&dynamics->population);
     cg_engine *engine;
     if ((dynamics->kind > CG_BROWNIAN && !cg_tissue_add_momenta(tissue, error)) ||
+        (has_events && !cg_tissue_add_lineage(tissue, error)) ||
+        (cg_cells_grow(&dynamics->population) && !cg_tissue_vary(tissue, CG_A0, error)) ||
         !CG_NEW(engine, 1, error))
         return NULL;
     if (tissue->first_spacing == 0)
         tissue->first_spacing = cg_tissue_spacing(tissue);
     *engine = (cg_engine){.tissue = tissue,
                           .dynamics = *dynamics,
-                          .precision = hardware->precision,
+                          .hardware = *hardware,
+                          .has_events = has_events,
                           .notes = notes,
                           .wrap_every = steps_to_mix(tissue, dynamics),
                           .batch = LONGEST_BATCH};
     if (dynamics->sort_every == CG_AUTO)
         engine->dynamics.sort_every = engine->wrap_every;
-    engine->backend = cg_backend_open(hardware, tissue->model, tissue->mesh.cells, notes, error);
-    if (engine->backend && cg_engine_build_view(engine, error) && cg_engine_load(engine, error))
+    if ((!has_events || cg_engine_prepare_events(engine, error)) && open_backend(engine, error))
         return engine;
     cg_engine_destroy(engine);
     return NULL;
@@ -63,9 +84,7 @@ void cg_engine_destroy(cg_engine *engine)
 {
     if (!engine)
         return;
-    if (engine->backend)
-        engine->backend->close(engine->backend);
-    cg_engine_free_findings(engine);
+    cg_engine_free_view(engine);
     free(engine);
 }
 
@@ -144,14 +163,15 @@ bool cg_engine_finish_batch(cg_engine *engine, cg_error *error)
     if (!cg_engine_fetch(engine, 0, error))
         return false;
     /* A GPU idles through the rest of a halted batch, so batches follow the gaps between halts. */
-    engine->batch = engine->progress.halt == CG_RUNNING ? smaller(2 * engine->batch, LONGEST_BATCH)
-                                                        : engine->tissue->step - first;
+    engine->batch = engine->progress.halt == CG_RUNNING
+                        ? cg_smaller(2 * engine->batch, LONGEST_BATCH)
+                        : engine->tissue->step - first;
     engine->view.wide_round =
         cg_engine_is_on_gpu(engine) && engine->tissue->rearrangements - flips_before >
                                            FLIPS_FOR_A_WIDE_ROUND * (engine->tissue->step - first);
     const bool settled = engine->progress.last_step == engine->tissue->step;
     if (settled)
-        engine->batch = smaller(engine->batch, 64);
+        engine->batch = cg_smaller(engine->batch, BATCH_AFTER_SETTLING);
     return (!engine->stagewise || cg_engine_catch_up(engine, first, error)) &&
            cg_engine_recover(engine, error) &&
            (engine->dynamics.kind != CG_FIRE ||
@@ -162,9 +182,10 @@ bool cg_engine_finish_batch(cg_engine *engine, cg_error *error)
 int64_t cg_engine_batch_length(const cg_engine *engine, int64_t most_steps)
 {
     const int64_t step = engine->tissue->step - engine->dynamics.first_step;
-    const int64_t until_due = smaller(steps_until(step, engine->wrap_every),
-                                      steps_until(step, engine->dynamics.sort_every));
-    return smaller(smaller(most_steps, until_due), engine->batch);
+    const int64_t until_due = cg_smaller(steps_until(step, engine->wrap_every),
+                                         steps_until(step, engine->dynamics.sort_every));
+    const int64_t until_census = 1 + cg_engine_steps_to_census(engine, engine->tissue->step + 1);
+    return cg_smaller(cg_smaller(most_steps, until_due), cg_smaller(until_census, engine->batch));
 }
 
 bool cg_engine_advance(cg_engine *engine, int64_t last_step, cg_error *error)
@@ -191,6 +212,11 @@ bool cg_engine_profile(cg_engine *engine, int64_t last_step, double seconds[CG_S
         }
     }
     return true;
+}
+
+bool cg_engine_update_tissue(cg_engine *engine, cg_error *error)
+{
+    return cg_engine_fetch(engine, CG_WHOLE_TISSUE, error) || cg_engine_blame_step(engine, error);
 }
 
 bool cg_engine_survey(cg_engine *engine, cg_error *error)

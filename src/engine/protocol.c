@@ -93,21 +93,46 @@ static cg_box deformed(cg_box box, cg_deformation deformation)
     return (cg_box){deformation.along_x * box.lx, second.y, second.x};
 }
 
+static cg_deformation swollen(cg_deformation change, double swelling)
+{
+    return (cg_deformation){swelling * change.along_x, swelling * change.along_y,
+                            swelling * change.shear};
+}
+
+static void set_deformation(cg_view *view, cg_deformation change)
+{
+    view->deformation = change;
+    view->deforms = change.along_x != 1 || change.along_y != 1 || change.shear != 0;
+}
+
+/* Gives the view the step after `step`, whose deformation it holds. */
+static void pass_step(cg_engine *engine, int64_t step, cg_box before)
+{
+    cg_engine_set_step(engine, step + 1, deformed(before, engine->view.deformation));
+    engine->view.box_before = before;
+}
+
 bool cg_engine_launch_steps(cg_engine *engine, int64_t count, cg_error *error)
 {
     cg_view *view = &engine->view;
     for (int64_t step = engine->tissue->step; count > 0; count--, step++) {
         const cg_box before = view->box;
-        const cg_deformation change = deformation_after(&engine->dynamics, step);
-        view->deformation = change;
-        view->deforms = change.along_x != 1 || change.along_y != 1 || change.shear != 0;
+        const bool has_census = cg_engine_steps_to_census(engine, step) == 0;
+        if (has_census && !cg_engine_take_census(engine, error))
+            return false;
+        set_deformation(view, deformation_after(&engine->dynamics, step));
         view->restarts = restarts_after(&engine->dynamics, step);
         if (!cg_engine_launch(engine, CG_STAGE_MOVE, error) ||
             (view->heading && !cg_engine_launch(engine, CG_STAGE_ALIGN, error)) ||
             (view->terms && !cg_engine_launch(engine, CG_STAGE_STEER, error)))
             return false;
-        cg_engine_set_step(engine, step + 1, deformed(before, change));
-        view->box_before = before;
+        pass_step(engine, step, before);
+        if (has_census) {
+            if (!cg_engine_make_events(engine, error))
+                return false;
+            set_deformation(view, swollen(view->deformation, view->swelling));
+            pass_step(engine, step, before);
+        }
         if (!cg_engine_launch(engine, CG_STAGE_MEASURE, error) ||
             !cg_engine_launch(engine, CG_STAGE_REPAIR, error))
             return false;
@@ -121,15 +146,16 @@ bool cg_engine_catch_up(cg_engine *engine, int64_t from_step, cg_error *error)
     for (int64_t step = from_step; step < tissue->step; step++) {
         apply_ramps(&engine->dynamics, tissue, step);
         const cg_deformation change = deformation_after(&engine->dynamics, step);
-        tissue->box = deformed(tissue->box, change);
+        tissue->box = deformed(tissue->box, swollen(change, engine->view.swelling));
         tissue->strain += change.shear;
+        engine->view.swelling = 1; /* only the first step of a batch has a census */
     }
     cg_engine_set_step(engine, tissue->step, tissue->box);
     const double narrowest = fmin(tissue->box.lx, tissue->box.ly) / engine->view.spacing;
     const double swelling = engine->view.spacing / tissue->first_spacing;
-    if (engine->deforms && narrowest < 2)
-        return cg_fail(error,
-                       "the box has been squeezed to under two cells across; use less strain");
+    if ((engine->deforms || engine->dynamics.population.keep_density) && narrowest < 2)
+        return cg_fail(error, "the box has become less than two cells across");
     return (swelling > 1.0 / 30 && swelling < 30) ||
-           cg_fail(error, "the cells have been dilated or shrunk 30-fold; use less strain");
+           cg_fail(error, "the spacing of the cells has changed 30-fold; use less strain, or "
+                          "population.keep_density");
 }

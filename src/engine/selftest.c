@@ -19,6 +19,8 @@ const cg_selftest_case cg_selftest_cases[] = {
     {"AVM, fire", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .kind = CG_FIRE},
     {"AVM, two langevin", CG_AVM, CG_REPAIR_FLIP, true, 150, 10, .together = true,
      .kind = CG_LANGEVIN},
+    {"SPV, population", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .populous = true},
+    {"AVM, population", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .populous = true},
     {"AVM, T1s", CG_AVM, CG_REPAIR_FLIP, true, 301, 60},
     {"AVM, two at once", CG_AVM, CG_REPAIR_FLIP, true, 150, 30, .together = true},
 };
@@ -70,6 +72,12 @@ static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial
         dynamics.pinned_types = 1U << 2;
         dynamics.self_alignment = dynamics.neighbour_alignment = 1;
         dynamics.deform.shear_rate = 0.1;
+    }
+    if (test->populous) {
+        dynamics.population = (cg_population_plan){
+            .t2_area = test->model == CG_AVM ? 0.3 : 0, .keep_density = true, .check_every = 5};
+        dynamics.population.of_type[0] = (cg_life){.division_rate = 0.3, .death_rate = 0.3};
+        dynamics.population.of_type[1] = (cg_life){.growth_rate = 0.5, .division_size = 1.3};
     }
     if (!build_tissue(test, &t->tissue, error))
         return false;
@@ -132,15 +140,16 @@ static void compare_trials(const trial *expected, const trial *found, cg_selftes
     const cg_tissue *a = &expected->tissue, *b = &found->tissue;
     const cg_survey *of_a = cg_engine_findings(expected->engine);
     const cg_survey *of_b = cg_engine_findings(found->engine);
+    if (a->rearrangements != b->rearrangements || a->mesh.cells != b->mesh.cells) {
+        result->identical = false;
+        result->difference = INFINITY;
+        return;
+    }
     const size_t cells = (size_t)a->mesh.cells, coordinates = 2 * (size_t)cg_tissue_points(a);
     compare_values(a->position, b->position, coordinates, result);
     compare_values(a->director, b->director, cells, result);
     compare_values(of_a->energy, of_b->energy, cells, result);
     compare_values(of_a->force, of_b->force, coordinates, result);
-    if (a->rearrangements != b->rearrangements) {
-        result->identical = false;
-        result->difference = INFINITY;
-    }
 }
 
 bool cg_selftest_run(const cg_selftest_case *test, const cg_hardware *hardware,

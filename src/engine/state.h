@@ -3,15 +3,18 @@
 
 #include "backend.h"
 #include "cellgpu/engine.h"
+#include "cellgpu/integers.h"
+#include "cellgpu/memory.h"
 
 /* When an array crosses between the host and a device, as a set of bits. */
 typedef enum {
-    CG_CELL_DATA = 1, /* changed only by the host */
-    CG_DIRECTORS = 2, /* and momenta */
+    CG_CELL_DATA = 1,  /* changed only by the host */
+    CG_CELL_STATE = 2, /* directors and momenta; and all data, if cells divide or die */
     CG_POSITIONS = 4,
     CG_TOPOLOGY = 8,
     CG_FINDINGS = 16,
-    CG_WHOLE_TISSUE = CG_CELL_DATA | CG_DIRECTORS | CG_POSITIONS | CG_TOPOLOGY,
+    CG_POPULATION = 32,
+    CG_WHOLE_TISSUE = CG_CELL_DATA | CG_CELL_STATE | CG_POSITIONS | CG_TOPOLOGY | CG_POPULATION,
 } cg_traffic;
 
 /* An array on both sides. On the CPU the two are one. */
@@ -21,12 +24,12 @@ typedef struct {
     cg_traffic kind;
 } cg_mirror;
 
-enum { CG_MOST_MIRRORS = 32 };
+enum { CG_MOST_MIRRORS = 40 };
 
 struct cg_engine {
     cg_tissue *tissue;
     cg_dynamics dynamics;
-    cg_precision precision;
+    cg_hardware hardware;
     cg_notes notes;
 
     cg_backend *backend;
@@ -36,17 +39,23 @@ struct cg_engine {
     cg_engine_bytes bytes;
     cg_progress progress; /* as last read from the back end */
     cg_survey survey;
+    cg_fate fates[CG_MOST_TYPES];
+    int32_t *point_rank; /* stands in for ids that have gaps, in the sums of nvt and fire */
 
     int64_t wrap_every, batch;
     cg_engine_counts counts;
-    bool deforms;
+    bool deforms, has_events;
     bool stagewise; /* the view changes from step to step, or a step has extra stages */
-    bool warned_of_jumps, warned_of_blocked_t1, warned_of_budget;
+    bool warned_of_jumps, warned_of_blocked_t1, warned_of_budget, warned_of_refusal;
 };
 
 /* Allocates the view's arrays and fills in its constants. With no back end, only counts bytes. */
 bool cg_engine_build_view(cg_engine *engine, cg_error *error);
-void cg_engine_free_findings(cg_engine *engine);
+/* Closes the back end, and frees all that the view took. */
+void cg_engine_free_view(cg_engine *engine);
+
+/* Makes room for more cells, between two steps. Every index stays as it is. */
+bool cg_engine_enlarge(cg_engine *engine, int32_t cells, cg_error *error);
 
 /* Copy the given kinds of array, and the counters. Both wait until it is done. */
 bool cg_engine_send(cg_engine *engine, unsigned kinds, cg_error *error);
@@ -83,3 +92,12 @@ bool cg_engine_catch_up(cg_engine *engine, int64_t from_step, cg_error *error);
 
 /* The step by which the minimisation that follows `step` must end. */
 int64_t cg_engine_end_of_budget(const cg_engine *engine, int64_t step);
+
+bool cg_engine_prepare_events(cg_engine *engine, cg_error *error);
+
+/* How many steps come after `step` before one that has a census. That one must start a batch. */
+int64_t cg_engine_steps_to_census(const cg_engine *engine, int64_t step);
+
+/* Before and after the move of such a step. Both wait for the back end. */
+bool cg_engine_take_census(cg_engine *engine, cg_error *error);
+bool cg_engine_make_events(cg_engine *engine, cg_error *error);

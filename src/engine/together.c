@@ -5,7 +5,7 @@ static bool can_share(const cg_engine *a, const cg_engine *b)
 {
     return a->backend->run_together && !a->stagewise && !b->stagewise &&
            a->view.general == b->view.general && a->tissue->model == b->tissue->model &&
-           a->precision == b->precision &&
+           a->hardware.precision == b->hardware.precision &&
            strcmp(a->backend->name.text, b->backend->name.text) == 0;
 }
 

@@ -10,6 +10,7 @@ typedef struct {
     cg_engine *engine;
     cg_error *error;
     bool ok;
+    cg_traffic cell_data;
 } builder;
 
 static void *allocate(builder *b, size_t bytes)
@@ -39,7 +40,7 @@ static void *mirror(builder *b, void *host, size_t count, size_t size, cg_traffi
     return device;
 }
 
-static void *finding(builder *b, size_t count, size_t size)
+static void *on_host(builder *b, size_t count, size_t size)
 {
     if (!b->engine->backend || !b->ok)
         return NULL;
@@ -64,18 +65,18 @@ static void mirror_tissue(builder *b, size_t cells, size_t points)
     cg_view *view = &b->engine->view;
     cg_mesh *mesh = &view->mesh;
     mesh->cells = host->cells;
-    mesh->cell_id = mirror(b, host->cell_id, cells, sizeof(int32_t), CG_CELL_DATA);
+    mesh->cell_id = mirror(b, host->cell_id, cells, sizeof(int32_t), b->cell_data);
     mesh->first_corner = mirror(b, host->first_corner, cells, sizeof(int32_t), CG_TOPOLOGY);
     mesh->corner_cell = mirror(b, host->corner_cell, 6 * cells, sizeof(int32_t), CG_TOPOLOGY);
     mesh->corner_image = mirror(b, host->corner_image, 6 * cells, sizeof(cg_image), CG_TOPOLOGY);
     mesh->opposite = mirror(b, host->opposite, 6 * cells, sizeof(int32_t), CG_TOPOLOGY);
     view->position = mirror(b, tissue->position, points, sizeof(cg_xy), CG_POSITIONS);
-    view->director = mirror(b, tissue->director, cells, sizeof(double), CG_DIRECTORS);
+    view->director = mirror(b, tissue->director, cells, sizeof(double), CG_CELL_STATE);
     for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
         const cg_cell_values *values = &tissue->parameter[which];
         if (values->per_cell)
             view->parameter[which].per_cell =
-                mirror(b, values->per_cell, cells, sizeof(double), CG_CELL_DATA);
+                mirror(b, values->per_cell, cells, sizeof(double), b->cell_data);
     }
 }
 
@@ -83,7 +84,7 @@ static void add_working_arrays(builder *b, size_t cells, size_t points)
 {
     cg_view *view = &b->engine->view;
     const bool is_avm = b->engine->tissue->model == CG_AVM;
-    const bool single = b->engine->precision == CG_SINGLE_PRECISION;
+    const bool single = b->engine->hardware.precision == CG_SINGLE_PRECISION;
     const size_t real = single ? sizeof(float) : sizeof(double);
 
     /* A vertex moves while its neighbours still read it, so AVM needs two sets of points. */
@@ -110,25 +111,25 @@ static void add_findings(builder *b, size_t cells, size_t points)
 {
     cg_view *view = &b->engine->view;
     cg_survey *survey = &b->engine->survey;
-    survey->area = finding(b, cells, sizeof(double));
+    survey->area = on_host(b, cells, sizeof(double));
     view->area = mirror(b, survey->area, cells, sizeof(double), CG_FINDINGS);
-    survey->perimeter = finding(b, cells, sizeof(double));
+    survey->perimeter = on_host(b, cells, sizeof(double));
     view->perimeter = mirror(b, survey->perimeter, cells, sizeof(double), CG_FINDINGS);
-    survey->energy = finding(b, cells, sizeof(double));
+    survey->energy = on_host(b, cells, sizeof(double));
     view->energy = mirror(b, survey->energy, cells, sizeof(double), CG_FINDINGS);
     survey->has_inertia = cg_has_inertia(b->engine->dynamics.kind);
     survey->pinned_types = b->engine->dynamics.pinned_types;
     if (b->engine->dynamics.survey_stress) {
-        survey->stress = finding(b, cells, sizeof(cg_stress));
-        survey->load = finding(b, cells, sizeof(cg_xy));
+        survey->stress = on_host(b, cells, sizeof(cg_stress));
+        survey->load = on_host(b, cells, sizeof(cg_xy));
         view->load = mirror(b, survey->load, cells, sizeof(cg_xy), CG_FINDINGS);
     }
     if (b->engine->dynamics.survey_force) {
-        survey->force = finding(b, points, sizeof(cg_xy));
+        survey->force = on_host(b, points, sizeof(cg_xy));
         view->force = mirror(b, survey->force, points, sizeof(cg_xy), CG_FINDINGS);
     }
     if (b->engine->dynamics.survey_velocity) {
-        survey->velocity = finding(b, points, sizeof(cg_xy));
+        survey->velocity = on_host(b, points, sizeof(cg_xy));
         view->velocity = mirror(b, survey->velocity, points, sizeof(cg_xy), CG_FINDINGS);
     }
 }
@@ -143,16 +144,20 @@ static void add_general_arrays(builder *b, size_t cells, size_t points)
     const bool aligns = d->kind == CG_ACTIVE && (cg_is_used(d, &d->self_alignment) ||
                                                  cg_is_used(d, &d->neighbour_alignment));
     view->point_id = view->mesh.cell_id;
-    if (d->kind != CG_ACTIVE && tissue->model == CG_AVM)
-        view->point_id = mirror(b, tissue->vertex_id, points, sizeof(int32_t), CG_CELL_DATA);
-    if (d->line_tension || d->pinned_types)
-        view->species = mirror(b, tissue->species, cells, sizeof(int32_t), CG_CELL_DATA);
+    if (steered && tissue->parent) {
+        engine->point_rank = on_host(b, points, sizeof(int32_t));
+        view->point_id = mirror(b, engine->point_rank, points, sizeof(int32_t), CG_CELL_DATA);
+    } else if ((d->kind != CG_ACTIVE || engine->has_events) && tissue->model == CG_AVM) {
+        view->point_id = mirror(b, tissue->vertex_id, points, sizeof(int32_t), b->cell_data);
+    }
+    if (d->line_tension || d->pinned_types || engine->has_events)
+        view->species = mirror(b, tissue->species, cells, sizeof(int32_t), b->cell_data);
     if (d->line_tension)
         view->line_tension =
             mirror(b, (void *)d->line_tension, (size_t)CG_MOST_TYPES * CG_MOST_TYPES,
                    sizeof(double), CG_CELL_DATA);
     if (cg_has_inertia(d->kind) || d->kind == CG_FIRE)
-        view->momentum = mirror(b, tissue->momentum, points, sizeof(cg_xy), CG_DIRECTORS);
+        view->momentum = mirror(b, tissue->momentum, points, sizeof(cg_xy), CG_CELL_STATE);
     if (steered) {
         view->terms = working(b, points, sizeof(cg_sums));
         view->partial_sums = working(b, CG_PARTIAL_SUMS, sizeof(cg_sums));
@@ -163,9 +168,24 @@ static void add_general_arrays(builder *b, size_t cells, size_t points)
     }
 
     engine->deforms = cg_deforms(d);
-    engine->stagewise = steered || aligns || engine->deforms || d->ramp_count > 0;
+    engine->stagewise =
+        steered || aligns || engine->deforms || engine->has_events || d->ramp_count > 0;
     view->general =
         d->kind != CG_ACTIVE || d->line_tension || d->pinned_types || aligns || engine->deforms;
+}
+
+static void add_population_arrays(builder *b, size_t cells)
+{
+    cg_tissue *tissue = b->engine->tissue;
+    cg_view *view = &b->engine->view;
+    view->population = mirror(b, &tissue->population, 1, sizeof(cg_population), CG_POPULATION);
+    view->fates = mirror(b, b->engine->fates, CG_MOST_TYPES, sizeof(cg_fate), CG_CELL_DATA);
+    view->events = working(b, cells, sizeof(cg_event));
+    view->parent = mirror(b, tissue->parent, cells, sizeof(int32_t), CG_CELL_STATE);
+    view->cell_wraps = mirror(b, tissue->cell_wraps, cells, sizeof(cg_wraps), CG_CELL_STATE);
+    if (tissue->model == CG_AVM)
+        view->vertex_wraps =
+            mirror(b, tissue->vertex_wraps, 2 * cells, sizeof(cg_wraps), CG_CELL_STATE);
 }
 
 /* Without pins, the total momentum is not free. */
@@ -186,6 +206,8 @@ static void set_constants(cg_view *view, const cg_tissue *tissue, const cg_dynam
     view->root_2dt = sqrt(2 * dynamics->dt);
     view->t1_length = dynamics->t1_length;
     view->repair = dynamics->repair;
+    view->t2_area = dynamics->population.t2_area;
+    view->swelling = 1;
     view->pinned_types = dynamics->pinned_types;
     view->freedoms = count_freedoms(tissue, dynamics->pinned_types);
     view->rest_step = dynamics->starts_from_rest ? dynamics->first_step : -1;
@@ -197,11 +219,13 @@ bool cg_engine_build_view(cg_engine *engine, cg_error *error)
 {
     const size_t cells = (size_t)engine->tissue->capacity;
     const size_t points = engine->tissue->model == CG_SPV ? cells : 2 * cells;
-    builder b = {engine, error, true};
+    builder b = {engine, error, true, engine->has_events ? CG_CELL_STATE : CG_CELL_DATA};
 
     mirror_tissue(&b, cells, points);
     add_working_arrays(&b, cells, points);
     add_general_arrays(&b, cells, points);
+    if (engine->has_events)
+        add_population_arrays(&b, cells);
     add_findings(&b, cells, points);
     if (engine->backend) {
         set_constants(&engine->view, engine->tissue, &engine->dynamics);
@@ -210,8 +234,11 @@ bool cg_engine_build_view(cg_engine *engine, cg_error *error)
     return b.ok;
 }
 
-void cg_engine_free_findings(cg_engine *engine)
+void cg_engine_free_view(cg_engine *engine)
 {
+    if (engine->backend)
+        engine->backend->close(engine->backend);
+    free(engine->point_rank);
     free(engine->survey.area);
     free(engine->survey.perimeter);
     free(engine->survey.energy);
@@ -219,12 +246,20 @@ void cg_engine_free_findings(cg_engine *engine)
     free(engine->survey.velocity);
     free(engine->survey.load);
     free(engine->survey.stress);
+    engine->backend = NULL;
+    engine->point_rank = NULL;
+    engine->survey = (cg_survey){0};
+    engine->view = (cg_view){0};
+    engine->mirror_count = 0;
 }
 
 cg_engine_bytes cg_engine_size(cg_tissue *tissue, const cg_dynamics *dynamics,
                                cg_precision precision)
 {
-    cg_engine engine = {.tissue = tissue, .dynamics = *dynamics, .precision = precision};
+    cg_engine engine = {.tissue = tissue,
+                        .dynamics = *dynamics,
+                        .hardware.precision = precision,
+                        .has_events = cg_population_changes(&dynamics->population)};
     cg_engine_build_view(&engine, NULL);
     return engine.bytes;
 }

@@ -133,7 +133,8 @@ static double area_factor(const cg_config *config, int32_t id, double spread)
 static bool assign_parameter(const cg_config *config, cg_tissue *tissue, cg_parameter which,
                              cg_error *error)
 {
-    bool varies = which == CG_A0 && config->a0_spread > 0;
+    bool varies = (which == CG_A0 && config->a0_spread > 0) ||
+                  cg_has_field(config->fields, CG_FIELD_FIRST_PARAMETER + which);
     for (int type = 0; type < config->type_count; type++)
         varies |= config->types[type].sets[which] ||
                   (which == CG_A0 && config->types[type].a0_spread > 0);
@@ -156,10 +157,8 @@ static bool assign_parameter(const cg_config *config, cg_tissue *tissue, cg_para
 
 bool cg_assign_types(const cg_config *config, cg_tissue *tissue, cg_notes notes, cg_error *error)
 {
-    if (config->type_count > 0 && !settle_species(config, tissue, notes, error)) {
-        cg_error_prefix(error, "%s: ", config->path);
-        return false;
-    }
+    if (config->type_count > 0 && !settle_species(config, tissue, notes, error))
+        return cg_blame(error, config->path);
     for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
         if (!assign_parameter(config, tissue, which, error))
             return false;
@@ -168,7 +167,7 @@ bool cg_assign_types(const cg_config *config, cg_tissue *tissue, cg_notes notes,
             if (config->stages[i].sets[key]) {
                 cg_error_set(error, CG_BAD_INPUT,
                              "a stage cannot set %s, since the cells have values of their "
-                             "own from a type, a spread or a file",
+                             "own from a type, a spread, growth or a file",
                              cg_parameter_names[which]);
                 return cg_config_blame(&config->stages[i].values, key, error);
             }

@@ -39,7 +39,32 @@ static void transfer_parameters(archive *a, cg_tissue *tissue)
     }
 }
 
-static void transfer_state(archive *a, cg_tissue *tissue, cg_xy *origin)
+/* Format 2 is format 1 with these. */
+static void transfer_lineage(archive *a, cg_tissue *tissue, cg_origin *origin)
+{
+    cg_population *population = &tissue->population;
+    if (!a->writing && cg_h5_exists(&a->h5, "parent"))
+        a->h5.ok = cg_tissue_add_lineage(tissue, a->h5.error);
+    if (!tissue->parent)
+        return;
+    transfer(a, "parent", H5T_NATIVE_INT32, tissue->parent, (size_t)tissue->mesh.cells);
+    transfer(a, "next_cell_id", H5T_NATIVE_INT64, &population->next_cell_id, 1);
+    transfer(a, "next_vertex_id", H5T_NATIVE_INT64, &population->next_vertex_id, 1);
+    transfer(a, "events", H5T_NATIVE_INT64, population->count, CG_EVENT_KINDS);
+    transfer(a, "weight", H5T_NATIVE_DOUBLE, population->weight, CG_MOST_TYPES);
+    transfer(a, "origin_count", H5T_NATIVE_INT64, &origin->count, 1);
+}
+
+static void transfer_origin(archive *a, cg_origin *origin)
+{
+    if (!a->writing && 2 * (hsize_t)origin->count != cg_h5_shape_of(&a->h5, "origin").size[0])
+        cg_h5_reject(&a->h5, "its header is damaged");
+    if (!a->writing && a->h5.ok)
+        a->h5.ok = CG_NEW(origin->centre, origin->count, a->h5.error);
+    transfer(a, "origin", H5T_NATIVE_DOUBLE, origin->centre, 2 * (size_t)origin->count);
+}
+
+static void transfer_state(archive *a, cg_tissue *tissue, cg_origin *origin)
 {
     const size_t cells = (size_t)tissue->mesh.cells, points = (size_t)cg_tissue_points(tissue);
     const hid_t real = H5T_NATIVE_DOUBLE, integer = H5T_NATIVE_INT32;
@@ -62,7 +87,8 @@ static void transfer_state(archive *a, cg_tissue *tissue, cg_xy *origin)
     transfer(a, "cell_wraps", integer, tissue->cell_wraps, 2 * cells);
     transfer(a, "director", real, tissue->director, cells);
     transfer(a, "species", integer, tissue->species, cells);
-    transfer(a, "origin", real, origin, 2 * cells);
+    transfer_lineage(a, tissue, origin);
+    transfer_origin(a, origin);
     if (tissue->model == CG_AVM) {
         transfer(a, "vertex_wraps", integer, tissue->vertex_wraps, 2 * points);
         transfer(a, "vertex_id", integer, tissue->vertex_id, points);
@@ -81,12 +107,13 @@ cg_path cg_checkpoint_path(const cg_config *config, int age)
 static bool write_file(const char *path, char *config_text, const cg_frame *frame, cg_error *error)
 {
     cg_tissue tissue = *frame->tissue;
-    int64_t header[HEADER_SIZE] = {CG_FORMAT_VERSION, tissue.model, tissue.mesh.cells,
+    cg_origin origin = frame->origin;
+    int64_t header[HEADER_SIZE] = {cg_format_version_for(&tissue), tissue.model, tissue.mesh.cells,
                                    (int64_t)strlen(config_text)};
     archive a = {.h5 = cg_h5_create(path, CG_H5_CHECKSUMMED, error), .writing = true};
     transfer(&a, "header", H5T_NATIVE_INT64, header, HEADER_SIZE);
     transfer(&a, "config", H5T_NATIVE_CHAR, config_text, strlen(config_text));
-    transfer_state(&a, &tissue, frame->origin);
+    transfer_state(&a, &tissue, &origin);
     cg_h5_set_numbers(&a.h5, "/", "crc32", H5T_NATIVE_ULONG, &a.checksum, 0);
     cg_h5_sync(&a.h5);
     return cg_h5_close(&a.h5);
@@ -123,12 +150,13 @@ static void read_contents(archive *a, cg_checkpoint *checkpoint)
         cg_h5_reject(h5, "its header is damaged");
     h5->ok = h5->ok &&
              cg_tissue_create(&checkpoint->tissue, header[MODEL], header[CELLS], h5->error) &&
-             CG_NEW(checkpoint->origin, header[CELLS], h5->error) &&
+
              CG_NEW(checkpoint->config_text, header[CONFIG_LENGTH] + 1, h5->error);
     if (!h5->ok)
         return;
     transfer(a, "config", H5T_NATIVE_CHAR, checkpoint->config_text, (size_t)header[CONFIG_LENGTH]);
-    transfer_state(a, &checkpoint->tissue, checkpoint->origin);
+    checkpoint->origin.count = header[CELLS];
+    transfer_state(a, &checkpoint->tissue, &checkpoint->origin);
     if ((uLong)cg_h5_get_integer(h5, "/", "crc32") != a->checksum)
         cg_h5_reject(h5, "its checksum is wrong");
     h5->ok = h5->ok && cg_mesh_validate(&checkpoint->tissue.mesh, h5->error);
@@ -145,7 +173,7 @@ bool cg_checkpoint_read(const char *path, cg_checkpoint *checkpoint, cg_error *e
 void cg_checkpoint_destroy(cg_checkpoint *checkpoint)
 {
     cg_tissue_destroy(&checkpoint->tissue);
-    free(checkpoint->origin);
+    free(checkpoint->origin.centre);
     free(checkpoint->config_text);
     *checkpoint = (cg_checkpoint){0};
 }

@@ -39,7 +39,8 @@ static void print_elements(cg_reader *reader, FILE *stream)
     for (size_t i = 0; i < count; i++) {
         if (!cg_h5_exists(&reader->h5, elements[i]->path))
             continue;
-        const cg_h5_shape shape = cg_element_shape(elements[i], reader->cells);
+        const cg_h5_shape shape =
+            cg_element_shape(elements[i], reader->cells, reader->cells_change);
         fprintf(stream, "  %-30s [%llu", elements[i]->path, (unsigned long long)reader->frames);
         for (int k = 1; k < shape.rank; k++)
             fprintf(stream, ", %llu", (unsigned long long)shape.size[k]);
@@ -63,8 +64,8 @@ bool cg_trajectory_describe(const char *path, FILE *stream, cg_error *error)
                 reader.format_version);
         print_attribute(&reader.h5, "written by: cellgpu ", "program_version", stream);
         print_attribute(&reader.h5, "back end:   ", "backend", stream);
-        fprintf(stream, "model:      %s\ncells:      %d\n", cg_model_names[reader.model],
-                reader.cells);
+        fprintf(stream, "model:      %s\ncells:      %s%d\n", cg_model_names[reader.model],
+                reader.cells_change ? "up to " : "", reader.cells);
         print_frames(&reader, stream);
         print_elements(&reader, stream);
         print_attribute(&reader.h5, "\nconfig:\n", "config", stream);

@@ -13,7 +13,7 @@ static void store_vector(double *row, cg_xy vector)
 /* The moving points of the model, or its cells. */
 typedef struct {
     int32_t count;
-    const int32_t *id;
+    const int32_t *order;
     const cg_xy *position;
     const cg_wraps *wraps;
 } particles;
@@ -21,7 +21,7 @@ typedef struct {
 static particles cells_of(const cg_frame *frame)
 {
     const cg_tissue *t = frame->tissue;
-    return (particles){t->mesh.cells, t->mesh.cell_id, frame->centre, t->cell_wraps};
+    return (particles){t->mesh.cells, frame->cell_order, cg_frame_centres(frame), t->cell_wraps};
 }
 
 static particles movers_of(const cg_frame *frame)
@@ -29,103 +29,95 @@ static particles movers_of(const cg_frame *frame)
     const cg_tissue *t = frame->tissue;
     return t->model == CG_SPV
                ? cells_of(frame)
-               : (particles){2 * t->mesh.cells, t->vertex_id, t->position, t->vertex_wraps};
+               : (particles){2 * t->mesh.cells, frame->vertex_order, t->position, t->vertex_wraps};
 }
 
 static void fill_positions(cg_box box, particles p, vector3 *rows)
 {
-    for (int32_t i = 0; i < p.count; i++) {
-        cg_xy position = p.position[i];
+    for (int32_t row = 0; row < p.count; row++) {
+        cg_xy position = p.position[p.order[row]];
         cg_box_wrap(box, &position);
-        store_vector(rows[p.id[i]], position);
+        store_vector(rows[row], position);
     }
 }
 
 static void fill_images(cg_box box, particles p, triple *rows)
 {
-    for (int32_t i = 0; i < p.count; i++) {
-        cg_xy position = p.position[i];
-        const cg_wraps taken = cg_box_wrap(box, &position);
-        int32_t *row = rows[p.id[i]];
-        row[0] = p.wraps[i].i + taken.i;
-        row[1] = p.wraps[i].j + taken.j;
-        row[2] = 0;
+    for (int32_t row = 0; row < p.count; row++) {
+        cg_xy position = p.position[p.order[row]];
+        const cg_wraps taken = cg_box_wrap(box, &position), wraps = p.wraps[p.order[row]];
+        rows[row][0] = wraps.i + taken.i;
+        rows[row][1] = wraps.j + taken.j;
+        rows[row][2] = 0;
     }
 }
 
 static void fill_vectors(particles p, const cg_xy *vectors, vector3 *rows)
 {
-    for (int32_t i = 0; i < p.count; i++)
-        store_vector(rows[p.id[i]], vectors[i]);
+    for (int32_t row = 0; row < p.count; row++)
+        store_vector(rows[row], vectors[p.order[row]]);
 }
 
-static void fill_scalars(const cg_frame *frame, const double *by_index, double *by_id)
+static inline void fill_rows(particles p, const void *by_index, size_t size, char *rows)
 {
-    for (int32_t id = 0; id < frame->tissue->mesh.cells; id++)
-        by_id[id] = by_index[frame->index_of_id[id]];
+    for (int32_t row = 0; row < p.count; row++)
+        memcpy(rows + row * size, (const char *)by_index + p.order[row] * size, size);
 }
 
-static void cell_positions(const cg_frame *frame, void *values)
-{
-    fill_positions(frame->tissue->box, cells_of(frame), values);
-}
+/* Each defines a function that fills one element from `frame`. */
+#define FILL(name, call)                                                                           \
+    static void name(const cg_frame *frame, void *values)                                          \
+    {                                                                                              \
+        call;                                                                                      \
+    }
+#define ROWS(name, owners, array)                                                                  \
+    FILL(name, fill_rows(owners(frame), frame->array, sizeof *frame->array, values))
+#define VALUE(name, type, member) FILL(name, *(type *)values = frame->member)
 
-static void cell_images(const cg_frame *frame, void *values)
-{
-    fill_images(frame->tissue->box, cells_of(frame), values);
-}
+FILL(cell_positions, fill_positions(frame->tissue->box, cells_of(frame), values))
+FILL(cell_images, fill_images(frame->tissue->box, cells_of(frame), values))
+FILL(vertex_positions, fill_positions(frame->tissue->box, movers_of(frame), values))
+FILL(vertex_images, fill_images(frame->tissue->box, movers_of(frame), values))
+FILL(forces, fill_vectors(movers_of(frame), frame->survey->force, values))
+FILL(velocities, fill_vectors(movers_of(frame), frame->survey->velocity, values))
 
-static void vertex_positions(const cg_frame *frame, void *values)
-{
-    fill_positions(frame->tissue->box, movers_of(frame), values);
-}
+ROWS(cell_ids, cells_of, tissue->mesh.cell_id)
+ROWS(vertex_ids, movers_of, tissue->vertex_id)
+ROWS(parents, cells_of, tissue->parent)
+ROWS(species, cells_of, tissue->species)
+ROWS(directors, cells_of, tissue->director)
+ROWS(areas, cells_of, survey->area)
+ROWS(perimeters, cells_of, survey->perimeter)
+ROWS(cell_energies, cells_of, survey->energy)
+ROWS(cell_stresses, cells_of, survey->stress)
+ROWS(a0_values, cells_of, tissue->parameter[CG_A0].per_cell)
+ROWS(p0_values, cells_of, tissue->parameter[CG_P0].per_cell)
+ROWS(ka_values, cells_of, tissue->parameter[CG_KA].per_cell)
+ROWS(kp_values, cells_of, tissue->parameter[CG_KP].per_cell)
+ROWS(v0_values, cells_of, tissue->parameter[CG_V0].per_cell)
+ROWS(dr_values, cells_of, tissue->parameter[CG_DR].per_cell)
 
-static void vertex_images(const cg_frame *frame, void *values)
-{
-    fill_images(frame->tissue->box, movers_of(frame), values);
-}
-
-static void forces(const cg_frame *frame, void *values)
-{
-    fill_vectors(movers_of(frame), frame->survey->force, values);
-}
-
-static void velocities(const cg_frame *frame, void *values)
-{
-    fill_vectors(movers_of(frame), frame->survey->velocity, values);
-}
+VALUE(total_energy, double, observables.energy)
+VALUE(shape_index, double, observables.shape_index)
+VALUE(msd, double, observables.msd)
+VALUE(rearrangements, int64_t, observables.rearrangements)
+VALUE(crossed_cells, int64_t, observables.crossed_cells)
+VALUE(stress_xx, double, observables.stress.xx)
+VALUE(stress_xy, double, observables.stress.xy)
+VALUE(stress_yy, double, observables.stress.yy)
+VALUE(strain, double, tissue->strain)
+VALUE(kinetic_energy, double, observables.kinetic_energy)
+VALUE(largest_force, double, observables.largest_force)
+VALUE(cell_count, int64_t, tissue->mesh.cells)
+VALUE(divisions, int64_t, tissue->population.count[CG_DIVISION])
+VALUE(deaths, int64_t, tissue->population.count[CG_DEATH])
+VALUE(t2s, int64_t, tissue->population.count[CG_T2])
 
 static void box_edges(const cg_frame *frame, void *values)
 {
     const cg_box box = frame->tissue->box;
     const double edges[3][3] = {{box.lx, 0, 0}, {box.xy, box.ly, 0}, {0, 0, 1}};
     memcpy(values, edges, sizeof edges);
-}
-
-static void species(const cg_frame *frame, void *values)
-{
-    for (int32_t id = 0; id < frame->tissue->mesh.cells; id++)
-        ((int32_t *)values)[id] = frame->tissue->species[frame->index_of_id[id]];
-}
-
-static void areas(const cg_frame *frame, void *values)
-{
-    fill_scalars(frame, frame->survey->area, values);
-}
-
-static void perimeters(const cg_frame *frame, void *values)
-{
-    fill_scalars(frame, frame->survey->perimeter, values);
-}
-
-static void cell_energies(const cg_frame *frame, void *values)
-{
-    fill_scalars(frame, frame->survey->energy, values);
-}
-
-static void directors(const cg_frame *frame, void *values)
-{
-    fill_scalars(frame, frame->tissue->director, values);
 }
 
 /* Whether a corner has the lowest id of its triangle. In a tiny box, images break the tie. */
@@ -151,8 +143,8 @@ static void delaunay_triangles(const cg_frame *frame, void *values)
 {
     const cg_mesh *mesh = &frame->tissue->mesh;
     triple *row = values;
-    for (int32_t id = 0; id < mesh->cells; id++) {
-        const int32_t first = mesh->first_corner[frame->index_of_id[id]];
+    for (int32_t k = 0; k < mesh->cells; k++) {
+        const int32_t first = mesh->first_corner[frame->cell_order[k]];
         int32_t corner = first;
         do {
             if (leads_triangle(mesh, corner))
@@ -165,74 +157,16 @@ static void delaunay_triangles(const cg_frame *frame, void *values)
 static void vertex_cells(const cg_frame *frame, void *values)
 {
     const cg_mesh *mesh = &frame->tissue->mesh;
-    for (int32_t corner = 0; corner < 6 * mesh->cells; corner++)
-        if (leads_triangle(mesh, corner))
-            store_triangle(mesh, corner,
-                           ((triple *)values)[frame->tissue->vertex_id[cg_triangle_of(corner)]]);
-}
-
-static void total_energy(const cg_frame *frame, void *value)
-{
-    *(double *)value = frame->observables.energy;
-}
-
-static void shape_index(const cg_frame *frame, void *value)
-{
-    *(double *)value = frame->observables.shape_index;
-}
-
-static void msd(const cg_frame *frame, void *value)
-{
-    *(double *)value = frame->observables.msd;
-}
-
-static void rearrangements(const cg_frame *frame, void *value)
-{
-    *(int64_t *)value = frame->observables.rearrangements;
-}
-
-static void crossed_cells(const cg_frame *frame, void *value)
-{
-    *(int64_t *)value = frame->observables.crossed_cells;
-}
-
-static void cell_stresses(const cg_frame *frame, void *values)
-{
-    for (int32_t id = 0; id < frame->tissue->mesh.cells; id++)
-        ((cg_stress *)values)[id] = frame->survey->stress[frame->index_of_id[id]];
-}
-
-static void stress_xx(const cg_frame *frame, void *value)
-{
-    *(double *)value = frame->observables.stress.xx;
-}
-
-static void stress_xy(const cg_frame *frame, void *value)
-{
-    *(double *)value = frame->observables.stress.xy;
-}
-
-static void stress_yy(const cg_frame *frame, void *value)
-{
-    *(double *)value = frame->observables.stress.yy;
-}
-
-static void strain(const cg_frame *frame, void *value)
-{
-    *(double *)value = frame->tissue->strain;
-}
-
-static void kinetic_energy(const cg_frame *frame, void *value)
-{
-    *(double *)value = frame->observables.kinetic_energy;
-}
-
-static void largest_force(const cg_frame *frame, void *value)
-{
-    *(double *)value = frame->observables.largest_force;
+    for (int32_t row = 0; row < 2 * mesh->cells; row++) {
+        int32_t corner = 3 * frame->vertex_order[row];
+        while (!leads_triangle(mesh, corner))
+            corner++;
+        store_triangle(mesh, corner, ((triple *)values)[row]);
+    }
 }
 
 #define IF(field) (1U << CG_FIELD_##field)
+#define VARIES(parameter) (IF(POPULATION) | IF(FIRST_PARAMETER) << (parameter))
 #define CELLS "/particles/cells/"
 #define VERTICES "/particles/vertices/"
 
@@ -278,6 +212,20 @@ static const cg_element elements[] = {
         IF(KINETIC_ENERGY), kinetic_energy},
     {"/observables/largest_force",  CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
         IF(LARGEST_FORCE), largest_force},
+
+    {CELLS "id",     CG_CELL_ROWS,   1, CG_INT32,   CG_IN_BOTH, IF(POPULATION), cell_ids},
+    {CELLS "parent", CG_CELL_ROWS,   1, CG_INT32,   CG_IN_BOTH, IF(POPULATION), parents},
+    {CELLS "a0",     CG_CELL_ROWS,   1, CG_FLOAT64, CG_IN_BOTH, VARIES(CG_A0),  a0_values},
+    {CELLS "p0",     CG_CELL_ROWS,   1, CG_FLOAT64, CG_IN_BOTH, VARIES(CG_P0),  p0_values},
+    {CELLS "ka",     CG_CELL_ROWS,   1, CG_FLOAT64, CG_IN_BOTH, VARIES(CG_KA),  ka_values},
+    {CELLS "kp",     CG_CELL_ROWS,   1, CG_FLOAT64, CG_IN_BOTH, VARIES(CG_KP),  kp_values},
+    {CELLS "v0",     CG_CELL_ROWS,   1, CG_FLOAT64, CG_IN_BOTH, VARIES(CG_V0),  v0_values},
+    {CELLS "dr",     CG_CELL_ROWS,   1, CG_FLOAT64, CG_IN_BOTH, VARIES(CG_DR),  dr_values},
+    {VERTICES "id",  CG_VERTEX_ROWS, 1, CG_INT32,   CG_IN_AVM,  IF(POPULATION) | IF(VERTICES), vertex_ids},
+    {"/observables/cells",     CG_ONE_VALUE, 1, CG_INT64, CG_IN_BOTH, IF(POPULATION), cell_count},
+    {"/observables/divisions", CG_ONE_VALUE, 1, CG_INT64, CG_IN_BOTH, IF(POPULATION), divisions},
+    {"/observables/deaths",    CG_ONE_VALUE, 1, CG_INT64, CG_IN_BOTH, IF(POPULATION), deaths},
+    {"/observables/t2s",       CG_ONE_VALUE, 1, CG_INT64, CG_IN_AVM,  IF(POPULATION), t2s},
 };
 /* clang-format on */
 _Static_assert(CG_COUNT(elements) <= CG_MOST_ELEMENTS, "raise CG_MOST_ELEMENTS");
@@ -291,19 +239,21 @@ size_t cg_elements_for(cg_model model, cg_fields fields, const cg_element *list[
     return count;
 }
 
-cg_h5_shape cg_element_shape(const cg_element *element, int32_t cells)
+cg_h5_shape cg_element_shape(const cg_element *element, int32_t cells, bool cells_change)
 {
     const hsize_t rows[] = {[CG_ONE_VALUE] = 1,
                             [CG_THREE_ROWS] = 3,
                             [CG_CELL_ROWS] = (hsize_t)cells,
                             [CG_VERTEX_ROWS] = 2 * (hsize_t)cells};
     const int rank = 1 + (element->rows != CG_ONE_VALUE) + (element->columns > 1);
-    return (cg_h5_shape){rank, {0, rows[element->rows], (hsize_t)element->columns}};
+    return (cg_h5_shape){rank,
+                         {0, rows[element->rows], (hsize_t)element->columns},
+                         cells_change && element->rows >= CG_CELL_ROWS};
 }
 
 size_t cg_element_bytes(const cg_element *element, int32_t cells)
 {
-    const cg_h5_shape shape = cg_element_shape(element, cells);
+    const cg_h5_shape shape = cg_element_shape(element, cells, false);
     return shape.size[1] * shape.size[2] * (element->type == CG_INT32 ? 4 : 8);
 }
 

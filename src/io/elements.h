@@ -19,11 +19,11 @@ typedef struct {
     void (*fill)(const cg_frame *frame, void *values); /* in order of id */
 } cg_element;
 
-enum { CG_MOST_ELEMENTS = 40 };
+enum { CG_MOST_ELEMENTS = 48 };
 
 /* Lists the elements of a run, and returns how many there are. */
 size_t cg_elements_for(cg_model model, cg_fields fields, const cg_element *list[CG_MOST_ELEMENTS]);
 
-cg_h5_shape cg_element_shape(const cg_element *element, int32_t cells);
+cg_h5_shape cg_element_shape(const cg_element *element, int32_t cells, bool cells_change);
 size_t cg_element_bytes(const cg_element *element, int32_t cells);
 hid_t cg_element_type(const cg_element *element);

@@ -228,9 +228,23 @@ void cg_h5_add_array(cg_h5 *h5, const char *path, hid_t type, const void *values
     release(dataset);
 }
 
+static void choose_filler(hid_t creation, hid_t type, bool ragged)
+{
+    const int filler = H5Tget_class(type) == H5T_INTEGER ? -1 : 0;
+    if (ragged)
+        H5Pset_fill_value(creation, H5T_NATIVE_INT, &filler);
+    else
+        H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
+}
+
 hid_t cg_h5_add_series(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, int compression)
 {
-    enum { SMALL_ROW = 16, SMALL_ROWS_PER_CHUNK = 512, LONGEST_CHUNK = 1 << 18 };
+    enum {
+        SMALL_ROW = 16,
+        SMALL_ROWS_PER_CHUNK = 512,
+        LONGEST_CHUNK = 1 << 18,
+        RAGGED_CHUNK = 256
+    };
     cg_h5_shape limit = shape, chunk = shape;
     shape.size[0] = 0;
     limit.size[0] = H5S_UNLIMITED;
@@ -241,9 +255,13 @@ hid_t cg_h5_add_series(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shap
         chunk.size[1] = (shape.size[1] + pieces - 1) / pieces;
     }
 
+    if (shape.ragged) {
+        limit.size[1] = H5S_UNLIMITED;
+        chunk.size[1] = chunk.size[1] > RAGGED_CHUNK ? chunk.size[1] : RAGGED_CHUNK;
+    }
     const hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
     H5Pset_chunk(creation, shape.rank, chunk.size);
-    H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
+    choose_filler(creation, type, shape.ragged);
     /* A compressed chunk of many frames would be rewritten, and put at risk, by each of them. */
     if (compression > 0 && !small) {
         H5Pset_shuffle(creation);
@@ -271,6 +289,13 @@ hid_t cg_h5_open_series(cg_h5 *h5, const char *path)
 
 void cg_h5_resize(cg_h5 *h5, hid_t series, cg_h5_shape shape, hsize_t rows)
 {
+    if (h5->ok && shape.ragged) {
+        hsize_t old[H5S_MAX_RANK] = {0};
+        const hid_t space = H5Dget_space(series);
+        H5Sget_simple_extent_dims(space, old, NULL);
+        release(space);
+        shape.size[1] = old[1] > shape.size[1] ? old[1] : shape.size[1];
+    }
     shape.size[0] = rows;
     if (h5->ok)
         check(h5, H5Dset_extent(series, shape.size), "write to", "it");
@@ -326,7 +351,8 @@ void cg_h5_read_row(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, 
     const hid_t dataset = open_dataset(h5, path, &found);
     bool fits = found.rank == shape.rank && row < found.size[0];
     for (int k = 1; k < shape.rank; k++)
-        fits &= found.size[k] == shape.size[k];
+        fits &= k == 1 && shape.ragged ? found.size[k] >= shape.size[k]
+                                       : found.size[k] == shape.size[k];
     if (!fits)
         cg_h5_reject(h5, "the shape of %s does not match the rest of the file", path);
     if (h5->ok) {

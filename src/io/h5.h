@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
     int rank;
     hsize_t size[CG_H5_MOST_DIMENSIONS];
+    bool ragged; /* a series is as wide as its widest row, and the others end in -1 or 0.0 */
 } cg_h5_shape;
 
 /* Plain h5py refuses a checksummed file whose writer died. */

@@ -2,6 +2,8 @@
 
 #include <strings.h>
 
+#include "cellgpu/recording.h"
+
 bool cg_import_allocate(cg_import *import, cg_model model, int64_t cells, cg_error *error)
 {
     if (!cg_check_cell_count(import->config->model, cells, error) ||
@@ -35,4 +37,20 @@ bool cg_import_box_comment(char *comment, cg_box *box, bool *found, cg_error *er
         return cg_reject(error, "this box differs from an earlier one in the file");
     *found = true;
     return true;
+}
+
+bool cg_import_box_matrix(cg_import *import, const double matrix[4], cg_error *error)
+{
+    import->tissue->box = (cg_box){matrix[0], matrix[3], matrix[1]};
+    import->has_box = true;
+    return matrix[2] == 0 ? cg_box_check(import->tissue->box, error)
+                          : cg_reject(error, "its first box vector does not lie along x");
+}
+
+bool cg_import_pick_frame(const cg_import *import, int64_t frames, int64_t *frame, cg_error *error)
+{
+    if (cg_pick_frame(import->config->frame, frames, frame, error))
+        return true;
+    cg_error_append(error, "; see system.frame");
+    return false;
 }

@@ -15,9 +15,20 @@ typedef struct {
     long *line_of_cell; /* for messages; NULL if the file has no lines */
 } cg_import;
 
-bool cg_import_table(cg_import *import, cg_error *error);
+bool cg_import_table(cg_import *import, cg_text *text, cg_error *error);
 bool cg_import_obj(cg_import *import, cg_error *error);
 bool cg_import_trajectory(cg_import *import, cg_error *error);
+
+/* Files of the original cellGPU. */
+bool cg_is_original_hdf5(const char *path);
+bool cg_import_original_hdf5(cg_import *import, cg_error *error);
+bool cg_is_original_text(const cg_text *text);
+bool cg_import_original_text(cg_import *import, cg_text *text, cg_error *error);
+
+/* Its box is a matrix, row by row, whose columns are the box vectors. */
+bool cg_import_box_matrix(cg_import *import, const double matrix[4], cg_error *error);
+
+bool cg_import_pick_frame(const cg_import *import, int64_t frames, int64_t *frame, cg_error *error);
 
 /* Makes the tissue, with the config's parameters. */
 bool cg_import_allocate(cg_import *import, cg_model model, int64_t cells, cg_error *error);

@@ -183,12 +183,6 @@ static bool build_mesh(obj_file *obj, cg_error *error)
     return true;
 }
 
-static bool blame_file(const obj_file *obj, cg_error *error)
-{
-    cg_error_prefix(error, "%s: ", obj->text.path);
-    return false;
-}
-
 bool cg_import_obj(cg_import *import, cg_error *error)
 {
     obj_file obj = {.import = import};
@@ -197,9 +191,9 @@ bool cg_import_obj(cg_import *import, cg_error *error)
     bool ok = true;
     for (char *line; ok && (line = cg_text_next_line(&obj.text));)
         ok = read_line(&obj, line, error) || cg_text_blame(&obj.text, error);
-    ok = ok && (prepare(&obj, error) || blame_file(&obj, error)) &&
+    ok = ok && (prepare(&obj, error) || cg_blame(error, import->path)) &&
          (build_mesh(&obj, error) || cg_text_blame(&obj.text, error)) &&
-         (cg_tissue_link_polygons(import->tissue, error) || blame_file(&obj, error));
+         (cg_tissue_link_polygons(import->tissue, error) || cg_blame(error, import->path));
     cg_text_close(&obj.text);
     free(obj.vertices.items);
     free(obj.faces.items);

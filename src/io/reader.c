@@ -26,24 +26,22 @@ cg_reader cg_reader_open(const char *path, cg_error *error)
     if (cells < 1 || cells > CG_MOST_CELLS)
         cg_h5_reject(h5, "its positions have an impossible number of cells");
     reader.cells = (int32_t)cells;
+    reader.cells_change = cg_h5_exists(h5, "/particles/cells/id");
     reader.frames = cg_h5_shape_of(h5, steps_path).size[0];
     return reader;
 }
 
 bool cg_reader_close(cg_reader *reader, const char *path)
 {
-    if (cg_h5_close(&reader->h5))
-        return true;
-    cg_error_prefix(reader->h5.error, "%s: ", path);
-    return false;
+    return cg_h5_close(&reader->h5) || cg_blame(reader->h5.error, path);
 }
 
 void cg_reader_get(cg_reader *reader, const char *element, hsize_t frame, hid_t type, int32_t rows,
                    int columns, void *values)
 {
 
-    const cg_h5_shape shape = {1 + (rows > 0) + (columns > 1),
-                               {0, (hsize_t)rows, (hsize_t)columns}};
+    const cg_h5_shape shape = {
+        1 + (rows > 0) + (columns > 1), {0, (hsize_t)rows, (hsize_t)columns}, reader->cells_change};
     cg_h5_read_row(&reader->h5, cg_path_with(element, "/value").text, type, shape, frame, values);
 }
 
@@ -52,6 +50,16 @@ int64_t cg_reader_step(cg_reader *reader, hsize_t frame)
     int64_t step = 0;
     cg_h5_read_row(&reader->h5, steps_path, H5T_NATIVE_INT64, (cg_h5_shape){1, {0}}, frame, &step);
     return step;
+}
+
+int32_t cg_reader_cells(cg_reader *reader, hsize_t frame)
+{
+    int64_t cells = reader->cells;
+    if (reader->cells_change)
+        cg_reader_get(reader, "/observables/cells", frame, H5T_NATIVE_INT64, 0, 1, &cells);
+    if (cells < 1 || cells > reader->cells)
+        cg_h5_reject(&reader->h5, "/observables/cells does not match its positions");
+    return reader->h5.ok ? (int32_t)cells : 0;
 }
 
 double cg_reader_time(cg_reader *reader, hsize_t frame)
@@ -79,6 +87,7 @@ bool cg_trajectory_find_end(const char *path, cg_trajectory_end *end, cg_error *
     end->frames = (int64_t)reader.frames;
     end->last_step = reader.frames > 0 ? cg_reader_step(&reader, reader.frames - 1) : -1;
     end->step_before_last = reader.frames > 1 ? cg_reader_step(&reader, reader.frames - 2) : -1;
+    end->first_cells = (int32_t)cg_h5_get_integer(&reader.h5, "/parameters/system", "cells");
     end->config_text = cg_h5_get_text(&reader.h5, "/parameters", "config");
     return cg_reader_close(&reader, path);
 }
@@ -99,9 +108,12 @@ bool cg_trajectory_average(const char *path, cg_trajectory_means *means, cg_erro
         const hsize_t last = reader.frames - 1;
         const int64_t last_step = cg_reader_step(&reader, last);
         hsize_t first = reader.frames;
+        double cells = 0;
         for (; first > 0 && reader.h5.ok && 2 * cg_reader_step(&reader, first - 1) >= last_step;
              first--) {
-            means->energy_per_cell += observable(&reader, "energy", first - 1) / reader.cells;
+            means->energy_per_cell +=
+                observable(&reader, "energy", first - 1) / cg_reader_cells(&reader, first - 1);
+            cells += cg_reader_cells(&reader, first - 1);
             means->shape_index += observable(&reader, "shape_index", first - 1);
             means->frames++;
         }
@@ -110,7 +122,8 @@ bool cg_trajectory_average(const char *path, cg_trajectory_means *means, cg_erro
         means->rearrangement_rate =
             (observable(&reader, "rearrangements", last) -
              observable(&reader, "rearrangements", first)) /
-            (cg_reader_time(&reader, last) - cg_reader_time(&reader, first)) / reader.cells;
+            (cg_reader_time(&reader, last) - cg_reader_time(&reader, first)) /
+            (cells / (double)means->frames);
         means->last_msd = observable(&reader, "msd", last);
     }
     return cg_reader_close(&reader, path);

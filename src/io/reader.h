@@ -4,10 +4,11 @@
 #include "cellgpu/box.h"
 #include "h5.h"
 
-typedef struct {
+typedef struct cg_reader {
     cg_h5 h5;
     cg_model model;
-    int32_t cells;
+    int32_t cells; /* the most in any frame */
+    bool cells_change;
     hsize_t frames; /* the complete ones */
     long format_version;
 } cg_reader;
@@ -22,5 +23,6 @@ void cg_reader_get(cg_reader *reader, const char *element, hsize_t frame, hid_t 
                    int columns, void *values);
 
 int64_t cg_reader_step(cg_reader *reader, hsize_t frame);
+int32_t cg_reader_cells(cg_reader *reader, hsize_t frame);
 double cg_reader_time(cg_reader *reader, hsize_t frame);
 cg_box cg_reader_box(cg_reader *reader, hsize_t frame);

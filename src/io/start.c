@@ -51,9 +51,16 @@ static bool generate(const cg_config *config, cg_tissue *tissue, cg_notes notes,
 static bool read_any(cg_import *import, cg_error *error)
 {
     if (cg_is_hdf5_file(import->path) || cg_has_suffix(import->path, ".h5"))
-        return cg_import_trajectory(import, error);
-    return cg_has_suffix(import->path, ".obj") ? cg_import_obj(import, error)
-                                               : cg_import_table(import, error);
+        return cg_is_original_hdf5(import->path) ? cg_import_original_hdf5(import, error)
+                                                 : cg_import_trajectory(import, error);
+    if (cg_has_suffix(import->path, ".obj"))
+        return cg_import_obj(import, error);
+    cg_text text;
+    const bool ok = cg_text_open(&text, import->path, error) &&
+                    (cg_is_original_text(&text) ? cg_import_original_text(import, &text, error)
+                                                : cg_import_table(import, &text, error));
+    cg_text_close(&text);
+    return ok;
 }
 
 static bool connect(const cg_import *import, cg_error *error)
@@ -128,10 +135,22 @@ static bool check_scales(const cg_config *config, const cg_tissue *tissue, cg_er
     return true;
 }
 
+static bool start_lineage(const cg_config *config, cg_tissue *tissue, cg_error *error)
+{
+    if (!cg_has_field(config->fields, CG_FIELD_POPULATION))
+        return true;
+    if (tissue->mesh.cells >= CG_SMALLEST_POPULATION)
+        return cg_tissue_add_lineage(tissue, error);
+    cg_error_set(error, CG_BAD_INPUT, "division and death need at least %d cells to start from",
+                 CG_SMALLEST_POPULATION);
+    return cg_config_blame(config, CG_KEY_CELLS, error);
+}
+
 bool cg_start_tissue(cg_config *config, cg_tissue *tissue, cg_notes notes, cg_error *error)
 {
     *tissue = (cg_tissue){0};
     return (config->init == CG_INIT_FILE ? import_file(config, tissue, notes, error)
                                          : generate(config, tissue, notes, error)) &&
-           cg_assign_types(config, tissue, notes, error) && check_scales(config, tissue, error);
+           cg_assign_types(config, tissue, notes, error) && check_scales(config, tissue, error) &&
+           start_lineage(config, tissue, error);
 }

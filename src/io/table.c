@@ -283,20 +283,15 @@ static bool fill_tissue(table *t, cg_error *error)
     return store_types(t, error);
 }
 
-bool cg_import_table(cg_import *import, cg_error *error)
+bool cg_import_table(cg_import *import, cg_text *text, cg_error *error)
 {
-    table t = {.import = import};
-    if (!cg_text_open(&t.text, import->path, error))
-        return false;
+    table t = {.import = import, .text = *text};
     bool ok = true;
     for (char *line; ok && (line = cg_text_next_line(&t.text));)
         ok = read_line(&t, line, error) || cg_text_blame(&t.text, error);
-    if (ok && !fill_tissue(&t, error)) {
-        cg_error_prefix(error, "%s: ", import->path);
-        ok = false;
-    }
+    ok = ok && (fill_tissue(&t, error) || cg_blame(error, import->path));
     import->line_of_cell = t.lines.items;
-    cg_text_close(&t.text);
+
     free(t.fields.items);
     free(t.numbers.items);
     free(t.type_labels.items);

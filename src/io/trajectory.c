@@ -18,7 +18,9 @@ struct cg_trajectory {
     size_t element_count;
     hid_t steps, times;
     hsize_t frames;
+    bool cells_change;
     void *buffer;
+    int32_t buffer_cells;
     cg_scalars scalars;
 };
 
@@ -26,12 +28,21 @@ static const cg_h5_shape one_value = {1, {0}};
 static const char *const shared[] = {"/particles/cells/position/step",
                                      "/particles/cells/position/time"};
 
-size_t cg_trajectory_frame_bytes(cg_model model, int32_t cells, cg_fields fields)
+static cg_fields fields_of(const cg_config *config, const cg_tissue *tissue)
+{
+    cg_fields fields = config->fields;
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        fields |= (cg_fields)(tissue->parameter[which].per_cell != NULL)
+                  << (CG_FIELD_FIRST_PARAMETER + which);
+    return fields;
+}
+
+size_t cg_trajectory_frame_bytes(const cg_config *config, const cg_tissue *tissue)
 {
     const cg_element *elements[CG_MOST_ELEMENTS];
     size_t bytes = sizeof(int64_t) + sizeof(double);
-    for (size_t i = cg_elements_for(model, fields, elements); i-- > 0;)
-        bytes += cg_element_bytes(elements[i], cells);
+    for (size_t i = cg_elements_for(tissue->model, fields_of(config, tissue), elements); i-- > 0;)
+        bytes += cg_element_bytes(elements[i], tissue->mesh.cells);
     return bytes;
 }
 
@@ -83,7 +94,7 @@ static void write_config_text(cg_h5 *h5, const cg_config *config)
 
 static void write_parameters(cg_trajectory *t, const cg_tissue *tissue, const char *backend)
 {
-    const int format = CG_FORMAT_VERSION;
+    const int format = cg_format_version_for(tissue);
     cg_h5_set_numbers(&t->h5, "/parameters", "format_version", H5T_NATIVE_INT, &format, 0);
     cg_h5_set_text(&t->h5, "/parameters", "program_version", CG_VERSION);
     cg_h5_set_text(&t->h5, "/parameters", "backend", backend);
@@ -116,9 +127,9 @@ static void add_elements(cg_trajectory *t, int32_t cells)
         const cg_element *element = t->elements[i];
         char path[96];
         snprintf(path, sizeof path, "%s/value", element->path);
-        t->values[i] =
-            cg_h5_add_series(&t->h5, path, cg_element_type(element),
-                             cg_element_shape(element, cells), (int)t->config->compression);
+        t->values[i] = cg_h5_add_series(&t->h5, path, cg_element_type(element),
+                                        cg_element_shape(element, cells, t->cells_change),
+                                        (int)t->config->compression);
         for (size_t k = 0; k < CG_COUNT(shared); k++) {
             snprintf(path, sizeof path, "%s%s", element->path, strrchr(shared[k], '/'));
             if (strcmp(path, shared[k]) != 0)
@@ -131,8 +142,17 @@ static void add_elements(cg_trajectory *t, int32_t cells)
 
 static bool blame_file(const cg_config *config, cg_error *error)
 {
-    cg_error_prefix(error, "%s: ", config->setting[CG_KEY_FILE].text);
-    return false;
+    return cg_blame(error, config->setting[CG_KEY_FILE].text);
+}
+
+static bool fit_buffer(cg_trajectory *t, const cg_tissue *tissue, cg_error *error)
+{
+    if (t->buffer && t->buffer_cells >= tissue->capacity)
+        return true;
+    free(t->buffer);
+    t->buffer_cells = tissue->capacity;
+    t->buffer = cg_allocate(cg_trajectory_buffer_bytes(t->buffer_cells), 1, error);
+    return t->buffer != NULL;
 }
 
 static cg_trajectory *allocate(const cg_config *config, const cg_tissue *tissue, cg_error *error)
@@ -141,9 +161,9 @@ static cg_trajectory *allocate(const cg_config *config, const cg_tissue *tissue,
     if (!CG_NEW(t, 1, error))
         return NULL;
     t->config = config;
-    t->element_count = cg_elements_for(tissue->model, config->fields, t->elements);
-    t->buffer = cg_allocate(cg_trajectory_buffer_bytes(tissue->mesh.cells), 1, error);
-    if (t->buffer)
+    t->cells_change = tissue->parent != NULL;
+    t->element_count = cg_elements_for(tissue->model, fields_of(config, tissue), t->elements);
+    if (fit_buffer(t, tissue, error))
         return t;
     free(t);
     return NULL;
@@ -197,7 +217,8 @@ static void drop_later_frames(cg_trajectory *t, int32_t cells)
     cg_h5_flush(&t->h5);
     cg_h5_resize(&t->h5, t->times, one_value, t->frames);
     for (size_t i = 0; i < t->element_count; i++)
-        cg_h5_resize(&t->h5, t->values[i], cg_element_shape(t->elements[i], cells), t->frames);
+        cg_h5_resize(&t->h5, t->values[i], cg_element_shape(t->elements[i], cells, t->cells_change),
+                     t->frames);
     cg_h5_flush(&t->h5);
 }
 
@@ -232,7 +253,8 @@ static void write_frame(cg_trajectory *t, const cg_frame *frame)
         const cg_element *element = t->elements[i];
         element->fill(frame, t->buffer);
         cg_h5_append(&t->h5, t->values[i], cg_element_type(element),
-                     cg_element_shape(element, tissue->mesh.cells), t->frames, t->buffer);
+                     cg_element_shape(element, tissue->mesh.cells, t->cells_change), t->frames,
+                     t->buffer);
     }
 
     cg_h5_append(&t->h5, t->times, H5T_NATIVE_DOUBLE, one_value, t->frames, &frame->time);
@@ -244,6 +266,8 @@ static void write_frame(cg_trajectory *t, const cg_frame *frame)
 
 bool cg_trajectory_append(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error)
 {
+    if (!fit_buffer(trajectory, frame->tissue, error))
+        return false;
     trajectory->h5.error = error;
     write_frame(trajectory, frame);
     return trajectory->h5.ok || blame_file(trajectory->config, error);

@@ -6,6 +6,7 @@
 
 #include "cellgpu/checkpoint.h"
 #include "cellgpu/clock.h"
+#include "cellgpu/integers.h"
 #include "cellgpu/layout.h"
 #include "cellgpu/schedule.h"
 #include "cellgpu/selftest.h"
@@ -76,7 +77,7 @@ static bool enter_stage(cg_job *job, cg_error *error)
     const bool is_first_engine = job->engine == NULL;
     cg_hardware same_device = *hardware;
     if (!is_first_engine) {
-        if (!cg_engine_survey(job->engine, error))
+        if (!cg_engine_update_tissue(job->engine, error))
             return false;
         if (!cg_engine_is_on_gpu(job->engine))
             same_device.device.kind = CG_DEVICE_CPU;
@@ -109,20 +110,18 @@ cg_engine_counts cg_job_count(const cg_job *job)
     return counts;
 }
 
-static bool start_engine(cg_job *job, const cg_xy *origin, cg_error *error)
+static bool start_engine(cg_job *job, cg_error *error)
 {
     cg_config *config = job->config;
-    if (origin ? !cg_config_adopt_cells(config, job->tissue.mesh.cells, error)
-               : !cg_start_tissue(config, &job->tissue, job->notes, error))
+    const bool has_checkpoint = job->checkpoint_step >= 0;
+    if (!has_checkpoint && !cg_start_tissue(config, &job->tissue, job->notes, error))
         return false;
-    if (!cg_frame_create(&job->frame, &job->tissue, NULL, error) || !enter_stage(job, error) ||
-        (cg_engine_is_on_gpu(job->engine) &&
-         !cg_selftest_briefly(config->model, &config->hardware, error)))
+    if (!enter_stage(job, error) || (cg_engine_is_on_gpu(job->engine) &&
+                                     !cg_selftest_briefly(config->model, &config->hardware, error)))
         return false;
-    if (origin) {
+    if (has_checkpoint) {
         job->attended_step = job->tissue.step;
         job->frame.has_origin = cg_next_frame_step(config, -1) <= job->tissue.step;
-        memcpy(job->frame.origin, origin, (size_t)job->tissue.mesh.cells * sizeof *origin);
     }
     return cg_job_observe(job, error);
 }
@@ -143,6 +142,7 @@ bool cg_job_open(cg_job *job, cg_config *config, cg_existing existing, cg_notes 
 {
     *job = (cg_job){.config = config,
                     .notes = notes,
+                    .frame.tissue = &job->tissue,
                     .last_saved_step = -1,
                     .attended_step = -1,
                     .observed_step = -1,
@@ -156,13 +156,11 @@ bool cg_job_open(cg_job *job, cg_config *config, cg_existing existing, cg_notes 
     if (existing == CG_RESUME && !resuming && cg_file_exists(checkpoint.text))
         cg_note(notes, "warning: %.400s is gone, so the run starts again", output_of(job));
 
-    cg_xy *origin = NULL;
-    if (resuming && !cg_job_find_state(job, &origin, error))
+    if (resuming && !cg_job_find_state(job, error))
         return false;
     if (cg_job_is_finished(job))
         return true;
-    const bool started = start_engine(job, origin, error);
-    free(origin);
+    const bool started = start_engine(job, error);
     if (started && resuming)
         job->trajectory =
             cg_trajectory_reopen(config, &job->tissue, job->frames, job->attended_step, error);
@@ -175,9 +173,7 @@ int64_t cg_job_next_duty(const cg_job *job)
 {
     const int64_t frame = cg_next_frame_step(job->config, job->tissue.step);
     const int64_t scalars = cg_next_scalar_step(job->config, job->tissue.step);
-    const int64_t sooner = frame < scalars ? frame : scalars,
-                  end = job->stage->values.dynamics.last_step;
-    return sooner < end ? sooner : end;
+    return cg_smaller(cg_smaller(frame, scalars), job->stage->values.dynamics.last_step);
 }
 
 /* Frames that were saved after the checkpoint are made again, and must come out the same. */

@@ -18,7 +18,7 @@ static bool is_usable(const cg_job *job, const cg_checkpoint *checkpoint, cg_err
 }
 
 /* One that is unusable is set aside, or the next checkpoint would push a sound one out instead. */
-static bool load_checkpoint(cg_job *job, cg_xy **origin, cg_error *error)
+static bool load_checkpoint(cg_job *job, cg_error *error)
 {
     for (int age = 0; age < CG_CHECKPOINTS_KEPT; age++) {
         const cg_path path = cg_checkpoint_path(job->config, age);
@@ -29,7 +29,7 @@ static bool load_checkpoint(cg_job *job, cg_xy **origin, cg_error *error)
             is_usable(job, &checkpoint, error)) {
             job->tissue = checkpoint.tissue;
             job->checkpoint_step = job->tissue.step;
-            *origin = checkpoint.origin;
+            job->frame.origin = checkpoint.origin;
             free(checkpoint.config_text);
             return true;
         }
@@ -44,14 +44,15 @@ static bool load_checkpoint(cg_job *job, cg_xy **origin, cg_error *error)
     return true;
 }
 
-bool cg_job_find_state(cg_job *job, cg_xy **origin, cg_error *error)
+bool cg_job_find_state(cg_job *job, cg_error *error)
 {
     const cg_config *config = job->config;
     const char *path = config->setting[CG_KEY_FILE].text;
     cg_trajectory_end end;
     if (!cg_trajectory_find_end(path, &end, error))
         return false;
-    const bool continues = cg_config_continues(config, end.config_text, error);
+    const bool continues = cg_config_continues(config, end.config_text, error) &&
+                           cg_config_adopt_cells(job->config, end.first_cells, error);
     free(end.config_text);
     if (!continues) {
         cg_error_prefix(error, "cannot resume %s: ", path);
@@ -72,11 +73,12 @@ bool cg_job_find_state(cg_job *job, cg_xy **origin, cg_error *error)
         job->frames--;
         job->last_saved_step = end.step_before_last;
     }
-    if (!load_checkpoint(job, origin, error))
+    if (!load_checkpoint(job, error))
         return false;
     cg_note(job->notes, "resuming %s from %s %" PRId64, path,
-            *origin ? "its checkpoint at step"
-                    : "the start, as it has no checkpoint; frames exist up to step",
-            *origin ? job->tissue.step : job->last_saved_step);
+            job->checkpoint_step >= 0
+                ? "its checkpoint at step"
+                : "the start, as it has no checkpoint; frames exist up to step",
+            job->checkpoint_step >= 0 ? job->tissue.step : job->last_saved_step);
     return true;
 }

@@ -150,10 +150,8 @@ bool cg_sweep_plan(cg_sweep *sweep, const cg_config *base, const char *folder, c
                          "\"cells.p0 = 3.7, 3.8\" or \"replicas = 4\"",
                          base->path);
     for (size_t i = 0; i < base->sweep.count; i++) {
-        if (!read_line(sweep, &lines[i], error)) {
-            cg_error_prefix(error, "%s: ", lines[i].setting.place);
-            return false;
-        }
+        if (!read_line(sweep, &lines[i], error))
+            return cg_blame(error, lines[i].setting.place);
     }
     bool ok = true;
     for (int64_t point = 0; ok && point < sweep->points; point += sweep->replicas) {
@@ -226,10 +224,8 @@ bool cg_sweep_config(const cg_sweep *sweep, int64_t point, cg_config *config, cg
     for (size_t k = 0; k < sweep->axis_count; k++) {
         const cg_sweep_axis *axis = &sweep->axes[k];
         if (!cg_config_set_dotted(config, axis->name, cg_sweep_value(sweep, point, k), axis->place,
-                                  error)) {
-            cg_error_prefix(error, "%s: ", axis->place);
-            return false;
-        }
+                                  error))
+            return cg_blame(error, axis->place);
     }
     char seed[24];
     snprintf(seed, sizeof seed, "%" PRIu64,

@@ -4,25 +4,40 @@
 
 #include "cellgpu/memory.h"
 #include "cellgpu/polygons.h"
+#include "cellgpu/sort.h"
 
-bool cg_frame_create(cg_frame *frame, const cg_tissue *tissue, const cg_survey *survey,
-                     cg_error *error)
+static void free_arrays(cg_frame *frame)
 {
-    *frame = (cg_frame){.tissue = tissue, .survey = survey, .centre = tissue->position};
-    return (tissue->model == CG_SPV || CG_NEW(frame->centre, tissue->capacity, error)) &&
-           CG_NEW(frame->index_of_id, tissue->capacity, error) &&
-           CG_NEW(frame->point_of_id, 2 * tissue->capacity, error) &&
-           CG_NEW(frame->origin, tissue->capacity, error);
+    free(frame->cell_order);
+    free(frame->vertex_order);
+    free(frame->centroid);
+    frame->cell_order = frame->vertex_order = NULL;
+    frame->centroid = NULL;
 }
 
 void cg_frame_destroy(cg_frame *frame)
 {
-    if (frame->tissue && frame->centre != frame->tissue->position)
-        free(frame->centre);
-    free(frame->index_of_id);
-    free(frame->origin);
-    free(frame->point_of_id);
+    free_arrays(frame);
+    free(frame->origin.centre);
     *frame = (cg_frame){0};
+}
+
+static bool renew_arrays(cg_frame *frame, cg_error *error)
+{
+    const cg_tissue *tissue = frame->tissue;
+    const int32_t cells = tissue->mesh.cells;
+    free_arrays(frame);
+    if (!frame->has_origin) {
+        free(frame->origin.centre);
+        frame->origin.count = tissue->parent ? tissue->population.next_cell_id : cells;
+        if (!CG_NEW(frame->origin.centre, frame->origin.count, error))
+            return false;
+    }
+    frame->cell_order = cg_order_by_id(tissue->mesh.cell_id, cells, error);
+    if (!frame->cell_order || tissue->model == CG_SPV)
+        return frame->cell_order != NULL;
+    frame->vertex_order = cg_order_by_id(tissue->vertex_id, 2 * cells, error);
+    return frame->vertex_order && CG_NEW(frame->centroid, cells, error);
 }
 
 /* Fills in the centroids, and returns how many cells are crossed or inside out. */
@@ -33,7 +48,7 @@ static int64_t inspect_polygons(cg_frame *frame)
 #pragma omp parallel for reduction(+ : crossed) if (tissue->mesh.cells > 2000)
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
         const cg_polygon polygon = cg_polygon_of(tissue, cell);
-        frame->centre[cell] = polygon.centroid;
+        frame->centroid[cell] = polygon.centroid;
         crossed += polygon.area <= 0 || cg_polygon_crosses_itself(tissue, cell);
     }
     return crossed;
@@ -42,27 +57,38 @@ static int64_t inspect_polygons(cg_frame *frame)
 static cg_xy unwrapped_centre(const cg_frame *frame, int32_t cell)
 {
     const cg_wraps wraps = frame->tissue->cell_wraps[cell];
-    return cg_xy_add(frame->centre[cell], cg_box_vector(frame->tissue->box, wraps.i, wraps.j));
+    return cg_xy_add(cg_frame_centres(frame)[cell],
+                     cg_box_vector(frame->tissue->box, wraps.i, wraps.j));
 }
 
-static cg_xy displacement(const cg_frame *frame, int32_t id)
+static cg_xy *origin_of(const cg_frame *frame, int32_t cell)
 {
-    return cg_xy_sub(unwrapped_centre(frame, frame->index_of_id[id]), frame->origin[id]);
+    return &frame->origin.centre[frame->tissue->mesh.cell_id[cell]];
 }
 
+static cg_xy displacement(const cg_frame *frame, int32_t cell)
+{
+    return cg_xy_sub(unwrapped_centre(frame, cell), *origin_of(frame, cell));
+}
+
+/* Over the cells that were there in the first frame, which have the lowest ids. */
 static double mean_squared_displacement(cg_frame *frame)
 {
-    const int32_t cells = frame->tissue->mesh.cells;
-    for (int32_t id = 0; !frame->has_origin && id < cells; id++)
-        frame->origin[id] = unwrapped_centre(frame, frame->index_of_id[id]);
-
+    const int32_t *order = frame->cell_order;
+    int32_t cells = frame->tissue->mesh.cells;
+    while (cells > 0 && frame->tissue->mesh.cell_id[order[cells - 1]] >= frame->origin.count)
+        cells--;
+    if (cells == 0)
+        return 0;
+    for (int32_t cell = 0; !frame->has_origin && cell < cells; cell++)
+        *origin_of(frame, cell) = unwrapped_centre(frame, cell);
     cg_xy drift = {0, 0};
-    for (int32_t id = 0; id < cells; id++)
-        drift = cg_xy_add(drift, displacement(frame, id));
+    for (int32_t k = 0; k < cells; k++)
+        drift = cg_xy_add(drift, displacement(frame, order[k]));
     drift = cg_xy_scale(1.0 / cells, drift);
     double sum = 0;
-    for (int32_t id = 0; id < cells; id++) {
-        const cg_xy relative = cg_xy_sub(displacement(frame, id), drift);
+    for (int32_t k = 0; k < cells; k++) {
+        const cg_xy relative = cg_xy_sub(displacement(frame, order[k]), drift);
         sum += cg_xy_dot(relative, relative);
     }
     return sum / cells;
@@ -80,8 +106,8 @@ static cg_stress total_stress(const cg_frame *frame)
 {
     const double box_area = cg_box_area(frame->tissue->box);
     cg_stress total = {0, 0, 0};
-    for (int32_t id = 0; id < frame->tissue->mesh.cells; id++) {
-        const int32_t cell = frame->index_of_id[id];
+    for (int32_t k = 0; k < frame->tissue->mesh.cells; k++) {
+        const int32_t cell = frame->cell_order[k];
         const double share = frame->survey->area[cell] / box_area;
         total.xx += share * frame->survey->stress[cell].xx;
         total.xy += share * frame->survey->stress[cell].xy;
@@ -90,14 +116,11 @@ static cg_stress total_stress(const cg_frame *frame)
     return total;
 }
 
-static double kinetic_energy(cg_frame *frame)
+static double kinetic_energy(const cg_frame *frame)
 {
-    const int32_t points = cg_tissue_points(frame->tissue);
-    for (int32_t point = 0; point < points; point++)
-        frame->point_of_id[cg_tissue_point_ids(frame->tissue)[point]] = point;
     double sum = 0;
-    for (int32_t id = 0; id < points; id++) {
-        const cg_xy velocity = frame->survey->velocity[frame->point_of_id[id]];
+    for (int32_t k = 0; k < cg_tissue_points(frame->tissue); k++) {
+        const cg_xy velocity = frame->survey->velocity[cg_frame_point_order(frame)[k]];
         sum += cg_xy_dot(velocity, velocity) / 2;
     }
     return sum;
@@ -119,14 +142,14 @@ bool cg_frame_update(cg_frame *frame, cg_error *error)
     const cg_tissue *tissue = frame->tissue;
     const cg_survey *survey = frame->survey;
     const int32_t cells = tissue->mesh.cells, points = cg_tissue_points(tissue);
-    for (int32_t cell = 0; cell < cells; cell++)
-        frame->index_of_id[tissue->mesh.cell_id[cell]] = cell;
+    if (!renew_arrays(frame, error))
+        return false;
 
     cg_observables seen = {.rearrangements = tissue->rearrangements};
     if (tissue->model == CG_AVM)
         seen.crossed_cells = inspect_polygons(frame);
-    for (int32_t id = 0; id < cells; id++) {
-        const int32_t cell = frame->index_of_id[id];
+    for (int32_t k = 0; k < cells; k++) {
+        const int32_t cell = frame->cell_order[k];
         seen.energy += survey->energy[cell];
         seen.shape_index += survey->perimeter[cell] / sqrt(fabs(survey->area[cell]));
     }

@@ -9,12 +9,6 @@
 #include "cellgpu/sort.h"
 #include "kernels/philox.h"
 
-/* 53 random bits, from 0 up to but not including 1. */
-static double uniform(const uint32_t word[2])
-{
-    return (double)(((uint64_t)word[0] << 32 | word[1]) >> 11) * 0x1p-53;
-}
-
 static void place(cg_tissue *tissue, int32_t cell, double i, double j)
 {
     tissue->position[cell] = cg_box_vector(tissue->box, i, j);
@@ -26,7 +20,8 @@ void cg_layout_random(cg_tissue *tissue, uint64_t seed)
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
         const cg_random_block bits =
             cg_philox(seed, CG_RANDOM_POSITION, tissue->mesh.cell_id[cell], 0);
-        place(tissue, cell, uniform(bits.word), uniform(bits.word + 2));
+        place(tissue, cell, cg_fine_uniform(bits.word[0], bits.word[1]),
+              cg_fine_uniform(bits.word[2], bits.word[3]));
     }
 }
 
@@ -35,7 +30,7 @@ void cg_layout_directors(cg_tissue *tissue, uint64_t seed)
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
         const cg_random_block bits =
             cg_philox(seed, CG_RANDOM_DIRECTOR, tissue->mesh.cell_id[cell], 0);
-        tissue->director[cell] = (2 * uniform(bits.word) - 1) * M_PI;
+        tissue->director[cell] = (2 * cg_fine_uniform(bits.word[0], bits.word[1]) - 1) * M_PI;
     }
 }
 

@@ -77,16 +77,39 @@ bool cg_tissue_link_polygons(cg_tissue *tissue, cg_error *error)
     return true;
 }
 
+bool cg_tissue_gather_polygons(cg_tissue *tissue, const cg_xy *centre, cg_error *error)
+{
+    cg_mesh *mesh = &tissue->mesh;
+    for (int32_t corner = 0; corner < 6 * mesh->cells; corner++) {
+        const int32_t vertex = cg_triangle_of(corner);
+        const cg_xy offset = cg_xy_sub(tissue->position[vertex], centre[mesh->corner_cell[corner]]);
+        const cg_xy boxes = cg_box_fraction(tissue->box, offset);
+        if (!(fabs(boxes.x) + fabs(boxes.y) < 1000))
+            return cg_reject(error, "vertex %d lies a thousand boxes from its cell", vertex);
+        mesh->corner_image[corner] = -cg_box_nearest_image(tissue->box, offset);
+    }
+    return cg_tissue_link_polygons(tissue, error);
+}
+
+cg_xy cg_vertex_at(const cg_tissue *tissue, int32_t corner)
+{
+    if (tissue->model == CG_AVM)
+        return cg_tissue_corner_position(tissue, corner);
+    return cg_xy_add(tissue->position[tissue->mesh.corner_cell[corner]],
+                     cg_circumcentre(cg_tissue_spoke(tissue, corner, cg_next(corner)),
+                                     cg_tissue_spoke(tissue, corner, cg_previous(corner))));
+}
+
 cg_polygon cg_polygon_of(const cg_tissue *tissue, int32_t cell)
 {
     const cg_mesh *mesh = &tissue->mesh;
     const int32_t first = cg_ring_start(mesh, cell);
-    const cg_xy origin = cg_tissue_corner_position(tissue, first);
+    const cg_xy origin = cg_vertex_at(tissue, first);
     cg_xy u = {0, 0}, moment = {0, 0}, sum = {0, 0};
     double twice_area = 0, unsigned_area = 0;
     int32_t sides = 1;
     for (int32_t corner = cg_swing(mesh, first); corner != first; corner = cg_swing(mesh, corner)) {
-        const cg_xy v = cg_xy_sub(cg_tissue_corner_position(tissue, corner), origin);
+        const cg_xy v = cg_xy_sub(cg_vertex_at(tissue, corner), origin);
         twice_area += cg_xy_cross(u, v);
         unsigned_area += fabs(cg_xy_cross(u, v));
         moment = cg_xy_add(moment, cg_xy_scale(cg_xy_cross(u, v), cg_xy_add(u, v)));
@@ -98,7 +121,22 @@ cg_polygon cg_polygon_of(const cg_tissue *tissue, int32_t cell)
     const cg_xy offset = fabs(twice_area) > 0.01 * unsigned_area
                              ? cg_xy_scale(1 / (3 * twice_area), moment)
                              : cg_xy_scale(1.0 / sides, sum);
-    return (cg_polygon){twice_area / 2, cg_xy_add(origin, offset)};
+    return (cg_polygon){twice_area / 2, cg_xy_add(origin, offset), sides};
+}
+
+double cg_perimeter_of(const cg_tissue *tissue, int32_t cell)
+{
+    const int32_t first = tissue->mesh.first_corner[cell];
+    int32_t corner = first;
+    cg_xy from = cg_vertex_at(tissue, first);
+    double perimeter = 0;
+    do {
+        corner = cg_swing(&tissue->mesh, corner);
+        const cg_xy to = cg_vertex_at(tissue, corner), side = cg_xy_sub(to, from);
+        perimeter += sqrt(cg_xy_dot(side, side));
+        from = to;
+    } while (corner != first);
+    return perimeter;
 }
 
 /* Whether c and d lie on opposite sides of the line through a and b, by more than rounding. */

@@ -58,6 +58,25 @@ static void rank_by_key(sorter *s)
         s->rank[s->order[i]] = i;
 }
 
+int32_t *cg_order_by_id(const int32_t *ids, int32_t count, cg_error *error)
+{
+    sorter s = {.key = (uint32_t *)ids, .count = count};
+    if (!CG_NEW(s.order, count, error))
+        return NULL;
+    int32_t placed = 0;
+    for (; placed < count && ids[placed] < count; placed++)
+        s.order[ids[placed]] = placed;
+    const bool has_gaps = placed < count;
+    if (has_gaps && !CG_NEW(s.rank, count, error)) {
+        free(s.order);
+        return NULL;
+    }
+    if (has_gaps)
+        rank_by_key(&s);
+    free(s.rank);
+    return s.order;
+}
+
 static inline void permute(const sorter *s, void *array, size_t size)
 {
     if (!array)
@@ -93,6 +112,7 @@ static void reorder_cells(cg_tissue *tissue, sorter *s, bool has_mesh)
     permute(s, tissue->cell_wraps, sizeof *tissue->cell_wraps);
     permute(s, tissue->director, sizeof *tissue->director);
     permute(s, tissue->species, sizeof *tissue->species);
+    permute(s, tissue->parent, sizeof *tissue->parent);
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         permute(s, tissue->parameter[which].per_cell, sizeof(double));
     if (tissue->model == CG_SPV) {

@@ -19,50 +19,83 @@ bool cg_check_cell_count(cg_model model, int64_t cells, cg_error *error)
     return true;
 }
 
+typedef struct {
+    void *address; /* of the pointer */
+    size_t bytes_per_cell;
+    bool is_optional;
+} array;
+
+enum { ARRAYS = 13 + CG_PARAMETER_COUNT };
+
+static void list_arrays(cg_tissue *tissue, array list[ARRAYS])
+{
+    cg_mesh *mesh = &tissue->mesh;
+    const size_t vertices = tissue->model == CG_AVM ? 2 : 0, points = vertices ? vertices : 1;
+    const array fixed[ARRAYS - CG_PARAMETER_COUNT] = {
+        {&mesh->cell_id, sizeof(int32_t)},
+        {&mesh->first_corner, sizeof(int32_t)},
+        {&mesh->corner_cell, 6 * sizeof(int32_t)},
+        {&mesh->corner_image, 6 * sizeof(cg_image)},
+        {&mesh->opposite, 6 * sizeof(int32_t)},
+        {&tissue->position, points * sizeof(cg_xy)},
+        {&tissue->cell_wraps, sizeof(cg_wraps)},
+        {&tissue->director, sizeof(double)},
+        {&tissue->species, sizeof(int32_t)},
+        {&tissue->vertex_wraps, vertices * sizeof(cg_wraps)},
+        {&tissue->vertex_id, vertices * sizeof(int32_t)},
+        {&tissue->momentum, points * sizeof(cg_xy), true},
+        {&tissue->parent, sizeof(int32_t), true},
+    };
+    memcpy(list, fixed, sizeof fixed);
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        list[CG_COUNT(fixed) + which] =
+            (array){&tissue->parameter[which].per_cell, sizeof(double), true};
+}
+
+bool cg_tissue_reserve(cg_tissue *tissue, int32_t cells, cg_error *error)
+{
+    /* An odd number of cache lines, so that the slots of a row do not share a cache set. */
+    const int32_t capacity = ((cells / CG_PADDING + 1) | 1) * CG_PADDING;
+    array list[ARRAYS];
+    list_arrays(tissue, list);
+    for (const array *a = list; a < list + ARRAYS; a++) {
+        void **pointer = a->address;
+        if (!*pointer && a->is_optional)
+            continue;
+        void *larger = cg_allocate(capacity * a->bytes_per_cell, 1, error);
+        if (!larger)
+            return false;
+        if (*pointer)
+            memcpy(larger, *pointer, tissue->mesh.cells * a->bytes_per_cell);
+        free(*pointer);
+        *pointer = larger;
+    }
+    tissue->capacity = capacity;
+    return true;
+}
+
 bool cg_tissue_create(cg_tissue *tissue, cg_model model, int64_t cells, cg_error *error)
 {
     *tissue = (cg_tissue){.model = model};
-    if (!cg_check_cell_count(model, cells, error))
-        return false;
-    cg_mesh *mesh = &tissue->mesh;
-    mesh->cells = (int32_t)cells;
-    /* An odd number of cache lines, so that the slots of a row do not share a cache set. */
-    tissue->capacity = ((mesh->cells / CG_PADDING + 1) | 1) * CG_PADDING;
-
-    const size_t room = (size_t)tissue->capacity, vertices = model == CG_AVM ? 2 * room : 0;
-    if (!CG_NEW(mesh->cell_id, room, error) || !CG_NEW(mesh->first_corner, room, error) ||
-        !CG_NEW(mesh->corner_cell, 6 * room, error) ||
-        !CG_NEW(mesh->corner_image, 6 * room, error) || !CG_NEW(mesh->opposite, 6 * room, error) ||
-        !CG_NEW(tissue->position, vertices ? vertices : room, error) ||
-        !CG_NEW(tissue->cell_wraps, room, error) || !CG_NEW(tissue->director, room, error) ||
-        !CG_NEW(tissue->species, room, error) || !CG_NEW(tissue->vertex_wraps, vertices, error) ||
-        !CG_NEW(tissue->vertex_id, vertices, error)) {
+    if (!cg_check_cell_count(model, cells, error) ||
+        !cg_tissue_reserve(tissue, (int32_t)cells, error)) {
         cg_tissue_destroy(tissue);
         return false;
     }
-    for (int32_t cell = 0; cell < mesh->cells; cell++)
-        mesh->cell_id[cell] = cell;
-    for (int32_t vertex = 0; model == CG_AVM && vertex < 2 * mesh->cells; vertex++)
+    tissue->mesh.cells = (int32_t)cells;
+    for (int32_t cell = 0; cell < cells; cell++)
+        tissue->mesh.cell_id[cell] = cell;
+    for (int32_t vertex = 0; model == CG_AVM && vertex < 2 * cells; vertex++)
         tissue->vertex_id[vertex] = vertex;
     return true;
 }
 
 void cg_tissue_destroy(cg_tissue *tissue)
 {
-    free(tissue->mesh.cell_id);
-    free(tissue->mesh.first_corner);
-    free(tissue->mesh.corner_cell);
-    free(tissue->mesh.corner_image);
-    free(tissue->mesh.opposite);
-    free(tissue->position);
-    free(tissue->momentum);
-    free(tissue->cell_wraps);
-    free(tissue->director);
-    free(tissue->species);
-    free(tissue->vertex_wraps);
-    free(tissue->vertex_id);
-    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
-        free(tissue->parameter[which].per_cell);
+    array list[ARRAYS];
+    list_arrays(tissue, list);
+    for (const array *a = list; a < list + ARRAYS; a++)
+        free(*(void **)a->address);
     *tissue = (cg_tissue){0};
 }
 
@@ -82,6 +115,20 @@ bool cg_tissue_add_momenta(cg_tissue *tissue, cg_error *error)
 {
     return tissue->momentum ||
            CG_NEW(tissue->momentum, (tissue->model == CG_SPV ? 1 : 2) * tissue->capacity, error);
+}
+
+bool cg_tissue_add_lineage(cg_tissue *tissue, cg_error *error)
+{
+    const int64_t cells = tissue->mesh.cells;
+    if (tissue->parent)
+        return true;
+    if (!CG_NEW(tissue->parent, tissue->capacity, error))
+        return false;
+    for (int32_t cell = 0; cell < cells; cell++)
+        tissue->parent[cell] = CG_NO_CELL;
+    tissue->population =
+        (cg_population){.cells = cells, .next_cell_id = cells, .next_vertex_id = 2 * cells};
+    return true;
 }
 
 double cg_tissue_spacing(const cg_tissue *tissue)

@@ -1,5 +1,6 @@
 """Running the program as a user would, and checking its files independently."""
 
+import copy
 import functools
 import os
 import subprocess
@@ -21,6 +22,8 @@ SECTIONS = {
     "cells": "a0 p0 ka kp v0 dr a0_spread a0_distribution",
     "deform": "shear_rate shear_amplitude shear_period pure_shear_rate dilation_rate"
     " shear_increment increment_every",
+    "population": "division_rate death_rate growth_rate division_size t2_area keep_density"
+    " check_every",
     "topology": "repair t1_length sort_every",
     "output": "file every fields compression checkpoint_every"
     " log_frames origins origin_every scalars_every save",
@@ -83,6 +86,16 @@ class Trajectory(dict):
 
     def box(self, frame=-1):
         return self["cells/box/edges"][frame, :2, :2]
+
+    def living(self, frame):
+        """One frame of a changing tissue, without its placeholders, and with rows for ids."""
+        count, result = self["cells"][frame], copy.copy(self)
+        for name, values in self.items():
+            rows = {"cells": count, "vertices": 2 * count, "vertex_cells": 2 * count}
+            whole = values.ndim == 1 or "box" in name
+            result[name] = values[[frame]] if whole else values[[frame], : rows[name.split("/")[0]]]
+        result["vertex_cells"] = np.searchsorted(result["cells/id"][0], result["vertex_cells"])
+        return result
 
     def unwrapped(self, group="cells"):
         shift = self[f"{group}/image"] @ self["cells/box/edges"]

@@ -20,6 +20,20 @@ CASES = {
     "mixed-spv": dict(init="mixed.csv", dt=0.02, steps=180),
     "mixed-avm": dict(init="mixed.csv", dt=0.02, steps=180, model="avm", t1_length=0.12),
 }
+LIFE = dict(
+    cells=203, v0=0.3, dt=0.02, steps=300, check_every=7, keep_density="yes", death_rate=0.1
+)
+CASES["life-spv"] = dict(LIFE, division_rate=0.2, shear_rate=0.05, self_alignment=1)
+CASES["life-avm"] = dict(
+    LIFE,
+    model="avm",
+    t1_length=0.12,
+    t2_area=0.1,
+    growth_rate=0.2,
+    division_size=1.4,
+    a0_spread=0.3,
+)
+CASES["single-life"] = dict(CASES["life-avm"], precision="single")
 CASES["single-spv"] = dict(CASES["spv"], precision="single")
 CASES["single-ring"] = dict(CASES["ring"], precision="single")
 CASES["single-avm"] = dict(CASES["avm"], precision="single")
@@ -120,4 +134,4 @@ def test_another_seed_gives_another_run():
 def test_selftest_covers_every_back_end():
     report = cellgpu("selftest", program=STANDIN).stdout
     assert "cuda:0 (stand-in" in report and "cpu (scalar" in report
-    assert report.count("same bits") == 28 * (report.count("\ncpu (") + 1)
+    assert report.count("same bits") == 32 * (report.count("\ncpu (") + 1)

@@ -7,9 +7,7 @@
 #include "../backend.h"
 #include "cellgpu/memory.h"
 #include "loops.h"
-
-/* With fewer cells each, threads spend longer at barriers than they save. */
-enum { FEWEST_CELLS_PER_THREAD = 2048 };
+#include "threads.h"
 
 static const cg_cpu_loops *const builds[CG_SIMD_COUNT][CG_PRECISION_COUNT] = {
     [CG_SIMD_SCALAR] = {&cg_loops_scalar_double, &cg_loops_scalar_single},
@@ -28,7 +26,8 @@ typedef struct {
     cg_backend base;
     const cg_cpu_loops *loops;
     cg_model model;
-    int threads;
+    cg_precision precision;
+    cg_thread_count threads;
     cg_list mappings;
 } cpu_backend;
 
@@ -65,16 +64,22 @@ static bool launch(cg_backend *self, const cg_view *view, cg_stage stage, int32_
                    cg_error *error)
 {
     (void)size, (void)error;
-    const cpu_backend *cpu = (cpu_backend *)self;
-    cpu->loops->launch(view, cpu->model, stage, cpu->threads);
+    cpu_backend *cpu = (cpu_backend *)self;
+    const int threads = cg_threads_now(&cpu->threads);
+    if (stage < CG_STAGE_CENSUS)
+        cpu->loops->launch(view, cpu->model, stage, threads);
+    else if (cpu->precision == CG_SINGLE_PRECISION)
+        cg_change_population_single(view, cpu->model, stage, threads);
+    else
+        cg_change_population_double(view, cpu->model, stage, threads);
     return true;
 }
 
 static bool run_steps(cg_backend *self, const cg_view *view, int64_t count, cg_error *error)
 {
     (void)error;
-    const cpu_backend *cpu = (cpu_backend *)self;
-    cpu->loops->run_steps(view, cpu->model, count, cpu->threads);
+    cpu_backend *cpu = (cpu_backend *)self;
+    cpu->loops->run_steps(view, cpu->model, count, cg_threads_now(&cpu->threads));
     return true;
 }
 
@@ -94,15 +99,8 @@ static void close_cpu(cg_backend *self)
     free(cpu);
 }
 
-static int choose_threads(int64_t wanted, int32_t cells)
-{
-    if (wanted != CG_AUTO)
-        return (int)wanted;
-    const int useful = cells / FEWEST_CELLS_PER_THREAD, available = cg_threads_available();
-    return useful < 1 ? 1 : useful < available ? useful : available;
-}
-
-cg_backend *cg_cpu_open(const cg_hardware *hardware, cg_model model, int32_t cells, cg_error *error)
+cg_backend *cg_cpu_open(const cg_hardware *hardware, cg_model model, int32_t cells, cg_notes notes,
+                        cg_error *error)
 {
     cg_simd simd = hardware->simd;
     if (simd == CG_SIMD_AUTO)
@@ -128,8 +126,9 @@ cg_backend *cg_cpu_open(const cg_hardware *hardware, cg_model model, int32_t cel
                                   .close = close_cpu},
                          .loops = builds[simd][hardware->precision],
                          .model = model,
-                         .threads = choose_threads(hardware->threads, cells)};
+                         .precision = hardware->precision,
+                         .threads = cg_threads_choose(hardware->threads, cells, notes)};
     snprintf(cpu->base.name.text, sizeof cpu->base.name.text, "cpu (%s, %d thread%s)",
-             cg_simd_names[simd], cpu->threads, cpu->threads == 1 ? "" : "s");
+             cg_simd_names[simd], cpu->threads.most, cpu->threads.most == 1 ? "" : "s");
     return &cpu->base;
 }

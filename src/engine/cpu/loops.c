@@ -120,6 +120,7 @@ static void run_stage(const cg_view *view, cg_model model, cg_stage stage, cg_te
 
 static void launch(const cg_view *view, cg_model model, cg_stage stage, int threads)
 {
+
     const int64_t step = cg_step_of_stage(view, stage);
     if (cg_stage_is_part_of_step(stage) && cg_has_stopped(view->progress))
         return;

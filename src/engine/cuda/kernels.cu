@@ -2,6 +2,7 @@
  * same launches serve every step and the host need not wait for any. */
 #include "kernels.h"
 
+#include "kernels/population.h"
 #include "kernels/repair.h"
 #include "kernels/steer.h"
 
@@ -65,6 +66,14 @@ __global__ void __launch_bounds__(CG_REPAIR_THREADS, 1) steer(const cg_view view
                  cg_step_of_stage(&view, CG_STAGE_STEER));
 }
 
+template <typename, cg_model model, cg_stage stage>
+__global__ void __launch_bounds__(CG_PASS_THREADS, 1) change_population(const cg_view view)
+{
+    const int32_t element = (int32_t)(blockIdx.x * blockDim.x + threadIdx.x);
+    if (element < cg_pass_size(&view, model, stage))
+        cg_population_pass(&view, model, stage, element);
+}
+
 /* One block for each tissue, whose barriers separate the rounds of flips. */
 template <typename, cg_model model, bool together>
 __global__ void __launch_bounds__(CG_REPAIR_THREADS, 1) repair(const cg_view argument)
@@ -104,6 +113,9 @@ template <cg_model model> static void list_kernels(cg_cuda_kernels *table)
     kernel[CG_STAGE_INDEX] = (const void *)&pass<cg_scalar, model, CG_STAGE_INDEX>;
     kernel[CG_STAGE_SURVEY] = (const void *)&pass<cg_scalar, model, CG_STAGE_SURVEY>;
     kernel[CG_STAGE_REPORT] = (const void *)&pass<cg_scalar, model, CG_STAGE_REPORT>;
+    kernel[CG_STAGE_CENSUS] = (const void *)&change_population<cg_scalar, model, CG_STAGE_CENSUS>;
+    kernel[CG_STAGE_EVENTS] = (const void *)&change_population<cg_scalar, model, CG_STAGE_EVENTS>;
+    kernel[CG_STAGE_GROW] = (const void *)&change_population<cg_scalar, model, CG_STAGE_GROW>;
 }
 
 cg_cuda_kernels CG_KERNELS(void)

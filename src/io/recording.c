@@ -1,0 +1,96 @@
+#include "cellgpu/recording.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "cellgpu/integers.h"
+#include "cellgpu/schedule.h"
+#include "reader.h"
+
+/* Far beyond any real run, and short of what a damaged length would ask for. */
+enum { MOST_ROWS = 1000000000 };
+
+static void *read_start(cg_h5 *h5, const char *path, hid_t type, int64_t count)
+{
+    if (count > MOST_ROWS)
+        cg_h5_reject(h5, "%s has more than %d rows", path, MOST_ROWS);
+    void *values = h5->ok ? cg_allocate((size_t)count, H5Tget_size(type), h5->error) : NULL;
+    h5->ok = values != NULL;
+    if (h5->ok && count > 0)
+        cg_h5_read_row(h5, path, type, (cg_h5_shape){1, {(hsize_t)count}}, 0, values);
+    return values;
+}
+
+bool cg_recording_open(cg_recording *recording, const char *path, cg_error *error)
+{
+    *recording = (cg_recording){.path = path};
+    if (!CG_NEW(recording->reader, 1, error))
+        return false;
+    *recording->reader = cg_reader_open(path, error);
+    cg_h5 *h5 = &recording->reader->h5;
+    recording->model = recording->reader->model;
+    recording->frames = (int64_t)recording->reader->frames;
+    recording->step =
+        read_start(h5, "/particles/cells/position/step", H5T_NATIVE_INT64, recording->frames);
+    recording->time =
+        read_start(h5, "/particles/cells/position/time", H5T_NATIVE_DOUBLE, recording->frames);
+    for (int64_t frame = 0; h5->ok && frame < recording->frames; frame++)
+        if (recording->step[frame] <= (frame ? recording->step[frame - 1] : -1) ||
+            !isfinite(recording->time[frame]))
+            cg_h5_reject(h5, "the step or time of frame %" PRId64 " is damaged", frame);
+    char *text = cg_h5_get_text(h5, "/parameters", "config");
+    const bool ok = text && cg_config_parse(&recording->config, text, error);
+    free(text);
+    return ok || cg_blame(error, path);
+}
+
+void cg_recording_close(cg_recording *recording)
+{
+    cg_error ignored;
+    if (recording->reader) {
+        recording->reader->h5.error = &ignored;
+        cg_h5_close(&recording->reader->h5);
+    }
+    cg_config_destroy(&recording->config);
+    free(recording->reader);
+    free(recording->step);
+    free(recording->time);
+    *recording = (cg_recording){0};
+}
+
+bool cg_recording_has(const cg_recording *recording, const char *path)
+{
+    return cg_h5_exists(&recording->reader->h5, path);
+}
+
+double *cg_recording_series(const cg_recording *recording, const char *path, int64_t *count,
+                            cg_error *error)
+{
+    cg_h5 *h5 = &recording->reader->h5;
+    h5->error = error;
+    *count = cg_smaller(*count, (int64_t)cg_h5_shape_of(h5, path).size[0]);
+    double *values = read_start(h5, path, H5T_NATIVE_DOUBLE, *count);
+    for (int64_t row = 0; h5->ok && row < *count; row++)
+        if (!isfinite(values[row]))
+            cg_h5_reject(h5, "row %" PRId64 " of %s is not a finite number", row, path);
+    if (h5->ok)
+        return values;
+    free(values);
+    cg_blame(error, recording->path);
+    return NULL;
+}
+
+bool cg_pick_frame(int64_t wanted, int64_t frames, int64_t *frame, cg_error *error)
+{
+    *frame = wanted < 0 ? frames + wanted : wanted;
+    return (*frame >= 0 && *frame < frames) ||
+           cg_reject(error, "it has %" PRId64 " frames, so there is no frame %" PRId64, frames,
+                     wanted);
+}
+
+const cg_stage_plan *cg_recording_stage(const cg_recording *recording, int64_t frame)
+{
+    const cg_stage_plan *before = cg_stage_after(&recording->config, recording->step[frame] - 1);
+    return before->values.save ? before
+                               : cg_stage_after(&recording->config, recording->step[frame]);
+}

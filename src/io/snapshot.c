@@ -1,0 +1,175 @@
+/* Reading one frame of a trajectory. Nothing in the file is trusted. */
+#include <stdlib.h>
+
+#include "cellgpu/delaunay.h"
+#include "cellgpu/files.h"
+#include "cellgpu/polygons.h"
+#include "cellgpu/recording.h"
+#include "reader.h"
+
+typedef struct {
+    cg_reader *reader;
+    hsize_t frame;
+    double (*rows)[3]; /* room for any element */
+} source;
+
+static void read_positions(source *s, const char *element, int32_t count, cg_xy *position)
+{
+    cg_reader_get(s->reader, element, s->frame, H5T_NATIVE_DOUBLE, count, 3, s->rows);
+    for (int32_t i = 0; s->reader->h5.ok && i < count; i++) {
+        position[i] = cg_xy_of(s->rows[i][0], s->rows[i][1]);
+        if (!(fabs(position[i].x) <= 1e13 && fabs(position[i].y) <= 1e13))
+            cg_h5_reject(&s->reader->h5, "row %d of %s is not a usable position", i, element);
+    }
+}
+
+static void read_images(source *s, const char *element, int32_t count, cg_wraps *wraps)
+{
+    if (!cg_h5_exists(&s->reader->h5, element))
+        return;
+    cg_reader_get(s->reader, element, s->frame, H5T_NATIVE_DOUBLE, count, 3, s->rows);
+    for (int32_t i = 0; s->reader->h5.ok && i < count; i++) {
+        if (fabs(s->rows[i][0]) <= 1e9 && fabs(s->rows[i][1]) <= 1e9)
+            wraps[i] = (cg_wraps){(int32_t)s->rows[i][0], (int32_t)s->rows[i][1]};
+        else
+            cg_h5_reject(&s->reader->h5, "row %d of %s is not a usable image", i, element);
+    }
+}
+
+/* Where cells divide and die, each frame has its own values. */
+static void read_parameter(source *s, cg_tissue *tissue, cg_parameter which)
+{
+    cg_h5 *h5 = &s->reader->h5;
+    const cg_path path =
+        cg_path_with(s->reader->cells_change ? "/particles/cells/" : "/parameters/cells/",
+                     cg_parameter_names[which]);
+    if (!cg_h5_exists(h5, path.text))
+        return;
+    h5->ok = cg_tissue_vary(tissue, which, h5->error);
+    double *values = tissue->parameter[which].per_cell;
+    if (s->reader->cells_change)
+        cg_reader_get(s->reader, path.text, s->frame, H5T_NATIVE_DOUBLE, tissue->mesh.cells, 1,
+                      values);
+    else
+        cg_h5_read_array(h5, path.text, H5T_NATIVE_DOUBLE, values, (size_t)tissue->mesh.cells);
+    for (int32_t cell = 0; h5->ok && cell < tissue->mesh.cells; cell++)
+        h5->ok =
+            cg_key_check_range(&cg_keys[CG_KEY_FIRST_PARAMETER + which], values[cell], h5->error);
+}
+
+static void read_ids(source *s, int32_t *id, int32_t cells)
+{
+    for (int32_t row = 0; row < cells; row++)
+        id[row] = row;
+    if (s->reader->cells_change)
+        cg_reader_get(s->reader, "/particles/cells/id", s->frame, H5T_NATIVE_INT32, cells, 1, id);
+    for (int32_t row = 0; row < cells; row++)
+        if (id[row] <= (row ? id[row - 1] : CG_NO_CELL))
+            cg_h5_reject(&s->reader->h5, "the id in row %d is out of order", row);
+}
+
+static void read_cell_data(source *s, cg_snapshot *snapshot)
+{
+    cg_h5 *h5 = &s->reader->h5;
+    cg_tissue *tissue = &snapshot->tissue;
+    const int32_t cells = tissue->mesh.cells;
+    read_ids(s, snapshot->id, cells);
+    read_positions(s, "/particles/cells/position", cells, snapshot->centre);
+    read_images(s, "/particles/cells/image", cells, tissue->cell_wraps);
+    if (cg_h5_exists(h5, "/particles/cells/species"))
+        cg_reader_get(s->reader, "/particles/cells/species", s->frame, H5T_NATIVE_INT32, cells, 1,
+                      tissue->species);
+    snapshot->has_directors = cg_h5_exists(h5, "/particles/cells/director");
+    if (snapshot->has_directors)
+        cg_reader_get(s->reader, "/particles/cells/director", s->frame, H5T_NATIVE_DOUBLE, cells, 1,
+                      tissue->director);
+    for (int32_t cell = 0; cell < cells; cell++) {
+        if (!isfinite(tissue->director[cell]))
+            cg_h5_reject(h5, "the director of cell %d is not a finite number", cell);
+        if (fabs(tissue->director[cell]) > 4)
+            tissue->director[cell] = remainder(tissue->director[cell], 2 * M_PI);
+    }
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        read_parameter(s, tissue, which);
+}
+
+static void read_polygons(source *s, cg_snapshot *snapshot)
+{
+    cg_h5 *h5 = &s->reader->h5;
+    cg_tissue *tissue = &snapshot->tissue;
+    const int32_t cells = tissue->mesh.cells;
+    if (!cg_h5_exists(h5, "/particles/vertices/position") || !cg_h5_exists(h5, "/connectivity"))
+        cg_h5_reject(
+            h5, "its polygons need the fields vertices and connectivity, which were switched off");
+    read_positions(s, "/particles/vertices/position", 2 * cells, tissue->position);
+    read_images(s, "/particles/vertices/image", 2 * cells, tissue->vertex_wraps);
+    int32_t *owner = tissue->mesh.corner_cell;
+    cg_reader_get(s->reader, "/connectivity/vertex_cells", s->frame, H5T_NATIVE_INT32, 2 * cells, 3,
+                  owner);
+    for (int32_t corner = 0; h5->ok && corner < 6 * cells; corner++) {
+        const int32_t id = owner[corner];
+        owner[corner] = cg_snapshot_find(snapshot, id);
+        if (owner[corner] < 0)
+            cg_h5_reject(h5, "vertex %d belongs to cell %d, which does not exist",
+                         cg_triangle_of(corner), id);
+    }
+    h5->ok = h5->ok && cg_tissue_gather_polygons(tissue, snapshot->centre, h5->error);
+}
+
+static void read_frame(source *s, cg_snapshot_depth depth, cg_snapshot *snapshot)
+{
+    cg_h5 *h5 = &s->reader->h5;
+    cg_tissue *tissue = &snapshot->tissue;
+    const int32_t cells = cg_reader_cells(s->reader, s->frame);
+    h5->ok = h5->ok &&
+             cg_tissue_create(tissue, depth == CG_WITH_MESH ? s->reader->model : CG_SPV, cells,
+                              h5->error) &&
+             CG_NEW(snapshot->centre, cells, h5->error) && CG_NEW(snapshot->id, cells, h5->error) &&
+             CG_NEW(s->rows, 2 * (size_t)cells, h5->error);
+    if (!h5->ok)
+        return;
+    tissue->box = cg_reader_box(s->reader, s->frame);
+    read_cell_data(s, snapshot);
+    if (tissue->model == CG_AVM) {
+        read_polygons(s, snapshot);
+        return;
+    }
+    int32_t duplicates[2];
+    memcpy(tissue->position, snapshot->centre, (size_t)cells * sizeof(cg_xy));
+    h5->ok = h5->ok && (depth == CG_CENTRES_ONLY || cg_triangulate(tissue, duplicates, h5->error));
+}
+
+bool cg_recording_load(const cg_recording *recording, int64_t frame, cg_snapshot_depth depth,
+                       cg_snapshot *snapshot, cg_error *error)
+{
+    source s = {recording->reader, (hsize_t)frame};
+    s.reader->h5.error = error;
+    cg_snapshot_destroy(snapshot);
+    read_frame(&s, depth, snapshot);
+    snapshot->tissue.step = recording->step[frame];
+    free(s.rows);
+    return s.reader->h5.ok || cg_blame(error, recording->path);
+}
+
+void cg_snapshot_destroy(cg_snapshot *snapshot)
+{
+    cg_tissue_destroy(&snapshot->tissue);
+    free(snapshot->centre);
+    free(snapshot->id);
+    *snapshot = (cg_snapshot){0};
+}
+
+static int compare_ids(const void *a, const void *b)
+{
+    return (*(const int32_t *)a > *(const int32_t *)b) -
+           (*(const int32_t *)a < *(const int32_t *)b);
+}
+
+int32_t cg_snapshot_find(const cg_snapshot *snapshot, int32_t id)
+{
+    const int32_t cells = snapshot->tissue.mesh.cells;
+    if (id >= 0 && id < cells && snapshot->id[id] == id)
+        return id;
+    const int32_t *found = bsearch(&id, snapshot->id, (size_t)cells, sizeof id, compare_ids);
+    return found ? (int32_t)(found - snapshot->id) : -1;
+}
