@@ -5,6 +5,7 @@ string(REGEX MATCH "[0-9.]+" version "${version_line}")
 project(cellgpu VERSION ${version} LANGUAGES C CXX)
 
 option(CELLGPU_CUDA "Build the CUDA back end if nvcc is found" ON)
+option(CELLGPU_CAIRO "Build the renderer if cairo is found" ON)
 option(CELLGPU_TESTS "Build the tests" OFF)
 option(CELLGPU_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -35,6 +36,14 @@ target_link_libraries(cellgpu_core
     PUBLIC cellgpu_flags m
     PRIVATE cellgpu_cgal ${cpu_loops} HDF5::HDF5 ${INIH_LIBRARY} ZLIB::ZLIB)
 target_include_directories(cellgpu_core SYSTEM PRIVATE ${INIH_INCLUDE_DIR})
+
+if(CAIRO_FOUND)
+    target_sources(cellgpu_core
+        PRIVATE src/render/cells.c src/render/labels.c src/render/picture.c src/render/render.c)
+    target_link_libraries(cellgpu_core PRIVATE PkgConfig::CAIRO)
+else()
+    target_sources(cellgpu_core PRIVATE src/render/absent.c)
+endif()
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
 add_library(cellgpu_cli OBJECT ${cli_sources})

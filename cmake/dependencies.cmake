@@ -9,6 +9,11 @@ find_path(INIH_INCLUDE_DIR ini.h REQUIRED)
 find_library(INIH_LIBRARY inih REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
+set(CAIRO_FOUND FALSE)
+if(CELLGPU_CAIRO)
+    pkg_check_modules(CAIRO IMPORTED_TARGET cairo cairo-pdf cairo-svg)
+endif()
+
 if(CELLGPU_CUDA)
     # The toolkit's usual home is often not on the PATH.
     if(NOT CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX})

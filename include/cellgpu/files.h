@@ -15,6 +15,15 @@ cg_path cg_path_with(const char *path, const char *suffix);
 cg_path cg_path_stem(const char *path);
 
 bool cg_file_exists(const char *path);
+bool cg_is_same_file(const char *a, const char *b);
+
+/* Refuses to replace a file unless it is asked to. */
+bool cg_file_may_create(const char *path, bool overwrite, cg_error *error);
+
+/* A file is written under another name, so that a failure leaves the old one whole. Finishing puts
+ * it in place if it was written, and otherwise removes it. */
+cg_path cg_draft_of(const char *path);
+bool cg_draft_finish(const char *path, bool written, cg_error *error);
 
 /* fopen() and fclose() for writing, with errors that name the file. */
 FILE *cg_file_create(const char *path, cg_error *error);

@@ -28,3 +28,7 @@ bool cg_list_append(cg_list *list, const void *item, size_t size, cg_error *erro
 
 /* Like sprintf, into new memory. */
 char *cg_format(cg_error *error, const char *format, ...) CG_PRINTF(2);
+
+/* Lists of char *. The list takes over a text from cg_format(), which may have failed. */
+bool cg_texts_append(cg_list *texts, char *text, cg_error *error);
+void cg_texts_destroy(cg_list *texts);

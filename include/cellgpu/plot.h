@@ -1,4 +1,4 @@
-/* Line plots, drawn by gnuplot. */
+/* Line plots and maps, drawn by gnuplot. */
 #pragma once
 
 #include <stdio.h>
@@ -24,10 +24,25 @@ typedef struct {
     size_t count;
 } cg_plot;
 
-/* Writes a script that holds the data and draws to standard output, in the format of the picture's
- * suffix: .svg, .png or .pdf. */
-bool cg_plot_write_script(const cg_plot *plot, const char *script, const char *picture,
-                          cg_error *error);
+typedef struct {
+    const char *label, **ticks;
+    size_t count;
+} cg_plot_axis;
 
-/* Runs gnuplot on such a script. */
-bool cg_plot_draw(const char *script, const char *picture, cg_error *error);
+/* A grid of coloured tiles. */
+typedef struct {
+    cg_plot_axis axis[2];
+    double *values; /* row by row; NaN leaves a tile empty */
+    const char *label;
+    bool logarithmic;
+    double threshold; /* a line runs between the tiles on its two sides; 0 for none */
+} cg_plot_map;
+
+/* A picture must end in .svg, .png or .pdf. */
+bool cg_plot_check_name(const char *picture, cg_error *error);
+
+bool cg_plot_show(const cg_plot *plot, const char *picture, cg_error *error);
+bool cg_plot_show_map(const cg_plot_map *map, const char *picture, cg_error *error);
+
+/* Writes the script of a plot, which holds the data and draws to standard output. */
+void cg_plot_print(const cg_plot *plot, const char *picture, FILE *script);

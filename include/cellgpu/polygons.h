@@ -26,5 +26,10 @@ typedef struct {
 cg_polygon cg_polygon_of(const cg_tissue *tissue, int32_t cell);
 double cg_perimeter_of(const cg_tissue *tissue, int32_t cell);
 
+static inline double cg_shape_index_of(const cg_tissue *tissue, int32_t cell)
+{
+    return cg_perimeter_of(tissue, cell) / sqrt(fabs(cg_polygon_of(tissue, cell).area));
+}
+
 /* AVM: whether two sides of the cell cross. */
 bool cg_polygon_crosses_itself(const cg_tissue *tissue, int32_t cell);

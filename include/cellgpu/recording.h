@@ -24,6 +24,12 @@ bool cg_recording_has(const cg_recording *recording, const char *path);
 double *cg_recording_series(const cg_recording *recording, const char *path, int64_t *count,
                             cg_error *error);
 
+bool cg_recording_box(const cg_recording *recording, int64_t frame, cg_box *box, cg_error *error);
+
+typedef struct {
+    int64_t first, last, stride;
+} cg_frame_range;
+
 /* A frame as a user counts them: from 0, or from -1 at the end. */
 bool cg_pick_frame(int64_t wanted, int64_t frames, int64_t *frame, cg_error *error);
 

@@ -14,3 +14,6 @@ int64_t cg_next_scalar_step(const cg_config *config, int64_t step);
 
 /* At most; a minimiser that settles early skips some. */
 int64_t cg_count_frames(const cg_config *config);
+
+/* The next of 0 and the rounded powers 10^(j / per_decade). */
+int64_t cg_next_log_lag(int64_t lag, int64_t per_decade);

@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #include "cellgpu/error.h"
+#include "cellgpu/files.h"
 
 /* A whole file as UTF-8, handed out line by line. */
 typedef struct {
@@ -58,3 +59,9 @@ void cg_guess_consider(cg_guess *guess, const char *candidate);
 bool cg_guess_suggest(const cg_guess *guess, cg_error *error);
 
 bool cg_has_suffix(const char *path, const char *suffix);
+
+/* Equal but for letter case and the American spelling of "neighbours". */
+bool cg_is_word(const char *typed, const char *word);
+
+/* Printable UTF-8, for a label. Text in any other encoding is taken for Latin-1. */
+cg_path cg_plain_text(const char *text);

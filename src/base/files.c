@@ -31,6 +31,38 @@ bool cg_file_exists(const char *path)
     return access(path, F_OK) == 0;
 }
 
+bool cg_is_same_file(const char *a, const char *b)
+{
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+bool cg_file_may_create(const char *path, bool overwrite, cg_error *error)
+{
+    struct stat file;
+    if (stat(path, &file) != 0)
+        return true;
+    if (!S_ISREG(file.st_mode))
+        return cg_reject(error, "%.900s is not a plain file; name another output", path);
+    return overwrite ||
+           cg_reject(error, "%.900s exists; add --overwrite to replace it, or name another output",
+                     path);
+}
+
+cg_path cg_draft_of(const char *path)
+{
+    return cg_path_with(path, ".part");
+}
+
+bool cg_draft_finish(const char *path, bool written, cg_error *error)
+{
+    if (written && cg_file_rename(cg_draft_of(path).text, path, error))
+        return true;
+    unlink(cg_draft_of(path).text);
+    return false;
+}
+
 FILE *cg_file_create(const char *path, cg_error *error)
 {
     FILE *file = fopen(path, "w");

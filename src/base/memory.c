@@ -55,3 +55,18 @@ char *cg_format(cg_error *error, const char *format, ...)
     cg_out_of_memory(1, error);
     return NULL;
 }
+
+bool cg_texts_append(cg_list *texts, char *text, cg_error *error)
+{
+    if (text && cg_list_append(texts, (const void *)&text, sizeof text, error))
+        return true;
+    free(text);
+    return false;
+}
+
+void cg_texts_destroy(cg_list *texts)
+{
+    for (size_t k = 0; k < texts->count; k++)
+        free(((char **)texts->items)[k]);
+    free(texts->items);
+}

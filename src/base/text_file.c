@@ -148,3 +148,27 @@ bool cg_text_blame(const cg_text *text, cg_error *error)
     cg_error_prefix(error, "%s:%ld: ", text->path, text->line);
     return false;
 }
+
+static bool convert(const char *from, const char *to, const char *text, char *out, size_t room)
+{
+    iconv_t converter = iconv_open(to, from);
+    if ((intptr_t)converter == -1)
+        return false;
+    size_t left = strlen(text);
+    const bool converted = iconv(converter, (char **)&text, &left, &out, &room) != (size_t)-1;
+    iconv_close(converter);
+    return converted;
+}
+
+cg_path cg_plain_text(const char *text)
+{
+    cg_path plain = {""}, wide;
+    if (convert("UTF-8", "UTF-16LE", text, wide.text, sizeof wide.text))
+        plain = cg_path_with(text, "");
+    else
+        convert("ISO-8859-1", "UTF-8", text, plain.text, sizeof plain.text - 1);
+    for (char *c = plain.text; *c; c++)
+        if ((unsigned char)*c < ' ' || *c == '\x7F')
+            *c = ' ';
+    return plain;
+}

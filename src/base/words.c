@@ -179,3 +179,8 @@ bool cg_has_suffix(const char *path, const char *suffix)
     const size_t length = strlen(path), suffix_length = strlen(suffix);
     return length >= suffix_length && strcasecmp(path + length - suffix_length, suffix) == 0;
 }
+
+bool cg_is_word(const char *typed, const char *word)
+{
+    return strcasecmp(strcasecmp(typed, "neighbors") == 0 ? "neighbours" : typed, word) == 0;
+}

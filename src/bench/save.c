@@ -100,8 +100,11 @@ static bool write_figure(const cg_list *results, cg_figure figure, const curves 
                           gather_curves(results, figure, room)};
     char *script = cg_format(error, "%s/%s.gp", folder, figures[figure].file);
     char *picture = cg_format(error, "%s/%s.svg", folder, figures[figure].file);
-    const bool ok = script && picture && cg_plot_write_script(&plot, script, picture, error);
-    if (ok && !cg_plot_draw(script, picture, error))
+    FILE *file = script && picture ? cg_file_create(script, error) : NULL;
+    if (file)
+        cg_plot_print(&plot, picture, file);
+    const bool ok = file && cg_file_finish(file, script, error);
+    if (ok && !cg_plot_show(&plot, picture, error))
         cg_note(notes, "%s; to draw the figure, run: gnuplot %s > %s", error->message, script,
                 picture);
     free(script);

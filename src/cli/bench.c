@@ -21,15 +21,6 @@ static void print_result(const cg_bench_result *r)
     fflush(stdout);
 }
 
-static bool make_folder(const char *folder, bool overwrite, cg_error *error)
-{
-    const cg_path table = cg_path_with(folder, "/timings.csv");
-    if (!overwrite && cg_file_exists(table.text))
-        return cg_reject(error, "%.900s exists; add --overwrite, or name another folder with -o",
-                         table.text);
-    return cg_folder_create(folder, error);
-}
-
 bool cg_command_bench(const cg_arguments *arguments, cg_error *error)
 {
     const bool quick = arguments->option[CG_OPTION_QUICK] != NULL;
@@ -39,18 +30,18 @@ bool cg_command_bench(const cg_arguments *arguments, cg_error *error)
                           .seconds_per_repeat = quick ? 0.02 : 0.1,
                           .repeats = quick ? 5 : 7,
                           .on_result = print_result};
-    const char *cells = arguments->option[CG_OPTION_CELLS];
     int64_t count = 0;
-    if (cells && !(cg_parse_count(cells, &count) && count >= 100 && count <= CG_MOST_CELLS))
-        return cg_reject(error, "--cells must be a whole number from 100 to %d", CG_MOST_CELLS);
+    if (!cg_option_count(arguments, CG_OPTION_CELLS, 100, CG_MOST_CELLS, &count, error))
+        return false;
     const int32_t only_size = (int32_t)count;
-    if (cells) {
+    if (count > 0) {
         plan.sizes = &only_size;
         plan.size_count = 1;
     }
     const char *folder =
         arguments->option[CG_OPTION_OUTPUT] ? arguments->option[CG_OPTION_OUTPUT] : "bench";
-    if (!make_folder(folder, arguments->option[CG_OPTION_OVERWRITE] != NULL, error))
+    if (!cg_check_output(arguments, cg_path_with(folder, "/timings.csv").text, error) ||
+        !cg_folder_create(folder, error))
         return false;
 
     cg_print_machine();

@@ -1,8 +1,8 @@
 /* The commands, and what they share. */
 #pragma once
 
-#include "cellgpu/config.h"
-#include "cellgpu/memory.h"
+#include "cellgpu/files.h"
+#include "cellgpu/recording.h"
 
 typedef enum {
     CG_OPTION_SET,
@@ -16,6 +16,23 @@ typedef enum {
     CG_OPTION_QUIET,
     CG_OPTION_QUICK,
     CG_OPTION_CELLS,
+    CG_OPTION_PLOT,
+    CG_OPTION_CAGE,
+    CG_OPTION_STAGE,
+    CG_OPTION_FROM,
+    CG_OPTION_MAX,
+    CG_OPTION_SAMPLES,
+    CG_OPTION_BINS,
+    CG_OPTION_Q,
+    CG_OPTION_RADIUS,
+    CG_OPTION_FRAME,
+    CG_OPTION_EVERY,
+    CG_OPTION_COLOR,
+    CG_OPTION_RANGE,
+    CG_OPTION_DIRECTORS,
+    CG_OPTION_WINDOW,
+    CG_OPTION_WIDTH,
+    CG_OPTION_FPS,
     CG_OPTION_COUNT
 } cg_option_id;
 
@@ -48,6 +65,9 @@ bool cg_command_info(const cg_arguments *arguments, cg_error *error);
 bool cg_command_selftest(const cg_arguments *arguments, cg_error *error);
 bool cg_command_bench(const cg_arguments *arguments, cg_error *error);
 bool cg_command_sweep(const cg_arguments *arguments, cg_error *error);
+bool cg_command_analyze(const cg_arguments *arguments, cg_error *error);
+bool cg_command_render(const cg_arguments *arguments, cg_error *error);
+bool cg_command_export(const cg_arguments *arguments, cg_error *error);
 bool cg_command_help(const cg_arguments *arguments, cg_error *error);
 
 const cg_command *cg_find_command(const char *name, cg_error *error);
@@ -59,6 +79,19 @@ void cg_print_machine(void);
 
 /* The config that the first operand, --set and -o describe. It is complete unless it is a sweep. */
 bool cg_load_arguments(const cg_arguments *arguments, cg_config *config, cg_error *error);
+
+/* Each leaves the value as it is if the option is absent. */
+bool cg_option_real(const cg_arguments *arguments, cg_option_id id, double lowest, double highest,
+                    double *value, cg_error *error);
+bool cg_option_count(const cg_arguments *arguments, cg_option_id id, double lowest, double highest,
+                     int64_t *value, cg_error *error);
+
+/* From --frame and --every. By default it is all frames if the output takes many, else the last. */
+bool cg_option_frames(const cg_arguments *arguments, const cg_recording *recording, bool takes_many,
+                      cg_frame_range *frames, cg_error *error);
+
+/* Refuses an output that is an input, or that exists without --overwrite. */
+bool cg_check_output(const cg_arguments *arguments, const char *path, cg_error *error);
 
 /* Prints a line to standard error, clearing any progress line first. A cg_notes. */
 void cg_say(const char *message);

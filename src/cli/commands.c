@@ -1,4 +1,6 @@
 /* The tables of commands and options. */
+#include <limits.h>
+
 #include "cellgpu/text.h"
 #include "cli.h"
 
@@ -17,6 +19,23 @@ const cg_option cg_options[CG_OPTION_COUNT] = {
     [CG_OPTION_QUIET] = {"quiet", NULL, 'q', "print no progress"},
     [CG_OPTION_QUICK] = {"quick", NULL, 0, "up to 16384 cells, in under a minute"},
     [CG_OPTION_CELLS] = {"cells", "N", 0, "only this number of cells"},
+    [CG_OPTION_PLOT] = {"plot", "FILE", 0, "also draw it, as .png, .svg or .pdf"},
+    [CG_OPTION_CAGE] = {"cage", NULL, 0, "take motion relative to each cell's first neighbours"},
+    [CG_OPTION_STAGE] = {"stage", "NAME", 0, "the stage to take; by default the last that is saved"},
+    [CG_OPTION_FROM] = {"from", "TIME", 0, "leave out earlier frames"},
+    [CG_OPTION_MAX] = {"max", "X", 0, "the longest lag, or the largest r, k or shape index"},
+    [CG_OPTION_SAMPLES] = {"samples", "N", 0, "about how many frames or time origins to take (200)"},
+    [CG_OPTION_BINS] = {"bins", "N", 0, "of a histogram (100)"},
+    [CG_OPTION_Q] = {"q", "Q", 0, "the wave number of fs and tau (2 pi / cell spacing)"},
+    [CG_OPTION_RADIUS] = {"radius", "A", 0, "of the overlap (half a cell spacing)"},
+    [CG_OPTION_FRAME] = {"frame", "K", 0, "only this frame; negative counts from the end"},
+    [CG_OPTION_EVERY] = {"every", "N", 0, "only every Nth frame"},
+    [CG_OPTION_COLOR] = {"color", "FIELD", 0, "what the colours show"},
+    [CG_OPTION_RANGE] = {"range", "LOW,HIGH", 0, "of the colour bar"},
+    [CG_OPTION_DIRECTORS] = {"directors", NULL, 0, "draw each cell's direction of self-propulsion"},
+    [CG_OPTION_WINDOW] = {"window", "X0,Y0,X1,Y1", 0, "zoom to this rectangle"},
+    [CG_OPTION_WIDTH] = {"width", "PIXELS", 0, "1600 for a picture and 800 for a movie"},
+    [CG_OPTION_FPS] = {"fps", "N", 0, "frames per second of a movie (10)"},
 };
 
 const cg_command cg_commands[] = {
@@ -37,6 +56,22 @@ const cg_command cg_commands[] = {
     {"info", "[FILE]", "describe a trajectory; with no file, this build and its devices",
      "  cellgpu info spv.h5\n",
      0, 0, 1, cg_command_info},
+    {"analyze", "WHAT FILE...", "print a quantity as CSV, averaged over files or for each point of a sweep",
+     "  cellgpu analyze msd spv.h5 --plot msd.png\n"
+     "  cellgpu analyze diffusion study --from 200 --plot phases.png\n",
+     WITH(PLOT) | WITH(CAGE) | WITH(STAGE) | WITH(FROM) | WITH(MAX) | WITH(SAMPLES) | WITH(BINS) |
+         WITH(Q) | WITH(RADIUS) | WITH(OVERWRITE),
+     2, INT_MAX, cg_command_analyze},
+    {"render", "FILE", "draw the tissue as .png, .svg or .pdf, or film it as .mp4 or .gif",
+     "  cellgpu render spv.h5 -o tissue.png --color neighbours\n"
+     "  cellgpu render spv.h5 -o movie.mp4 --window 0,0,20,20\n",
+     WITH(OUTPUT) | WITH(OVERWRITE) | WITH(FRAME) | WITH(EVERY) | WITH(COLOR) | WITH(RANGE) |
+         WITH(DIRECTORS) | WITH(WINDOW) | WITH(WIDTH) | WITH(FPS),
+     1, 1, cg_command_render},
+    {"export", "FILE", "write polygons for ParaView (.pvd, .vtp), a table (.csv) or a mesh (.obj)",
+     "  cellgpu export spv.h5 -o tissue.pvd\n",
+     WITH(OUTPUT) | WITH(OVERWRITE) | WITH(FRAME) | WITH(EVERY),
+     1, 1, cg_command_export},
     {"selftest", "", "compare every available back end with the scalar one",
      "  cellgpu selftest\n",
      0, 0, 0, cg_command_selftest},
@@ -64,15 +99,4 @@ const cg_command *cg_find_command(const char *name, cg_error *error)
     else if (!cg_guess_suggest(&guess, error))
         cg_error_append(error, "; \"cellgpu --help\" lists the commands");
     return NULL;
-}
-
-bool cg_load_arguments(const cg_arguments *arguments, cg_config *config, cg_error *error)
-{
-    const char *output = arguments->option[CG_OPTION_OUTPUT];
-    if (!cg_config_read(config, arguments->operands[0], arguments->overrides.items,
-                        arguments->overrides.count, error) ||
-        (output && !cg_config_set(config, CG_KEY_FILE, output, "-o", error)))
-        return false;
-    cg_threads_limit(config->hardware.threads);
-    return config->sweep.count > 0 || cg_config_complete(config, error);
 }

@@ -1,3 +1,5 @@
+#include "cellgpu/analysis.h"
+#include "cellgpu/cell_fields.h"
 #include "cli.h"
 
 void cg_print_overview(FILE *stream)
@@ -17,6 +19,19 @@ void cg_print_overview(FILE *stream)
           stream);
 }
 
+static void print_choices(const cg_command *command)
+{
+    if (command->run == cg_command_analyze) {
+        puts("\nWHAT:");
+        for (const cg_quantity *quantity = cg_quantities; quantity->name; quantity++)
+            printf("  %-12s %s\n", quantity->name, quantity->help);
+    } else if (command->run == cg_command_render) {
+        puts("\nFIELD:");
+        for (int field = 0; field < CG_CELL_FIELD_COUNT; field++)
+            printf("  %s\n", cg_cell_field_table[field].name);
+    }
+}
+
 void cg_print_command_help(const cg_command *command)
 {
     printf("Usage: cellgpu %s %s%s\n  %s\n", command->name, command->operands,
@@ -32,6 +47,7 @@ void cg_print_command_help(const cg_command *command)
         if (command->options >> id & 1)
             printf("  %3s --%-22s %s\n", option->letter ? letter : "", name, option->help);
     }
+    print_choices(command);
     printf("\nExamples:\n%s", command->examples);
 }
 

@@ -40,9 +40,7 @@ static bool write_slurm_script(const cg_sweep *sweep, const cg_arguments *argume
             error, "a job needs a --walltime from 5 minutes up, since it stops 2 minutes early");
 
     const cg_path path = cg_path_with(sweep->folder, "/job.sh");
-    if (cg_file_exists(path.text) && !option[CG_OPTION_OVERWRITE])
-        return cg_reject(error, "%.900s exists; add --overwrite to replace it", path.text);
-    if (!cg_folder_create(sweep->folder, error) ||
+    if (!cg_check_output(arguments, path.text, error) || !cg_folder_create(sweep->folder, error) ||
         !cg_sweep_write_slurm_script(sweep, &request, path.text, error))
         return false;
     printf("wrote %s: %" PRId64 " points in %" PRId64 " jobs; submit it with sbatch\n", path.text,

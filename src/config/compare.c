@@ -22,6 +22,15 @@ static bool same_value(const cg_config *a, const cg_config *b, cg_key_id id)
            0;
 }
 
+const cg_key *cg_config_physics_differs(const cg_config *a, const cg_config *b)
+{
+    for (int id = 0; id < CG_KEY_FILE; id++)
+        if (id != CG_KEY_SEED && id != CG_KEY_INIT && id != CG_KEY_FRAME &&
+            !cg_keys[id].may_change && !same_value(a, b, id))
+            return &cg_keys[id];
+    return NULL;
+}
+
 static const char *shown(const cg_config *config, cg_key_id id)
 {
     return config->setting[id].text ? config->setting[id].text : "unset";

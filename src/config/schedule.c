@@ -23,8 +23,7 @@ static int64_t next_multiple(int64_t elapsed, int64_t period)
     return period > 0 ? elapsed + period - elapsed % period : INT64_MAX / 2;
 }
 
-/* Of 0 and the rounded powers 10^(j / per_decade). */
-static int64_t next_lag(int64_t lag, int64_t per_decade)
+int64_t cg_next_log_lag(int64_t lag, int64_t per_decade)
 {
     if (lag < 1)
         return lag < 0 ? 0 : 1;
@@ -41,7 +40,7 @@ static int64_t next_frame_within(const cg_config *stage, int64_t elapsed)
     int64_t next = cg_smaller(stage->steps, next_multiple(elapsed, stage->every));
     for (int64_t origin = 0; stage->log_frames > 0 && origin < stage->origins; origin++) {
         const int64_t start = origin * stage->origin_every;
-        next = cg_smaller(next, start + next_lag(elapsed - start, stage->log_frames));
+        next = cg_smaller(next, start + cg_next_log_lag(elapsed - start, stage->log_frames));
         if (start > elapsed)
             break;
     }

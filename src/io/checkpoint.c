@@ -123,7 +123,7 @@ bool cg_checkpoint_write(const cg_config *config, const cg_frame *frame, cg_erro
 {
     const cg_path newest = cg_checkpoint_path(config, CG_NEWEST_CHECKPOINT);
     const cg_path previous = cg_checkpoint_path(config, CG_PREVIOUS_CHECKPOINT);
-    const cg_path unfinished = cg_path_with(newest.text, ".part");
+    const cg_path unfinished = cg_draft_of(newest.text);
     char *text = cg_config_text(config, error);
     const bool written = text && cg_file_remove(unfinished.text, error) &&
                          write_file(unfinished.text, text, frame, error);

@@ -4,11 +4,21 @@
 
 #include "cellgpu/text.h"
 
-void cg_csv_text(FILE *stream, const char *text)
+static bool is_like_a_formula(const char *text)
 {
     double number;
-    const bool like_a_formula = *text && strchr("=+-@\t\r", *text) && !cg_parse_real(text, &number);
-    if (!like_a_formula && !text[strcspn(text, ",\"\r\n")]) {
+    return *text && strchr("=+-@\t\r", *text) && !cg_parse_real(text, &number);
+}
+
+const char *cg_csv_plain(const char *field)
+{
+    return field + (*field == '\'' && is_like_a_formula(field + 1));
+}
+
+void cg_csv_text(FILE *stream, const char *text)
+{
+    const bool like_a_formula = is_like_a_formula(text);
+    if (!like_a_formula && !text[strcspn(text, ",;\"\r\n")]) {
         fputs(text, stream);
         return;
     }

@@ -1,6 +1,7 @@
 /* A periodic polygon mesh in Wavefront format: "v x y" and "f i j k ..." lines. */
 #include <inttypes.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "cellgpu/memory.h"
 #include "cellgpu/polygons.h"
@@ -14,6 +15,7 @@ typedef struct {
 typedef struct {
     size_t first, sides; /* in the list of face vertices */
     long line;
+    char *values; /* from a comment "# cell type=1 a0=0.9" below it, or NULL */
 } face;
 
 /* One face's corner at a vertex, with the vertices on either side of it. */
@@ -73,6 +75,9 @@ static bool read_line(obj_file *obj, char *line, cg_error *error)
     char *comment = strchr(line, '#');
     if (comment) {
         *comment++ = '\0';
+        if (obj->faces.count > 0 && strncasecmp(comment, " cell ", strlen(" cell ")) == 0 &&
+            strchr(comment, '='))
+            ((face *)obj->faces.items)[obj->faces.count - 1].values = comment + strlen(" cell ");
         if (!cg_import_box_comment(comment, &obj->box, &obj->import->has_box, error))
             return false;
     }
@@ -167,13 +172,54 @@ static bool prepare(obj_file *obj, cg_error *error)
            CG_NEW(obj->corner_count, obj->vertices.count, error);
 }
 
+static bool set_cell_value(cg_import *import, int32_t cell, const char *name, double value,
+                           cg_error *error)
+{
+    cg_tissue *tissue = import->tissue;
+    if (strcasecmp(name, "theta") == 0) {
+        import->has_directors = true;
+        tissue->director[cell] = remainder(value, 2 * M_PI);
+        return true;
+    }
+    if (strcasecmp(name, "type") == 0) {
+        const bool is_valid = value == floor(value) && fabs(value) <= INT32_MAX;
+        tissue->species[cell] = is_valid ? (int32_t)value : 0;
+        return is_valid || cg_reject(error, "the type of this face must be a whole number");
+    }
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
+        if (strcasecmp(name, cg_parameter_names[which]) != 0)
+            continue;
+        if (!cg_key_check_range(&cg_keys[CG_KEY_FIRST_PARAMETER + which], value, error) ||
+            !cg_tissue_vary(tissue, which, error))
+            return false;
+        tissue->parameter[which].per_cell[cell] = value;
+    }
+    return true;
+}
+
+/* Anything else in such a comment is just a comment. */
+static bool read_cell_values(obj_file *obj, int32_t cell, cg_error *error)
+{
+    char *cursor = ((face *)obj->faces.items)[cell].values;
+    for (char *word; cursor && (word = cg_next_word(&cursor, blanks));) {
+        const char *name = strsep(&word, "=");
+        double value;
+        if (word && !cg_parse_real(word, &value))
+            return cg_reject(error, "the %.60s of this face must be a number, not \"%.60s\"", name,
+                             word);
+        if (word && !set_cell_value(obj->import, cell, name, value, error))
+            return false;
+    }
+    return true;
+}
+
 static bool build_mesh(obj_file *obj, cg_error *error)
 {
     cg_tissue *tissue = obj->import->tissue;
     tissue->box = obj->box;
     double twice_area = 0;
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
-        if (!add_face(obj, cell, &twice_area, error))
+        if (!add_face(obj, cell, &twice_area, error) || !read_cell_values(obj, cell, error))
             return false;
     for (int32_t at = 0; at < 2 * tissue->mesh.cells; at++) {
         tissue->position[at] = ((vertex *)obj->vertices.items)[at].position;

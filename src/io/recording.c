@@ -80,6 +80,13 @@ double *cg_recording_series(const cg_recording *recording, const char *path, int
     return NULL;
 }
 
+bool cg_recording_box(const cg_recording *recording, int64_t frame, cg_box *box, cg_error *error)
+{
+    recording->reader->h5.error = error;
+    *box = cg_reader_box(recording->reader, (hsize_t)frame);
+    return recording->reader->h5.ok || cg_blame(error, recording->path);
+}
+
 bool cg_pick_frame(int64_t wanted, int64_t frames, int64_t *frame, cg_error *error)
 {
     *frame = wanted < 0 ? frames + wanted : wanted;

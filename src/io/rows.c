@@ -1,4 +1,4 @@
-#include "rows.h"
+#include "cellgpu/rows.h"
 
 #include <ctype.h>
 #include <stdio.h>

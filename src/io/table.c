@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "cellgpu/rows.h"
 #include "import.h"
-#include "rows.h"
 
 /* The columns that mean something. The parameters follow, in the order of cg_parameter. */
 enum { X, Y, TYPE, THETA, FIRST_PARAMETER, COLUMNS = FIRST_PARAMETER + CG_PARAMETER_COUNT };

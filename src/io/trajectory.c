@@ -182,7 +182,7 @@ cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *ti
                                     const char *backend, cg_error *error)
 {
     const char *path = config->setting[CG_KEY_FILE].text;
-    const cg_path unfinished = cg_path_with(path, ".part");
+    const cg_path unfinished = cg_draft_of(path);
     cg_trajectory *t =
         cg_file_remove(unfinished.text, error) ? allocate(config, tissue, error) : NULL;
     if (!t)
@@ -194,9 +194,7 @@ cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *ti
     if (config->has_scalars)
         cg_scalars_create(&t->scalars, &t->h5);
     cg_h5_sync(&t->h5);
-    t->h5.ok = t->h5.ok && cg_file_rename(unfinished.text, path, error);
-    if (!t->h5.ok)
-        remove(unfinished.text);
+    t->h5.ok = cg_draft_finish(path, t->h5.ok, error);
     return unless_failed(t, error);
 }
 

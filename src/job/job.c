@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #include "cellgpu/checkpoint.h"
 #include "cellgpu/clock.h"
@@ -18,26 +17,17 @@ static const char *output_of(const cg_job *job)
     return job->config->setting[CG_KEY_FILE].text;
 }
 
-static bool is_same_file(const struct stat *file, const char *path)
-{
-    struct stat other;
-    return stat(path, &other) == 0 && other.st_dev == file->st_dev && other.st_ino == file->st_ino;
-}
-
 static bool check_output(const cg_job *job, cg_existing existing, cg_error *error)
 {
     const cg_config *config = job->config;
-    struct stat file;
-    if (stat(output_of(job), &file) != 0)
-        return true;
-    if (!S_ISREG(file.st_mode))
-        return cg_reject(error, "%s is not a plain file; name another output with -o",
-                         output_of(job));
-    if (is_same_file(&file, config->path) ||
-        (config->init == CG_INIT_FILE && is_same_file(&file, config->setting[CG_KEY_INIT].text)))
+    if (!cg_file_may_create(output_of(job), true, error))
+        return false;
+    if (cg_is_same_file(output_of(job), config->path) ||
+        (config->init == CG_INIT_FILE &&
+         cg_is_same_file(output_of(job), config->setting[CG_KEY_INIT].text)))
         return cg_reject(error, "%s is an input of this run; name another output with -o",
                          output_of(job));
-    return existing != CG_KEEP_EXISTING ||
+    return existing != CG_KEEP_EXISTING || !cg_file_exists(output_of(job)) ||
            cg_reject(error,
                      "%s exists; add --resume to continue it or --overwrite to replace it, or "
                      "name another output with -o",

@@ -14,11 +14,7 @@ static bool too_many_points(cg_error *error)
 
 static bool add_value(cg_sweep_axis *axis, const char *text, cg_error *error)
 {
-    char *copy = cg_format(error, "%s", text);
-    if (copy && cg_list_append(&axis->values, (const void *)&copy, sizeof copy, error))
-        return true;
-    free(copy);
-    return false;
+    return cg_texts_append(&axis->values, cg_format(error, "%s", text), error);
 }
 
 /* Twelve digits hide the rounding of the sum, so that 3.7 + 0.1 is the 3.8 a user would type. */
@@ -164,12 +160,8 @@ bool cg_sweep_plan(cg_sweep *sweep, const cg_config *base, const char *folder, c
 
 void cg_sweep_destroy(cg_sweep *sweep)
 {
-    for (size_t axis = 0; axis < sweep->axis_count; axis++) {
-        const cg_list *values = &sweep->axes[axis].values;
-        for (size_t k = 0; k < values->count; k++)
-            free(((char **)values->items)[k]);
-        free(values->items);
-    }
+    for (size_t axis = 0; axis < sweep->axis_count; axis++)
+        cg_texts_destroy(&sweep->axes[axis].values);
     *sweep = (cg_sweep){0};
 }
 

@@ -87,7 +87,7 @@ static bool write_rows(const cg_sweep *sweep, FILE *file, int64_t *done, cg_erro
 bool cg_sweep_summarise(const cg_sweep *sweep, int64_t *done, cg_error *error)
 {
     const cg_path path = cg_path_with(sweep->folder, "/summary.csv");
-    const cg_path unfinished = cg_path_with(path.text, ".part");
+    const cg_path unfinished = cg_draft_of(path.text);
     cg_lock lock;
     *done = 0;
     if (!cg_lock_await(&lock, path.text, error))
@@ -97,8 +97,7 @@ bool cg_sweep_summarise(const cg_sweep *sweep, int64_t *done, cg_error *error)
     if (ok) {
         write_header(sweep, file);
         ok = write_rows(sweep, file, done, error);
-        ok = cg_file_finish(file, unfinished.text, error) && ok &&
-             cg_file_rename(unfinished.text, path.text, error);
+        ok = cg_draft_finish(path.text, cg_file_finish(file, unfinished.text, error) && ok, error);
     }
     cg_lock_release(&lock);
     return ok;

@@ -187,7 +187,9 @@ def test_a_bad_trajectory_is_refused_with_the_cause():
             file[path + "/value"][index] = value
         return refusal(model="avm", init="bad.h5")
 
-    assert "it has 2 frames, so there is no frame 2; see system.frame" in refusal(init="good.h5", frame=2)
+    assert "it has 2 frames, so there is no frame 2; see system.frame" in refusal(
+        init="good.h5", frame=2
+    )
     assert "row 3 of /particles/vertices/position" in complaint(
         "particles/vertices/position", (1, 3), np.nan
     )

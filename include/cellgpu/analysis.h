@@ -1,0 +1,77 @@
+/* Curves and numbers from trajectories. docs/analysis.md defines each. */
+#pragma once
+
+#include <stdint.h>
+#include <stdio.h>
+
+#include "cellgpu/error.h"
+#include "cellgpu/memory.h"
+
+/* A number that is 0 takes its default from the first file. */
+typedef struct {
+    const char *stage; /* NULL for the last that is saved */
+    double from;       /* earlier frames are left out */
+    double max;        /* the end of the table's first column */
+    double q, radius;
+    int64_t samples, bins;
+    bool cage;
+} cg_analysis_options;
+
+enum { CG_MOST_VALUES = 3 };
+
+/* Options that only some quantities have, as bits. */
+enum { CG_USES_CAGE = 1, CG_USES_Q = 2, CG_USES_RADIUS = 4, CG_USES_BINS = 8, CG_USES_MAX = 16 };
+
+typedef struct cg_measurement cg_measurement;
+typedef struct cg_pool cg_pool;
+
+typedef struct {
+    const char *name, *help;
+    const char *x_name; /* NULL if the result is a single row */
+    const char *value_names[CG_MOST_VALUES];
+    const char *label; /* of the first value, in a plot */
+    unsigned uses;
+    bool log_x, log_y;
+    double threshold; /* of the first value, between two phases; or 0 */
+    /* Adds one file's samples to the pool, and turns the pooled sums into a row's values. */
+    bool (*measure)(cg_measurement *measurement, cg_error *error);
+    void (*estimate)(const cg_pool *pool, size_t row, double *values);
+    const char *why_undefined; /* for a first value that is missing */
+} cg_quantity;
+
+extern const cg_quantity cg_quantities[]; /* ends in one with no name */
+const cg_quantity *cg_find_quantity(const char *name, cg_error *error);
+
+/* NaN marks a value or an error that is not defined. */
+typedef struct {
+    double x, samples;
+    double value[CG_MOST_VALUES], error[CG_MOST_VALUES];
+} cg_result_row;
+
+/* Files that are averaged together, and their result. */
+typedef struct {
+    cg_list paths;  /* char *, owned */
+    cg_list values; /* char *, owned: one for each swept key */
+    cg_list rows;   /* cg_result_row */
+} cg_group_of_runs;
+
+/* Start it as {0}. */
+typedef struct {
+    cg_list keys;   /* char *, owned; empty unless it is a sweep */
+    cg_list groups; /* cg_group_of_runs */
+} cg_study;
+
+bool cg_study_of_files(cg_study *study, char *const *paths, size_t count, cg_error *error);
+
+/* The finished points of a sweep, with the replicas of each as one group. */
+bool cg_study_of_sweep(cg_study *study, const char *folder, cg_notes notes, cg_error *error);
+void cg_study_destroy(cg_study *study);
+
+bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_group_of_runs *group,
+                cg_notes notes, cg_error *error);
+
+void cg_study_print(const cg_study *study, const cg_quantity *quantity, FILE *stream);
+
+/* Curves; or for a single number, a line over one swept key or a phase diagram over two. */
+bool cg_study_plot(const cg_study *study, const cg_quantity *quantity, bool cage,
+                   const char *picture, cg_error *error);

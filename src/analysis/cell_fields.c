@@ -1,0 +1,157 @@
+#include "cellgpu/cell_fields.h"
+
+#include <stdlib.h>
+
+#include "cellgpu/polygons.h"
+#include "cellgpu/text.h"
+#include "tracks.h"
+
+const cg_cell_field_info cg_cell_field_table[CG_CELL_FIELD_COUNT] = {
+    [CG_CELL_TYPE] = {"type", "type"},
+    [CG_CELL_NEIGHBOURS] = {"neighbours", "neighbours"},
+    [CG_CELL_AREA] = {"area", "area"},
+    [CG_CELL_PERIMETER] = {"perimeter", "perimeter"},
+    [CG_CELL_SHAPE] = {"shape_index", "shape index"},
+    [CG_CELL_DISPLACEMENT] = {"displacement", "displacement since the first frame"},
+    [CG_CELL_ENERGY] = {"energy", "energy"},
+    [CG_CELL_STRESS] = {"stress", "mean normal stress"},
+    [CG_CELL_SHEAR_STRESS] = {"shear_stress", "shear stress"},
+};
+
+enum { MECHANICAL = 1U << CG_CELL_ENERGY | 1U << CG_CELL_STRESS | 1U << CG_CELL_SHEAR_STRESS };
+
+bool cg_find_cell_field(const char *name, cg_cell_field *field, cg_error *error)
+{
+    name = cg_is_word(name, "shape") ? "shape_index" : cg_is_word(name, "species") ? "type" : name;
+    for (*field = 0; *field < CG_CELL_FIELD_COUNT; ++*field)
+        if (cg_is_word(name, cg_cell_field_table[*field].name))
+            return true;
+    cg_error_set(error, CG_BAD_INPUT, "unknown field \"%.60s\"", name);
+    for (int k = 0; k < CG_CELL_FIELD_COUNT; k++)
+        cg_error_append(error, "%s%s", k ? ", " : "; the fields are ", cg_cell_field_table[k].name);
+    return false;
+}
+
+unsigned cg_possible_cell_fields(const cg_recording *recording)
+{
+    unsigned fields = (1U << CG_CELL_FIELD_COUNT) - 1;
+    bool simple_shear = false, pure_shear = false;
+    for (size_t k = 0; k < recording->config.stage_count; k++) {
+        const cg_dynamics *d = &recording->config.stages[k].values.dynamics;
+        simple_shear |= cg_is_used(d, &d->deform.shear_rate) || d->deform.shear_amplitude != 0 ||
+                        d->deform.shear_increment != 0;
+        pure_shear |= cg_is_used(d, &d->deform.pure_shear_rate);
+    }
+    if (!cg_recording_has(recording, "/particles/cells/image") || (simple_shear && pure_shear))
+        fields &= ~(1U << CG_CELL_DISPLACEMENT);
+    if (!cg_recording_has(recording, "/particles/cells/species"))
+        fields &= ~(1U << CG_CELL_TYPE | (recording->config.line_tension ? MECHANICAL : 0));
+    return fields;
+}
+
+const char *cg_type_name(const cg_recording *recording, int32_t species)
+{
+    return species >= 0 && species < recording->config.type_count
+               ? recording->config.types[species].name
+               : NULL;
+}
+
+static void store(const cg_scene *scene, cg_cell_field field, int32_t cell, double value)
+{
+    if (scene->value[field])
+        scene->value[field][cell] = value;
+}
+
+static void find_geometry(const cg_scene *scene)
+{
+    const cg_tissue *tissue = &scene->snapshot.tissue;
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
+        const cg_polygon polygon = cg_polygon_of(tissue, cell);
+        const double perimeter = cg_perimeter_of(tissue, cell);
+        store(scene, CG_CELL_TYPE, cell, tissue->species[cell]);
+        store(scene, CG_CELL_NEIGHBOURS, cell, polygon.sides);
+        store(scene, CG_CELL_AREA, cell, polygon.area);
+        store(scene, CG_CELL_PERIMETER, cell, perimeter);
+        store(scene, CG_CELL_SHAPE, cell, perimeter / sqrt(fabs(polygon.area)));
+    }
+}
+
+static bool find_displacements(const cg_scene *scene, const cg_recording *recording, int64_t frame,
+                               cg_error *error)
+{
+    cg_tracks tracks;
+    cg_xy *moved = NULL;
+    const cg_places *first =
+        cg_tracks_open(&tracks, recording, error) ? cg_tracks_at(&tracks, 0, 0, error) : NULL;
+    const cg_places *now = first ? cg_tracks_at(&tracks, frame, 1, error) : NULL;
+    const bool ok = now && CG_NEW(moved, first->cells, error) &&
+                    cg_find_displacements(first, now, moved, error);
+    for (int32_t cell = 0; ok && cell < now->cells; cell++)
+        store(scene, CG_CELL_DISPLACEMENT, cell, NAN);
+    for (int32_t cell = 0; ok && cell < first->cells; cell++) {
+        const int32_t row = cg_snapshot_find(&scene->snapshot, first->id[cell]);
+        if (row >= 0)
+            store(scene, CG_CELL_DISPLACEMENT, row, hypot(moved[cell].x, moved[cell].y));
+    }
+    cg_tracks_close(&tracks);
+    free(moved);
+    return ok;
+}
+
+/* By the kernels themselves, so these fields need not have been saved. */
+static bool find_mechanics(cg_scene *scene, const cg_recording *recording, int64_t frame,
+                           cg_error *error)
+{
+    cg_tissue *tissue = &scene->snapshot.tissue;
+    const cg_config *stage = &cg_recording_stage(recording, frame)->values;
+    cg_dynamics dynamics = stage->dynamics;
+    dynamics.kind = CG_ACTIVE;
+    dynamics.population.check_every = dynamics.pinned_types = 0;
+    dynamics.survey_stress = true;
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        tissue->parameter[which].uniform = stage->parameter[which];
+    for (int32_t cell = 0; dynamics.line_tension && cell < tissue->mesh.cells; cell++)
+        if (!cg_type_name(recording, tissue->species[cell]))
+            return cg_reject(error, "%s: row %d has a type that its config lacks", recording->path,
+                             cell);
+
+    const cg_hardware hardware = {.device = {CG_DEVICE_CPU}, .threads = 1};
+    cg_engine *engine = cg_engine_create(tissue, &dynamics, &hardware, NULL, error);
+    const bool ok = engine && cg_engine_survey(engine, error);
+    for (int32_t cell = 0; ok && cell < tissue->mesh.cells; cell++) {
+        const cg_survey *survey = cg_engine_findings(engine);
+        store(scene, CG_CELL_ENERGY, cell, survey->energy[cell]);
+        store(scene, CG_CELL_STRESS, cell, (survey->stress[cell].xx + survey->stress[cell].yy) / 2);
+        store(scene, CG_CELL_SHEAR_STRESS, cell, survey->stress[cell].xy);
+    }
+    cg_engine_destroy(engine);
+    return ok;
+}
+
+bool cg_scene_load(cg_scene *scene, const cg_recording *recording, int64_t frame, unsigned fields,
+                   cg_error *error)
+{
+    cg_scene_destroy(scene);
+    if (fields & ~cg_possible_cell_fields(recording) & ~(1U << CG_CELL_DISPLACEMENT))
+        return cg_reject(error, "%s: this needs the field species, which was switched off",
+                         recording->path);
+    if (!cg_recording_load(recording, frame, CG_WITH_MESH, &scene->snapshot, error))
+        return false;
+    scene->time = recording->time[frame];
+    for (int field = 0; field < CG_CELL_FIELD_COUNT; field++)
+        if (fields >> field & 1 &&
+            !CG_NEW(scene->value[field], scene->snapshot.tissue.mesh.cells, error))
+            return false;
+    find_geometry(scene);
+    return (!scene->value[CG_CELL_DISPLACEMENT] ||
+            find_displacements(scene, recording, frame, error)) &&
+           (!(fields & MECHANICAL) || find_mechanics(scene, recording, frame, error));
+}
+
+void cg_scene_destroy(cg_scene *scene)
+{
+    cg_snapshot_destroy(&scene->snapshot);
+    for (int field = 0; field < CG_CELL_FIELD_COUNT; field++)
+        free(scene->value[field]);
+    *scene = (cg_scene){0};
+}

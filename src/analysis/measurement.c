@@ -1,0 +1,148 @@
+#include "measurement.h"
+
+#include <stdlib.h>
+#include <strings.h>
+
+#include "cellgpu/integers.h"
+
+enum { BLOCKS_OF_ONE_FILE = 8 };
+
+int cg_block_of(const cg_measurement *measurement, size_t sample, size_t samples)
+{
+    return measurement->block >= 0 ? measurement->block
+                                   : (int)(BLOCKS_OF_ONE_FILE * sample / samples);
+}
+
+/* The frames just after an origin of a log-spaced series would only repeat its sample. */
+static bool is_origin(const cg_config *stage, int64_t step)
+{
+    const int64_t elapsed = step - stage->dynamics.first_step;
+    return stage->log_frames == 0 || (stage->every > 0 && elapsed % stage->every == 0) ||
+           (elapsed % stage->origin_every == 0 && elapsed / stage->origin_every < stage->origins);
+}
+
+bool cg_choose_frames(const cg_measurement *measurement, bool origins_only, cg_list *frames,
+                      cg_error *error)
+{
+    const int64_t *step = measurement->recording.step;
+    const int64_t gap =
+        (step[measurement->last] - step[measurement->first]) / measurement->options->samples;
+    int64_t due = 0;
+    for (int64_t frame = measurement->first; frame <= measurement->last; frame++) {
+        if (step[frame] < due || (origins_only && !is_origin(measurement->stage, step[frame])))
+            continue;
+        due = step[frame] + gap;
+        if (!cg_list_append(frames, &frame, sizeof frame, error))
+            return false;
+    }
+    return true;
+}
+
+int64_t cg_next_even_lag(int64_t lag, int64_t every)
+{
+    return every > 0 ? (lag / every + cg_larger(1, lag / every / 50)) * every : INT64_MAX;
+}
+
+void cg_mark_long_lags(const cg_measurement *measurement, double span)
+{
+    cg_pool_row *rows = measurement->pool->rows.items;
+    for (size_t k = 0; measurement->block < 0 && k < measurement->pool->rows.count; k++)
+        rows[k].is_correlated = rows[k].x > 1.000001 * span / 4;
+}
+
+bool cg_sample_frames(cg_measurement *measurement, cg_snapshot_depth depth, cg_sampler sample,
+                      cg_error *error)
+{
+    cg_list frames = {0};
+    cg_snapshot snapshot = {0};
+    bool ok = cg_choose_frames(measurement, false, &frames, error);
+    for (size_t k = 0; ok && k < frames.count; k++)
+        ok = cg_recording_load(&measurement->recording, ((int64_t *)frames.items)[k], depth,
+                               &snapshot, error) &&
+             sample(measurement, &snapshot, cg_block_of(measurement, k, frames.count), error);
+    cg_snapshot_destroy(&snapshot);
+    free(frames.items);
+    return ok;
+}
+
+/* Stages differ in their physics, so an average stays within one. */
+static bool choose_stage(cg_measurement *m, cg_error *error)
+{
+    const cg_recording *recording = &m->recording;
+    const cg_config *config = &recording->config;
+    const char *wanted = m->options->stage;
+    const cg_stage_plan *stage = cg_recording_stage(recording, recording->frames - 1);
+    if (!wanted && !stage->values.save && recording->frames > 1)
+        stage = cg_recording_stage(recording, recording->frames - 2);
+    for (size_t k = 0; wanted && k < config->stage_count; k++)
+        if (config->stages[k].name && strcasecmp(config->stages[k].name, wanted) == 0)
+            stage = &config->stages[k];
+    if (wanted && (!stage->name || strcasecmp(stage->name, wanted) != 0))
+        return cg_reject(error, "it has no [stage %.60s]", wanted);
+
+    m->stage = &stage->values;
+    const cg_dynamics *dynamics = &m->stage->dynamics;
+    for (m->last = recording->frames - 1;
+         m->last >= 0 && recording->step[m->last] > dynamics->last_step;)
+        m->last--;
+    if (!wanted && recording->step[0] < dynamics->first_step)
+        cg_note(m->notes, "taking the frames of [stage %s]; --stage chooses another", stage->name);
+    while (m->first <= m->last && (recording->step[m->first] < dynamics->first_step ||
+                                   recording->time[m->first] < m->options->from * (1 - 1e-12)))
+        m->first++;
+    return m->first <= m->last ||
+           cg_reject(error, "no frame of this stage lies at or after time %g", m->options->from);
+}
+
+static bool find_scales(cg_measurement *m, cg_error *error)
+{
+    cg_snapshot snapshot = {0};
+    const bool ok = cg_recording_load(&m->recording, m->first, CG_CENTRES_ONLY, &snapshot, error);
+    const cg_tissue *tissue = &snapshot.tissue;
+    const cg_cell_values v0 = {m->stage->parameter[CG_V0], tissue->parameter[CG_V0].per_cell};
+    const cg_cell_values dr = {m->stage->parameter[CG_DR], tissue->parameter[CG_DR].per_cell};
+    double sum = 0;
+    for (int32_t cell = 0; ok && cell < tissue->mesh.cells; cell++)
+        sum += pow(cg_cell_value(&v0, cell), 2) / (2 * cg_cell_value(&dr, cell));
+    const bool is_defined =
+        m->stage->dynamics.kind == CG_ACTIVE && m->stage->dynamics.ramp_count == 0 && isnormal(sum);
+    m->free_diffusion = is_defined ? sum / tissue->mesh.cells : NAN;
+    m->spacing = cg_tissue_spacing(tissue);
+    cg_snapshot_destroy(&snapshot);
+    return ok;
+}
+
+static bool open_measurement(cg_measurement *m, const char *path, cg_error *error)
+{
+    if (!cg_recording_open(&m->recording, path, error))
+        return false;
+    if (m->recording.frames == 0)
+        return cg_reject(error, "%s: it has no frames yet", path);
+    return (choose_stage(m, error) || cg_blame(error, path)) && find_scales(m, error);
+}
+
+bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_group_of_runs *group,
+                cg_notes notes, cg_error *error)
+{
+    char *const *paths = group->paths.items;
+    cg_pool pool = {0};
+    cg_measurement first = {.options = &options,
+                            .pool = &pool,
+                            .block = group->paths.count > 1 ? 0 : -1,
+                            .notes = notes};
+    bool ok = open_measurement(&first, paths[0], error) && quantity->measure(&first, error);
+    for (size_t k = 1; ok && k < group->paths.count; k++) {
+        cg_measurement m = {.options = &options, .pool = &pool, .block = (int)(k % CG_MOST_BLOCKS)};
+        ok = open_measurement(&m, paths[k], error) && quantity->measure(&m, error);
+        const cg_key *key = ok ? cg_config_physics_differs(first.stage, m.stage) : NULL;
+        if (key)
+            cg_note(notes,
+                    "warning: %.400s and %.400s differ in %s.%s, and are averaged all the same",
+                    paths[0], paths[k], key->section, key->name);
+        cg_recording_close(&m.recording);
+    }
+    ok = ok && cg_pool_estimate(&pool, quantity, &group->rows, error);
+    cg_recording_close(&first.recording);
+    free(pool.rows.items);
+    return ok;
+}

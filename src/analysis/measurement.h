@@ -1,0 +1,60 @@
+/* One file's part in an analysis: which frames and lags to take, and where their samples go. */
+#pragma once
+
+#include "cellgpu/recording.h"
+#include "pool.h"
+
+struct cg_measurement {
+    cg_analysis_options *options; /* shared by the files, the first of which fills in defaults */
+    cg_recording recording;
+    const cg_config *stage;
+    int64_t first, last;   /* frames */
+    double spacing;        /* of the cells in the first */
+    double free_diffusion; /* the mean of v0^2 / (2 dr), or NaN */
+    cg_pool *pool;
+    int block; /* of all its samples, or -1 if it is the only file and is cut into blocks */
+    cg_notes notes;
+};
+
+/* The block of one of several samples that follow each other in time. */
+int cg_block_of(const cg_measurement *measurement, size_t sample, size_t samples);
+
+/* Each appends int64_t. Frames are spread evenly in time, and only some are time origins. */
+bool cg_choose_frames(const cg_measurement *measurement, bool origins_only, cg_list *frames,
+                      cg_error *error);
+
+/* The next multiple of `every` in a series that thins out to 2% apart. */
+int64_t cg_next_even_lag(int64_t lag, int64_t every);
+
+/* Leaves out the errors of the lags that are too long for one file's blocks. */
+void cg_mark_long_lags(const cg_measurement *measurement, double span);
+
+/* Calls `sample` on each chosen frame. */
+typedef bool (*cg_sampler)(cg_measurement *measurement, const cg_snapshot *snapshot, int block,
+                           cg_error *error);
+bool cg_sample_frames(cg_measurement *measurement, cg_snapshot_depth depth, cg_sampler sample,
+                      cg_error *error);
+
+static inline void cg_default_to(double *option, double value)
+{
+    if (*option == 0)
+        *option = value;
+}
+
+/* The `measure` and `estimate` functions of the table. */
+bool cg_measure_msd(cg_measurement *measurement, cg_error *error);
+bool cg_measure_diffusion(cg_measurement *measurement, cg_error *error);
+bool cg_measure_scattering(cg_measurement *measurement, cg_error *error);
+bool cg_measure_overlap(cg_measurement *measurement, cg_error *error);
+bool cg_measure_stress(cg_measurement *measurement, cg_error *error);
+bool cg_measure_pairs(cg_measurement *measurement, cg_error *error);
+bool cg_measure_structure_factor(cg_measurement *measurement, cg_error *error);
+bool cg_measure_psi6(cg_measurement *measurement, cg_error *error);
+bool cg_measure_neighbours(cg_measurement *measurement, cg_error *error);
+bool cg_measure_shapes(cg_measurement *measurement, cg_error *error);
+bool cg_measure_means(cg_measurement *measurement, cg_error *error);
+bool cg_measure_mixing(cg_measurement *measurement, cg_error *error);
+
+void cg_estimate_chi4(const cg_pool *pool, size_t row, double *values);
+void cg_estimate_diffusion(const cg_pool *pool, size_t row, double *values);
+void cg_estimate_relaxation(const cg_pool *pool, size_t row, double *values);

@@ -1,0 +1,79 @@
+/* The table of what `cellgpu analyze` can work out. */
+#include <strings.h>
+
+#include "cellgpu/text.h"
+#include "measurement.h"
+
+static void means(const cg_pool *pool, size_t row, double *values)
+{
+    for (int k = 0; k < CG_MOST_VALUES; k++)
+        values[k] = cg_pool_mean(pool, row, k);
+}
+
+enum { MOTION = CG_USES_CAGE | CG_USES_MAX, HISTOGRAM = CG_USES_BINS | CG_USES_MAX };
+
+/* clang-format off */
+const cg_quantity cg_quantities[] = {
+    {"msd", "mean squared displacement",
+        "time", {"msd"}, "mean squared displacement", MOTION, .log_x = true, .log_y = true,
+        .measure = cg_measure_msd, means},
+    {"fs", "self-intermediate scattering function",
+        "time", {"fs"}, "Fs(q, t)", MOTION | CG_USES_Q, .log_x = true,
+        .measure = cg_measure_scattering, means},
+    {"overlap", "share of the cells that are still near where they were",
+        "time", {"overlap"}, "overlap Q(t)", MOTION | CG_USES_RADIUS, .log_x = true,
+        .measure = cg_measure_overlap, means},
+    {"chi4", "four-point susceptibility of that overlap",
+        "time", {"chi4"}, "χ₄(t)", MOTION | CG_USES_RADIUS, .log_x = true,
+        .measure = cg_measure_overlap, cg_estimate_chi4,
+        "it is a variance, so it needs two time origins or two files"},
+    {"diffusion", "effective diffusion constant D / D0, and D",
+        NULL, {"d_over_d0", "d"}, "D / D₀", MOTION, .log_y = true, .threshold = 1e-3,
+        .measure = cg_measure_diffusion, cg_estimate_diffusion,
+        "D0 = v0^2 / (2 dr) needs active dynamics, with v0 and dr above 0 and no ramp"},
+    {"tau", "relaxation time, at which fs falls to 1/e",
+        NULL, {"tau"}, "relaxation time", MOTION | CG_USES_Q, .log_y = true,
+        .measure = cg_measure_scattering, cg_estimate_relaxation,
+        "fs does not fall to 1/e within the run"},
+    {"stress", "autocorrelation of the shear stress, and the modulus G(t)",
+        "time", {"correlation", "modulus"}, "⟨σxy(0) σxy(t)⟩", CG_USES_MAX, .log_x = true,
+        .measure = cg_measure_stress, means},
+    {"gr", "pair correlation function",
+        "r", {"g"}, "g(r)", HISTOGRAM,
+        .measure = cg_measure_pairs, means},
+    {"sk", "structure factor",
+        "k", {"s"}, "S(k)", HISTOGRAM,
+        .measure = cg_measure_structure_factor, means},
+    {"psi6", "hexatic order, of the whole tissue and of each cell",
+        NULL, {"psi6", "local_psi6"}, "|⟨ψ₆⟩|", 0,
+        .measure = cg_measure_psi6, means},
+    {"neighbours", "distribution of the number of neighbours",
+        "neighbours", {"fraction"}, "fraction of cells", 0,
+        .measure = cg_measure_neighbours, means},
+    {"shape", "distribution of the shape index",
+        "shape_index", {"density"}, "probability density", HISTOGRAM,
+        .measure = cg_measure_shapes, means},
+    {"means", "mean shape index, and the share of hexagons",
+        NULL, {"shape_index", "hexagons"}, "mean shape index", 0, .threshold = 3.81,
+        .measure = cg_measure_means, means},
+    {"mixing", "sides between unlike types, against a random mixture, over time",
+        "time", {"mixing", "unlike_sides"}, "mixing", 0,
+        .measure = cg_measure_mixing, means,
+        "all the cells are of one type"},
+    {0},
+};
+/* clang-format on */
+
+const cg_quantity *cg_find_quantity(const char *name, cg_error *error)
+{
+    cg_guess guess = {.word = name};
+    for (const cg_quantity *quantity = cg_quantities; quantity->name; quantity++) {
+        if (cg_is_word(name, quantity->name))
+            return quantity;
+        cg_guess_consider(&guess, quantity->name);
+    }
+    cg_error_set(error, CG_BAD_INPUT, "unknown quantity \"%.60s\"", name);
+    if (!cg_guess_suggest(&guess, error))
+        cg_error_append(error, "; \"cellgpu help analyze\" lists them");
+    return NULL;
+}

@@ -1,0 +1,88 @@
+#include <sys/stat.h>
+
+#include "cellgpu/analysis.h"
+#include "cellgpu/plot.h"
+#include "cli.h"
+
+static bool read_options(const cg_arguments *arguments, const cg_quantity *quantity,
+                         cg_analysis_options *options, cg_error *error)
+{
+    static const struct {
+        cg_option_id option;
+        unsigned bit;
+    } special[] = {{CG_OPTION_CAGE, CG_USES_CAGE},
+                   {CG_OPTION_Q, CG_USES_Q},
+                   {CG_OPTION_RADIUS, CG_USES_RADIUS},
+                   {CG_OPTION_BINS, CG_USES_BINS},
+                   {CG_OPTION_MAX, CG_USES_MAX}};
+    for (size_t k = 0; k < CG_COUNT(special); k++)
+        if (arguments->option[special[k].option] && !(quantity->uses & special[k].bit))
+            return cg_reject(error, "--%s does not apply to %s", cg_options[special[k].option].name,
+                             quantity->name);
+    *options = (cg_analysis_options){.stage = arguments->option[CG_OPTION_STAGE],
+                                     .samples = 200,
+                                     .bins = 100,
+                                     .cage = arguments->option[CG_OPTION_CAGE] != NULL};
+    return cg_option_real(arguments, CG_OPTION_FROM, 0, 1e30, &options->from, error) &&
+           cg_option_real(arguments, CG_OPTION_MAX, 1e-12, 1e30, &options->max, error) &&
+           cg_option_real(arguments, CG_OPTION_Q, 1e-12, 1e12, &options->q, error) &&
+           cg_option_real(arguments, CG_OPTION_RADIUS, 1e-12, 1e12, &options->radius, error) &&
+           cg_option_count(arguments, CG_OPTION_SAMPLES, 1, 1e9, &options->samples, error) &&
+           cg_option_count(arguments, CG_OPTION_BINS, 1, 10000, &options->bins, error);
+}
+
+static bool gather_files(const cg_arguments *arguments, cg_study *study, cg_error *error)
+{
+    char *const *paths = arguments->operands + 1;
+    const size_t count = (size_t)arguments->operand_count - 1;
+    for (size_t k = 0; k < count; k++) {
+        struct stat status;
+        if (stat(paths[k], &status) == 0 && S_ISDIR(status.st_mode))
+            return count == 1
+                       ? cg_study_of_sweep(study, paths[k], cg_say, error)
+                       : cg_reject(error, "%s is a folder; give one sweep's folder, or only files",
+                                   paths[k]);
+    }
+    return cg_study_of_files(study, paths, count, error);
+}
+
+static bool analyse_groups(cg_study *study, const cg_quantity *quantity,
+                           cg_analysis_options options, cg_error *error)
+{
+    cg_group_of_runs *groups = study->groups.items;
+    bool has_gaps = false, lacks_errors = false;
+    for (size_t k = 0; k < study->groups.count; k++) {
+        if (!cg_analyse(quantity, options, &groups[k], k == 0 ? cg_say : NULL, error))
+            return false;
+        const cg_result_row *rows = groups[k].rows.items;
+        for (size_t i = 0; i < groups[k].rows.count; i++) {
+            has_gaps |= !isfinite(rows[i].value[0]);
+            lacks_errors |= isfinite(rows[i].value[0]) && !isfinite(rows[i].error[0]);
+        }
+    }
+    if (has_gaps && quantity->why_undefined)
+        cg_note(cg_say, "%s is empty where it is not defined: %s", quantity->value_names[0],
+                quantity->why_undefined);
+    if (lacks_errors)
+        cg_say(
+            "an error is empty where there are too few independent samples; more files give more");
+    return true;
+}
+
+bool cg_command_analyze(const cg_arguments *arguments, cg_error *error)
+{
+    const cg_quantity *quantity = cg_find_quantity(arguments->operands[0], error);
+    const char *picture = arguments->option[CG_OPTION_PLOT];
+    cg_analysis_options options;
+    cg_study study = {0};
+    bool ok =
+        quantity && read_options(arguments, quantity, &options, error) &&
+        (!picture ||
+         (cg_plot_check_name(picture, error) && cg_check_output(arguments, picture, error))) &&
+        gather_files(arguments, &study, error) && analyse_groups(&study, quantity, options, error);
+    if (ok)
+        cg_study_print(&study, quantity, stdout);
+    ok = ok && (!picture || cg_study_plot(&study, quantity, options.cage, picture, error));
+    cg_study_destroy(&study);
+    return ok;
+}

@@ -1,0 +1,63 @@
+#include "cellgpu/render.h"
+
+#include "cellgpu/text.h"
+#include "cli.h"
+
+/* Numbers with commas between them, of which the first half are below the second. */
+static bool read_corners(const cg_arguments *arguments, cg_option_id id, double *values, int count,
+                         cg_error *error)
+{
+    const char *text = arguments->option[id];
+    cg_path copy = cg_path_with(text, "");
+    char *cursor = copy.text, *word;
+    bool ok = true;
+    for (int k = 0; ok && k < count; k++)
+        ok = (word = cg_next_word(&cursor, ", ")) && cg_parse_real(word, &values[k]) &&
+             fabs(values[k]) <= 1e12 &&
+             (k < count / 2 || values[k] - values[k - count / 2] > 1e-9 * fabs(values[k]) + 1e-30);
+    return (ok && !cg_next_word(&cursor, ", ")) ||
+           cg_reject(error, "--%s must be %s, from low to high, not \"%.60s\"", cg_options[id].name,
+                     cg_options[id].value_name, text);
+}
+
+static bool read_options(const cg_arguments *arguments, const cg_recording *recording,
+                         cg_render_request *request, cg_error *error)
+{
+    const char *const *option = arguments->option;
+    const bool is_movie = cg_is_movie(request->path), has_types = recording->config.type_count > 1;
+    request->colour = has_types && cg_possible_cell_fields(recording) >> CG_CELL_TYPE & 1
+                          ? CG_CELL_TYPE
+                          : CG_CELL_SHAPE;
+    request->directors = option[CG_OPTION_DIRECTORS] != NULL;
+    request->has_window = option[CG_OPTION_WINDOW] != NULL;
+    request->has_range = option[CG_OPTION_RANGE] != NULL;
+    request->width = is_movie ? 800 : 1600;
+    request->frames_per_second = 10;
+    if (option[CG_OPTION_COLOR] &&
+        !cg_find_cell_field(option[CG_OPTION_COLOR], &request->colour, error))
+        return false;
+    if (request->has_range && cg_is_category(request->colour))
+        return cg_reject(error, "--range does not apply to %s",
+                         cg_cell_field_table[request->colour].name);
+    return (!request->has_window ||
+            read_corners(arguments, CG_OPTION_WINDOW, request->window, 4, error)) &&
+           (!request->has_range ||
+            read_corners(arguments, CG_OPTION_RANGE, request->range, 2, error)) &&
+           cg_option_count(arguments, CG_OPTION_WIDTH, 100, 16000, &request->width, error) &&
+           cg_option_real(arguments, CG_OPTION_FPS, 0.1, 120, &request->frames_per_second, error) &&
+           cg_option_frames(arguments, recording, is_movie, &request->frames, error);
+}
+
+bool cg_command_render(const cg_arguments *arguments, cg_error *error)
+{
+    cg_render_request request = {.path = arguments->option[CG_OPTION_OUTPUT]};
+    if (!request.path)
+        return cg_reject(error, "render needs -o, such as -o tissue.png or -o movie.mp4");
+    cg_recording recording = {0};
+    const bool ok = cg_check_output(arguments, request.path, error) &&
+                    cg_recording_open(&recording, arguments->operands[0], error) &&
+                    read_options(arguments, &recording, &request, error) &&
+                    cg_render(&recording, &request, error);
+    cg_recording_close(&recording);
+    return ok;
+}

@@ -1,0 +1,90 @@
+/* A table and a mesh, as `init` reads them. */
+#include "cellgpu/csv.h"
+#include "cellgpu/polygons.h"
+#include "formats.h"
+
+static void write_box(cg_box box, FILE *file)
+{
+    fprintf(file, "# box = %.17g %.17g %.17g\n", box.lx, box.ly, box.xy);
+}
+
+enum { MOST_COLUMNS = 2 + CG_PARAMETER_COUNT + CG_CELL_FIELD_COUNT };
+
+typedef struct {
+    const char *name;
+    const double *values;
+} column;
+
+/* What a start needs of a cell beyond its place. Returns how many columns that is. */
+static size_t list_state(const cg_scene *scene, column columns[MOST_COLUMNS])
+{
+    const cg_tissue *tissue = &scene->snapshot.tissue;
+    size_t count = 0;
+    if (scene->value[CG_CELL_TYPE])
+        columns[count++] = (column){"type", scene->value[CG_CELL_TYPE]};
+    if (scene->snapshot.has_directors)
+        columns[count++] = (column){"theta", tissue->director};
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        if (tissue->parameter[which].per_cell)
+            columns[count++] =
+                (column){cg_parameter_names[which], tissue->parameter[which].per_cell};
+    return count;
+}
+
+void cg_write_table(const cg_recording *recording, const cg_scene *scene, FILE *file)
+{
+    const cg_snapshot *snapshot = &scene->snapshot;
+    const bool has_names = recording->config.type_count > 0 && scene->value[CG_CELL_TYPE];
+    column columns[MOST_COLUMNS];
+    size_t count = list_state(scene, columns);
+    for (int field = CG_CELL_TYPE + 1; field < CG_CELL_FIELD_COUNT; field++)
+        if (scene->value[field])
+            columns[count++] = (column){cg_cell_field_table[field].name, scene->value[field]};
+
+    write_box(snapshot->tissue.box, file);
+    fputs("id,x,y", file);
+    for (size_t k = 0; k < count; k++)
+        fprintf(file, ",%s", columns[k].name);
+    fputs(has_names ? ",type_name\n" : "\n", file);
+    for (int32_t cell = 0; cell < snapshot->tissue.mesh.cells; cell++) {
+        fprintf(file, "%d,%.17g,%.17g", snapshot->id[cell], snapshot->centre[cell].x,
+                snapshot->centre[cell].y);
+        for (size_t k = 0; k < count; k++)
+            fprintf(file, isnan(columns[k].values[cell]) ? "," : ",%.17g", columns[k].values[cell]);
+        if (has_names) {
+            const char *name = cg_type_name(recording, snapshot->tissue.species[cell]);
+            fputc(',', file);
+            cg_csv_text(file, name ? name : "");
+        }
+        fputc('\n', file);
+    }
+}
+
+void cg_write_obj(const cg_recording *recording, const cg_scene *scene, FILE *file)
+{
+    (void)recording;
+    const cg_tissue *tissue = &scene->snapshot.tissue;
+    const cg_mesh *mesh = &tissue->mesh;
+    write_box(tissue->box, file);
+    for (int32_t vertex = 0; vertex < 2 * mesh->cells; vertex++) {
+        cg_xy position =
+            tissue->model == CG_AVM ? tissue->position[vertex] : cg_vertex_at(tissue, 3 * vertex);
+        cg_box_wrap(tissue->box, &position);
+        fprintf(file, "v %.17g %.17g 0\n", position.x, position.y);
+    }
+    column columns[MOST_COLUMNS];
+    const size_t count = list_state(scene, columns);
+    for (int32_t cell = 0; cell < mesh->cells; cell++) {
+        int32_t corner = mesh->first_corner[cell];
+        fputc('f', file);
+        do {
+            fprintf(file, " %d", cg_triangle_of(corner) + 1);
+            corner = cg_swing(mesh, corner);
+        } while (corner != mesh->first_corner[cell]);
+        fputc('\n', file);
+        /* On a line of its own, since many readers take no comment after a face. */
+        for (size_t k = 0; k < count; k++)
+            fprintf(file, "%s %s=%.17g%s", k ? "" : "# cell", columns[k].name,
+                    columns[k].values[cell], k + 1 < count ? "" : "\n");
+    }
+}

@@ -1,0 +1,100 @@
+/* VTK's XML formats. Each polygon has its own points, so that it is whole across the boundary. */
+#include "cellgpu/polygons.h"
+#include "cellgpu/text.h"
+#include "formats.h"
+
+static void open_array(FILE *file, const char *type, const char *name, int components)
+{
+    fprintf(file,
+            "<DataArray type=\"%s\" Name=\"%s\" NumberOfComponents=\"%d\" format=\"ascii\">\n",
+            type, name, components);
+}
+
+static void write_reals(FILE *file, const char *name, const double *values, int32_t count)
+{
+    if (!values)
+        return;
+    open_array(file, "Float64", name, 1);
+    for (int32_t k = 0; k < count; k++)
+        fprintf(file, isnan(values[k]) ? "nan\n" : "%.17g\n", values[k]);
+    fputs("</DataArray>\n", file);
+}
+
+static void write_cell_data(const cg_scene *scene, FILE *file)
+{
+    const cg_tissue *tissue = &scene->snapshot.tissue;
+    const int32_t cells = tissue->mesh.cells;
+    fputs("<CellData Scalars=\"shape_index\">\n", file);
+    open_array(file, "Int32", "id", 1);
+    for (int32_t cell = 0; cell < cells; cell++)
+        fprintf(file, "%d\n", scene->snapshot.id[cell]);
+    fputs("</DataArray>\n", file);
+    for (int field = 0; field < CG_CELL_FIELD_COUNT; field++)
+        write_reals(file, cg_cell_field_table[field].name, scene->value[field], cells);
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        write_reals(file, cg_parameter_names[which], tissue->parameter[which].per_cell, cells);
+    if (scene->snapshot.has_directors) {
+        open_array(file, "Float64", "director", 3);
+        for (int32_t cell = 0; cell < cells; cell++)
+            fprintf(file, "%.9g %.9g 0\n", cos(tissue->director[cell]),
+                    sin(tissue->director[cell]));
+        fputs("</DataArray>\n", file);
+    }
+    fputs("</CellData>\n", file);
+}
+
+static void write_polygons(const cg_tissue *tissue, FILE *file)
+{
+    const cg_mesh *mesh = &tissue->mesh;
+    fputs("<Points>\n", file);
+    open_array(file, "Float64", "points", 3);
+    for (int32_t cell = 0; cell < mesh->cells; cell++) {
+        int32_t corner = mesh->first_corner[cell];
+        do {
+            const cg_xy vertex = cg_vertex_at(tissue, corner);
+            fprintf(file, "%.17g %.17g 0\n", vertex.x, vertex.y);
+            corner = cg_swing(mesh, corner);
+        } while (corner != mesh->first_corner[cell]);
+    }
+    fputs("</DataArray>\n</Points>\n<Polys>\n", file);
+    open_array(file, "Int32", "connectivity", 1);
+    for (int32_t point = 0; point < 6 * mesh->cells; point++)
+        fprintf(file, "%d\n", point);
+    fputs("</DataArray>\n", file);
+    open_array(file, "Int32", "offsets", 1);
+    for (int32_t cell = 0, end = 0; cell < mesh->cells; cell++)
+        fprintf(file, "%d\n", end += cg_polygon_of(tissue, cell).sides);
+    fputs("</DataArray>\n</Polys>\n", file);
+}
+
+void cg_write_vtp(const cg_recording *recording, const cg_scene *scene, FILE *file)
+{
+    (void)recording;
+    const int32_t cells = scene->snapshot.tissue.mesh.cells;
+    fprintf(file,
+            "<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" version=\"1.0\">\n<PolyData>\n"
+            "<Piece NumberOfPoints=\"%d\" NumberOfPolys=\"%d\">\n",
+            6 * cells, cells);
+    write_cell_data(scene, file);
+    write_polygons(&scene->snapshot.tissue, file);
+    fputs("</Piece>\n</PolyData>\n</VTKFile>\n", file);
+}
+
+void cg_start_pvd(FILE *file)
+{
+    fputs("<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n",
+          file);
+}
+
+void cg_add_to_pvd(FILE *file, double time, const char *name)
+{
+    fprintf(file, "<DataSet timestep=\"%s\" file=\"", cg_print_real(time).text);
+    for (; *name; name++)
+        fprintf(file, strchr("<>&\"'", *name) ? "&#%d;" : "%c", *name);
+    fputs("\"/>\n", file);
+}
+
+void cg_end_pvd(FILE *file)
+{
+    fputs("</Collection>\n</VTKFile>\n", file);
+}

@@ -1,0 +1,120 @@
+#include "picture.h"
+
+#include <stdlib.h>
+
+#include "cellgpu/colours.h"
+
+enum { MOST_FRAMES_SAMPLED = 8, FOOTER = 20, SHORTEST_PANEL = 110 };
+
+static void note_type(cg_picture *picture, int32_t type)
+{
+    int32_t place = 0;
+    while (place < picture->type_count && picture->types[place] < type)
+        place++;
+    if (place == CG_MOST_SWATCHES || (place < picture->type_count && picture->types[place] == type))
+        return;
+    picture->type_count += picture->type_count < CG_MOST_SWATCHES;
+    memmove(picture->types + place + 1, picture->types + place,
+            (size_t)(picture->type_count - 1 - place) * sizeof type);
+    picture->types[place] = type;
+}
+
+static int compare_reals(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* One cell in a hundred may lie beyond each end, or a few outliers would take all the contrast. */
+static void choose_range(cg_picture *picture, cg_list *values)
+{
+    double *value = values->items;
+    const size_t count = values->count;
+    if (count > 0) {
+        qsort(value, count, sizeof *value, compare_reals);
+        picture->low = value[count / 100];
+        picture->high = value[count - 1 - count / 100];
+    }
+    const double least = 1e-6 * fabs(picture->high) + 1e-10;
+    if (picture->high - picture->low < least) {
+        picture->low -= 1e4 * least;
+        picture->high += 1e4 * least;
+    }
+    if (picture->request->has_range) {
+        picture->low = picture->request->range[0];
+        picture->high = picture->request->range[1];
+    }
+    picture->clips_low = count > 0 && value[0] < picture->low;
+    picture->clips_high = count > 0 && value[count - 1] > picture->high;
+}
+
+static bool sample_colours(cg_picture *picture, cg_error *error)
+{
+    const cg_render_request *request = picture->request;
+    const int64_t span = request->frames.last - request->frames.first,
+                  stride = 1 + span / MOST_FRAMES_SAMPLED;
+    cg_scene scene = {0};
+    cg_list values = {0};
+    bool ok = true;
+    for (int type = 0; type < picture->recording->config.type_count; type++)
+        note_type(picture, type);
+    for (int64_t frame = request->frames.first + span % stride; ok && frame <= request->frames.last;
+         frame += stride) {
+        ok = cg_scene_load(&scene, picture->recording, frame, 1U << request->colour, error);
+        for (int32_t cell = 0; ok && cell < scene.snapshot.tissue.mesh.cells; cell++) {
+            const double *value = &scene.value[request->colour][cell];
+            note_type(picture, scene.snapshot.tissue.species[cell]);
+            ok = !isfinite(*value) || cg_list_append(&values, value, sizeof *value, error);
+        }
+    }
+    choose_range(picture, &values);
+    cg_scene_destroy(&scene);
+    free(values.items);
+    return ok;
+}
+
+bool cg_picture_plan(cg_picture *picture, const cg_recording *recording,
+                     const cg_render_request *request, cg_error *error)
+{
+    *picture = (cg_picture){recording, request};
+    const double *window = request->window;
+    picture->extent = cg_xy_of(window[2] - window[0], window[3] - window[1]);
+    for (int64_t frame = request->frames.first; frame <= request->frames.last;
+         frame += request->frames.stride) {
+        cg_box box;
+        if (!cg_recording_box(recording, frame, &box, error))
+            return false;
+        if (!request->has_window)
+            picture->extent =
+                cg_xy_of(fmax(picture->extent.x, box.lx), fmax(picture->extent.y, box.ly));
+        else if (picture->extent.x > 10 * box.lx || picture->extent.y > 10 * box.ly)
+            return cg_reject(error, "--window may span at most ten boxes, which are %g by %g",
+                             box.lx, box.ly);
+    }
+    picture->panel =
+        cg_xy_scale(CG_PANEL_SIDE / fmax(picture->extent.x, picture->extent.y), picture->extent);
+    picture->height = CG_MARGIN + fmax(picture->panel.y, SHORTEST_PANEL) + FOOTER;
+    return sample_colours(picture, error);
+}
+
+uint32_t cg_colour_of(const cg_picture *picture, double value)
+{
+    const uint32_t undefined = 0xD0D0D0;
+    if (!isfinite(value))
+        return undefined;
+    if (picture->request->colour == CG_CELL_NEIGHBOURS)
+        return cg_ramp_colour((value - 4) / 4);
+    if (picture->request->colour != CG_CELL_TYPE)
+        return cg_ramp_colour((value - picture->low) / (picture->high - picture->low));
+    for (int32_t k = 0; k < picture->type_count; k++)
+        if (picture->types[k] == value)
+            return picture->type_count <= CG_DISTINCT_COLOURS
+                       ? cg_distinct_colour(k)
+                       : cg_ramp_colour(k / (picture->type_count - 1.0));
+    return undefined;
+}
+
+void cg_use_colour(cairo_t *cairo, uint32_t colour)
+{
+    cairo_set_source_rgb(cairo, (colour >> 16) / 255.0, (colour >> 8 & 255) / 255.0,
+                         (colour & 255) / 255.0);
+}
