@@ -8,6 +8,7 @@ option(CELLGPU_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(CELLGPU_CAIRO "Build the renderer if cairo is found" ON)
 option(CELLGPU_TESTS "Build the tests" OFF)
 option(CELLGPU_WERROR "Treat compiler warnings as errors" OFF)
+set(CELLGPU_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -54,9 +55,7 @@ target_compile_definitions(cellgpu_cli
 add_executable(cellgpu)
 target_link_libraries(cellgpu PRIVATE cellgpu_cli ${cuda_backend})
 
-include(GNUInstallDirs)
-install(TARGETS cellgpu)
-install(DIRECTORY configs DESTINATION ${CMAKE_INSTALL_DATADIR}/cellgpu)
+include(cmake/packaging.cmake)
 
 if(CELLGPU_TESTS)
     enable_testing()

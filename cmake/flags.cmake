@@ -23,3 +23,11 @@ target_compile_options(cellgpu_flags INTERFACE
     "$<$<COMPILE_LANGUAGE:C>:${c_flags}>"
     "$<$<COMPILE_LANGUAGE:CXX>:${cxx_flags}>"
     "$<$<COMPILE_LANGUAGE:CUDA>:${cuda_flags}>")
+
+if(CELLGPU_SANITIZE)
+    set(sanitize -fsanitize=${CELLGPU_SANITIZE} -fno-sanitize-recover=all)
+    target_compile_options(cellgpu_flags INTERFACE ${sanitize} -O1 -g1 -fno-omit-frame-pointer)
+    # The checks keep loops from vectorising, which is no fault.
+    target_compile_options(cellgpu_flags INTERFACE $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
+    target_link_options(cellgpu_flags INTERFACE ${sanitize})
+endif()

@@ -3,8 +3,9 @@
 build_packages=(build-essential cmake pkg-config libhdf5-dev libcgal-dev libinih-dev librandom123-dev
     zlib1g-dev libcairo2-dev fonts-dejavu-core gnuplot-nox ffmpeg)
 test_packages=(libcmocka-dev libsimde-dev python3-pytest python3-h5py python3-scipy python3-mdanalysis
-    python3-vtk9 python3-pil python3-matplotlib)
-lint_packages=(clang clang-format clang-tidy libomp-dev flake8 mypy)
+    python3-vtk9 python3-pil python3-matplotlib man-db file dpkg-dev)
+clang_packages=(clang libomp-dev libclang-rt-dev)
+lint_packages=("${clang_packages[@]}" clang-format clang-tidy flake8 mypy)
 
 install_packages() {
     if ! command -v dpkg-query >/dev/null; then

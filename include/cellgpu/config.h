@@ -202,6 +202,9 @@ const cg_key *cg_key_named(const char *dotted);
 /* The number of a [type NAME] section, or -1. */
 int cg_config_find_type(const cg_config *config, const char *name);
 
+/* Whether a type, a spread or growth gives the cells values of their own. */
+bool cg_config_varies(const cg_config *config, cg_parameter which);
+
 bool cg_key_parse(const cg_key *key, const char *text, void *value, cg_error *error);
 
 /* Reads and completes what cg_config_text() wrote. It looks for no file. */

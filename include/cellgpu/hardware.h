@@ -52,5 +52,8 @@ cg_label cg_processor_name(void);
 /* The number of GPUs. If there are none, `why_not` says why. */
 int cg_gpu_count(cg_error *why_not);
 
+/* Infinite if the GPU does not say. */
+double cg_gpu_free_bytes(cg_device device);
+
 /* The toolkit and driver versions, or that this build has no CUDA. */
 cg_label cg_cuda_versions(void);

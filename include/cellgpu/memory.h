@@ -7,10 +7,6 @@
  * returns NULL. */
 void *cg_allocate(size_t count, size_t size, cg_error *error);
 
-/* Asks for huge pages, without which a large tissue spends much of its time on address translation.
- */
-void cg_prefer_huge_pages(void *memory, size_t bytes);
-
 /* Fills the error, and returns false. */
 bool cg_out_of_memory(size_t bytes, cg_error *error);
 
@@ -32,3 +28,6 @@ char *cg_format(cg_error *error, const char *format, ...) CG_PRINTF(2);
 /* Lists of char *. The list takes over a text from cg_format(), which may have failed. */
 bool cg_texts_append(cg_list *texts, char *text, cg_error *error);
 void cg_texts_destroy(cg_list *texts);
+
+/* The bytes that this process can still have, under every limit on it. */
+double cg_free_memory(void);

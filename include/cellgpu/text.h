@@ -13,9 +13,13 @@ typedef struct {
     long line; /* the number of the line last returned, from 1 */
 } cg_text;
 
+/* In bytes. A line may be as long as its file. */
+#define CG_LARGEST_CONFIG ((size_t)16 << 20)
+#define CG_LARGEST_TABLE ((size_t)4 << 30)
+
 /* Accepts UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, and any line ending. Other
  * bytes pass through, so a legacy code page harms nothing that is written in ASCII. */
-bool cg_text_open(cg_text *text, const char *path, cg_error *error);
+bool cg_text_open(cg_text *text, const char *path, size_t limit, cg_error *error);
 bool cg_text_copy(cg_text *text, const char *name, const char *content, cg_error *error);
 void cg_text_close(cg_text *text);
 
@@ -46,6 +50,9 @@ typedef struct {
     char text[32];
 } cg_real_text;
 cg_real_text cg_print_real(double value);
+
+/* Such as "1.5 GB". */
+cg_real_text cg_print_bytes(double bytes);
 
 /* Finds what a mistyped word was meant to be. Start it as {.word = ...}. */
 typedef struct {

@@ -45,6 +45,7 @@ bool cg_check_cell_count(cg_model model, int64_t cells, cg_error *error);
 /* Allocates a tissue whose ids are its indices, with everything else zero. */
 bool cg_tissue_create(cg_tissue *tissue, cg_model model, int64_t cells, cg_error *error);
 void cg_tissue_destroy(cg_tissue *tissue);
+double cg_tissue_bytes(cg_tissue *tissue);
 
 /* Gives a parameter its own value in each cell, starting from the uniform one. */
 bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error);

@@ -92,7 +92,7 @@ bool cg_study_of_sweep(cg_study *study, const char *folder, cg_notes notes, cg_e
             folder);
     cg_text text;
     summary s = {study, folder};
-    bool ok = cg_text_open(&text, path.text, error);
+    bool ok = cg_text_open(&text, path.text, CG_LARGEST_TABLE, error);
     for (char *line; ok && (line = cg_text_next_line(&text));)
         ok = cg_row_is_empty(line) ||
              (cg_row_split(line, ',', &s.fields, error) &&

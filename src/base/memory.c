@@ -12,7 +12,8 @@ bool cg_out_of_memory(size_t bytes, cg_error *error)
     return cg_fail(error, "out of memory: could not get another %zu MB", bytes / 1000000 + 1);
 }
 
-void cg_prefer_huge_pages(void *memory, size_t bytes)
+/* Without them, a large tissue spends much of its time on address translation. */
+static void prefer_huge_pages(void *memory, size_t bytes)
 {
     const size_t page = 4096, into_page = (uintptr_t)memory % page;
     if (bytes >= (size_t)2 << 20)
@@ -25,7 +26,7 @@ void *cg_allocate(size_t count, size_t size, cg_error *error)
     if (!memory)
         cg_out_of_memory(count * size, error);
     else
-        cg_prefer_huge_pages(memory, count * size);
+        prefer_huge_pages(memory, count * size);
     return memory;
 }
 

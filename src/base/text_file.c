@@ -9,10 +9,8 @@
 
 #include "cellgpu/memory.h"
 
-static const size_t largest_file = (size_t)4 << 30;
-
 /* Reads to the end rather than asking for the size, so that pipes work. */
-static bool read_all(FILE *file, char **bytes, size_t *size, cg_error *error)
+static bool read_all(FILE *file, size_t largest_file, char **bytes, size_t *size, cg_error *error)
 {
     for (size_t capacity = 65536; capacity <= largest_file; capacity *= 2) {
         char *grown = realloc(*bytes, capacity + 1);
@@ -28,7 +26,8 @@ static bool read_all(FILE *file, char **bytes, size_t *size, cg_error *error)
         if (*size >= 4 && memcmp(grown, "\0\0\0\0", 4) == 0)
             return cg_reject(error, "this is not a text file");
     }
-    return cg_reject(error, "a text file must be smaller than 4 GiB");
+    return cg_reject(error, "such a file must be smaller than %s",
+                     cg_print_bytes((double)largest_file).text);
 }
 
 /* Without a mark, the zero bytes of a first character in ASCII give the encoding away. */
@@ -87,13 +86,13 @@ static void simplify_punctuation(char *text)
     *out = '\0';
 }
 
-static bool read_and_decode(cg_text *text, cg_error *error)
+static bool read_and_decode(cg_text *text, size_t limit, cg_error *error)
 {
     FILE *file = fopen(text->path, "rb");
     if (!file)
         return cg_reject(error, "cannot open it: %s", strerror(errno));
     size_t size = 0;
-    const bool read = read_all(file, &text->bytes, &size, error);
+    const bool read = read_all(file, limit, &text->bytes, &size, error);
     fclose(file);
     if (!read)
         return false;
@@ -106,10 +105,10 @@ static bool read_and_decode(cg_text *text, cg_error *error)
     return true;
 }
 
-bool cg_text_open(cg_text *text, const char *path, cg_error *error)
+bool cg_text_open(cg_text *text, const char *path, size_t limit, cg_error *error)
 {
     *text = (cg_text){.path = path};
-    if (!read_and_decode(text, error)) {
+    if (!read_and_decode(text, limit, error)) {
         cg_text_close(text);
         cg_error_prefix(error, "%s: ", path);
         return false;

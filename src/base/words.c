@@ -127,6 +127,17 @@ cg_real_text cg_print_real(double value)
     return result;
 }
 
+cg_real_text cg_print_bytes(double bytes)
+{
+    static const char *const units[] = {"B", "kB", "MB", "GB", "TB", "PB"};
+    size_t unit = 0;
+    for (; bytes >= 999.5 && unit + 1 < CG_COUNT(units); unit++)
+        bytes /= 1000;
+    cg_real_text result;
+    snprintf(result.text, sizeof result.text, "%.3g %s", bytes, units[unit]);
+    return result;
+}
+
 static bool same_letter(char a, char b)
 {
     return tolower((unsigned char)a) == tolower((unsigned char)b);

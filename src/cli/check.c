@@ -1,53 +1,53 @@
 #include <inttypes.h>
 
+#include "cellgpu/needs.h"
 #include "cellgpu/schedule.h"
 #include "cellgpu/start.h"
 #include "cellgpu/sweep.h"
 #include "cellgpu/text.h"
-#include "cellgpu/trajectory.h"
+
 #include "cli.h"
 
-static void print_needs(const cg_config *config, cg_tissue *tissue)
+static void print_needs(const cg_config *config)
 {
-    const int32_t cells = tissue->mesh.cells;
-    const cg_engine_bytes engine =
-        cg_engine_size(tissue, &config->stages[config->stage_count - 1].values.dynamics,
-                       config->hardware.precision);
-    /* The tissue's ids and images, a frame's sums, and the room that a sort takes. */
-    const size_t extras = (size_t)cells * (config->model == CG_SPV ? 90 : 130);
-    const size_t host = engine.mirrored + extras + cg_trajectory_buffer_bytes(cells);
-    printf("; memory: about %s on the CPU, ", cg_print_bytes((double)(host + engine.working)).text);
-    printf("or %s on a GPU ", cg_print_bytes((double)(engine.mirrored + engine.working)).text);
-    printf("and %s on its host\n", cg_print_bytes((double)host).text);
-
+    const cg_needs needs = cg_estimate_needs(config, (int32_t)config->cells);
     const int64_t frames = cg_count_frames(config);
-    const size_t frame = cg_trajectory_frame_bytes(config, tissue);
+    printf("; memory: about %s on the CPU, or %s on a GPU and %s on its host\n",
+           cg_print_bytes(needs.cpu).text, cg_print_bytes(needs.gpu).text,
+           cg_print_bytes(needs.gpu_host).text);
     printf("; disk: about %s for %" PRId64 " frame%s%s\n",
-           cg_print_bytes((double)frames * (double)frame).text, frames, frames == 1 ? "" : "s",
+           cg_print_bytes((double)frames * needs.frame).text, frames, frames == 1 ? "" : "s",
            config->compression ? ", before compression" : "");
+    if (cg_has_field(config->fields, CG_FIELD_POPULATION))
+        puts("; both are for the cells of the start, and follow their number");
 }
 
-/* The output is itself a config, with the findings as comments. */
+/* The output is itself a config, with the findings as comments. A config for a cluster is often
+ * checked on a machine that has neither its GPUs nor its memory. */
 static bool check_run(cg_config *config, cg_error *error)
 {
-    cg_tissue tissue;
-    const bool ok = cg_start_tissue(config, &tissue, cg_say, error);
-    if (ok) {
-        cg_config_print(config, stdout);
-        printf("\n; box: %s %s %s\n", cg_print_real(tissue.box.lx).text,
-               cg_print_real(tissue.box.ly).text, cg_print_real(tissue.box.xy).text);
-        print_needs(config, &tissue);
-
-        /* A config for a cluster's GPUs is often checked on a machine that has none. */
-        cg_label backend;
-        cg_error reason;
-        if (cg_backend_describe(&config->hardware, tissue.mesh.cells, &backend, NULL, &reason))
-            printf("; on this machine: %s\n", backend.text);
-        else
-            cg_note(cg_say, "warning: it cannot run on this machine: %s", reason.message);
-    }
+    cg_tissue tissue = {0};
+    cg_error reason;
+    const bool fits =
+        config->init == CG_INIT_FILE || cg_check_memory(config, (int32_t)config->cells, 0, &reason);
+    const bool ok = !fits || cg_start_tissue(config, &tissue, cg_say, error);
+    const cg_box box = tissue.box;
     cg_tissue_destroy(&tissue);
-    return ok;
+    if (!ok)
+        return false;
+    cg_config_print(config, stdout);
+    putchar('\n');
+    if (fits)
+        printf("; box: %s %s %s\n", cg_print_real(box.lx).text, cg_print_real(box.ly).text,
+               cg_print_real(box.xy).text);
+    print_needs(config);
+    cg_label backend;
+    if (fits &&
+        cg_backend_describe(&config->hardware, (int32_t)config->cells, &backend, NULL, &reason))
+        printf("; on this machine: %s\n", backend.text);
+    else
+        cg_note(cg_say, "warning: it cannot run on this machine: %s", reason.message);
+    return true;
 }
 
 static bool check_sweep(const cg_config *base, cg_error *error)

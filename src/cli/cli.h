@@ -73,6 +73,10 @@ bool cg_command_help(const cg_arguments *arguments, cg_error *error);
 const cg_command *cg_find_command(const char *name, cg_error *error);
 void cg_print_overview(FILE *stream);
 void cg_print_command_help(const cg_command *command);
+void cg_print_manual(void);
+
+#define CG_EXIT_STATUSES                                                                           \
+    "0 done, 1 the run failed, 2 bad usage or input,\n75 stopped early with a checkpoint."
 
 /* The version, compiler, processor and GPUs. */
 void cg_print_machine(void);
@@ -99,6 +103,5 @@ void cg_say(const char *message);
 /* Replaces the progress line of a terminal. An empty one clears it. */
 void cg_show_status(const char *line);
 
-/* Such as "3.2 s" or "4 h 05 min", and "1.5 GB". */
+/* Such as "3.2 s" or "4 h 05 min". */
 cg_label cg_print_duration(double seconds);
-cg_label cg_print_bytes(double bytes);

@@ -78,7 +78,7 @@ const cg_command cg_commands[] = {
     {"bench", "", "reproduce the paper's timing figures, into the folder bench",
      "  cellgpu bench --quick\n",
      WITH(QUICK) | WITH(CELLS) | WITH(OUTPUT) | WITH(OVERWRITE), 0, 0, cg_command_bench},
-    {"help", "[COMMAND | config]", "explain a command, or every key of the config",
+    {"help", "[COMMAND | config | man]", "explain a command or every key, or print the man page",
      "  cellgpu help config\n",
      0, 0, 1, cg_command_help},
     {0},

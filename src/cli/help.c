@@ -14,8 +14,7 @@ void cg_print_overview(FILE *stream)
     for (const cg_command *command = cg_commands; command->name; command++)
         fputs(command->examples, stream);
     fputs("  cellgpu --version\n\n"
-          "Exit status: 0 done, 1 the run failed, 2 bad usage or input,\n"
-          "75 stopped early with a checkpoint.\n",
+          "Exit status: " CG_EXIT_STATUSES "\n",
           stream);
 }
 
@@ -76,6 +75,10 @@ bool cg_command_help(const cg_arguments *arguments, cg_error *error)
     }
     if (strcmp(arguments->operands[0], "config") == 0) {
         print_config_reference();
+        return true;
+    }
+    if (strcmp(arguments->operands[0], "man") == 0) {
+        cg_print_manual();
         return true;
     }
     const cg_command *command = cg_find_command(arguments->operands[0], error);

@@ -39,14 +39,3 @@ cg_label cg_print_duration(double seconds)
         snprintf(label.text, sizeof label.text, "%lld h %02lld min", whole / 3600, whole / 60 % 60);
     return label;
 }
-
-cg_label cg_print_bytes(double bytes)
-{
-    static const char *const units[] = {"B", "kB", "MB", "GB", "TB", "PB"};
-    size_t unit = 0;
-    for (; bytes >= 999.5 && unit + 1 < CG_COUNT(units); unit++)
-        bytes /= 1000;
-    cg_label label;
-    snprintf(label.text, sizeof label.text, "%.3g %s", bytes, units[unit]);
-    return label;
-}

@@ -98,6 +98,9 @@ cg_config_line *cg_find_line(const cg_list *lines, const char *section, const ch
 bool cg_put_line(cg_list *lines, const char *section, const char *name, const char *text,
                  const char *place, cg_error *error)
 {
+    enum { MOST_LINES = 10000 };
+    if (lines->count == MOST_LINES)
+        return cg_reject(error, "the named sections may have at most %d lines", MOST_LINES);
     const cg_config_line added = {cg_format(error, "%s", section),
                                   cg_format(error, "%s", name),
                                   {cg_format(error, "%s", text), cg_format(error, "%s", place)}};

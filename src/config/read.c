@@ -175,8 +175,8 @@ bool cg_config_read(cg_config *config, const char *path, const char *const *over
                     size_t override_count, cg_error *error)
 {
     cg_text text;
-    bool ok = cg_config_defaults(config, path, error) && cg_text_open(&text, path, error) &&
-              read_text(config, text, error);
+    bool ok = cg_config_defaults(config, path, error) &&
+              cg_text_open(&text, path, CG_LARGEST_CONFIG, error) && read_text(config, text, error);
     for (size_t i = 0; ok && i < override_count; i++)
         ok = apply_override(config, overrides[i], error);
     return ok;

@@ -13,6 +13,16 @@ int cg_config_find_type(const cg_config *config, const char *name)
     return -1;
 }
 
+bool cg_config_varies(const cg_config *config, cg_parameter which)
+{
+    bool varies = (which == CG_A0 && config->a0_spread > 0) ||
+                  cg_has_field(config->fields, CG_FIELD_FIRST_PARAMETER + which);
+    for (int type = 0; type < config->type_count; type++)
+        varies |= config->types[type].sets[which] ||
+                  (which == CG_A0 && config->types[type].a0_spread > 0);
+    return varies;
+}
+
 static bool parse_region(const char *text, cg_region *region, cg_error *error)
 {
     char copy[200], *cursor = copy, *word[5] = {NULL};

@@ -50,6 +50,13 @@ bool cg_engine_enlarge(cg_engine *engine, int32_t cells, cg_error *error)
     if (!cg_engine_fetch(engine, CG_WHOLE_TISSUE, error))
         return false;
     cg_engine_free_view(engine);
+    const cg_engine_bytes now =
+        cg_engine_size(engine->tissue, &engine->dynamics, engine->hardware.precision);
+    const double needed =
+        (double)(now.mirrored + (engine->hardware.device.kind == CG_DEVICE_CPU ? now.working : 0)) *
+        cells / engine->tissue->capacity;
+    if (needed > cg_free_memory())
+        return cg_out_of_memory((size_t)needed, error);
     return cg_tissue_reserve(engine->tissue, cells, error) && open_backend(engine, error);
 }
 

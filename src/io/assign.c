@@ -133,12 +133,7 @@ static double area_factor(const cg_config *config, int32_t id, double spread)
 static bool assign_parameter(const cg_config *config, cg_tissue *tissue, cg_parameter which,
                              cg_error *error)
 {
-    bool varies = (which == CG_A0 && config->a0_spread > 0) ||
-                  cg_has_field(config->fields, CG_FIELD_FIRST_PARAMETER + which);
-    for (int type = 0; type < config->type_count; type++)
-        varies |= config->types[type].sets[which] ||
-                  (which == CG_A0 && config->types[type].a0_spread > 0);
-    if (!varies || tissue->parameter[which].per_cell)
+    if (!cg_config_varies(config, which) || tissue->parameter[which].per_cell)
         return true;
     if (!cg_tissue_vary(tissue, which, error))
         return false;

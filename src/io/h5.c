@@ -1,10 +1,12 @@
 #include "h5.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "cellgpu/memory.h"
@@ -319,6 +321,15 @@ bool cg_h5_exists(cg_h5 *h5, const char *path)
     return h5->ok && H5Oexists_by_name(h5->file, path, H5P_DEFAULT) > 0;
 }
 
+static double length_of(const cg_h5 *h5)
+{
+    cg_ordered_state *state = NULL;
+    struct stat status;
+    const bool is_known = H5Fget_vfd_handle(h5->file, H5P_DEFAULT, (void **)&state) >= 0 &&
+                          fstat(state->descriptor, &status) == 0;
+    return is_known ? (double)status.st_size : INFINITY;
+}
+
 static hid_t open_dataset(cg_h5 *h5, const char *path, cg_h5_shape *shape)
 {
     *shape = (cg_h5_shape){0};
@@ -334,9 +345,13 @@ static hid_t open_dataset(cg_h5 *h5, const char *path, cg_h5_shape *shape)
     else
         cg_h5_reject(h5, "%s has the wrong number of dimensions", path);
     release(space);
+    /* Empty datasets may claim any size, and zlib packs nothing tighter than this. */
+    const double most_values = 1100 * length_of(h5) / sizeof(double);
+    if (h5->ok && fmax((double)shape->size[0],
+                       (double)shape->size[1] * fmax(1, (double)shape->size[2])) > most_values)
+        cg_h5_reject(h5, "%s is far larger than the file could hold", path);
     return dataset;
 }
-
 cg_h5_shape cg_h5_shape_of(cg_h5 *h5, const char *path)
 {
     cg_h5_shape shape;

@@ -232,7 +232,7 @@ static bool build_mesh(obj_file *obj, cg_error *error)
 bool cg_import_obj(cg_import *import, cg_error *error)
 {
     obj_file obj = {.import = import};
-    if (!cg_text_open(&obj.text, import->path, error))
+    if (!cg_text_open(&obj.text, import->path, CG_LARGEST_TABLE, error))
         return false;
     bool ok = true;
     for (char *line; ok && (line = cg_text_next_line(&obj.text));)

@@ -7,13 +7,9 @@
 #include "cellgpu/schedule.h"
 #include "reader.h"
 
-/* Far beyond any real run, and short of what a damaged length would ask for. */
-enum { MOST_ROWS = 1000000000 };
-
 static void *read_start(cg_h5 *h5, const char *path, hid_t type, int64_t count)
 {
-    if (count > MOST_ROWS)
-        cg_h5_reject(h5, "%s has more than %d rows", path, MOST_ROWS);
+
     void *values = h5->ok ? cg_allocate((size_t)count, H5Tget_size(type), h5->error) : NULL;
     h5->ok = values != NULL;
     if (h5->ok && count > 0)

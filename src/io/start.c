@@ -56,7 +56,7 @@ static bool read_any(cg_import *import, cg_error *error)
     if (cg_has_suffix(import->path, ".obj"))
         return cg_import_obj(import, error);
     cg_text text;
-    const bool ok = cg_text_open(&text, import->path, error) &&
+    const bool ok = cg_text_open(&text, import->path, CG_LARGEST_TABLE, error) &&
                     (cg_is_original_text(&text) ? cg_import_original_text(import, &text, error)
                                                 : cg_import_table(import, &text, error));
     cg_text_close(&text);

@@ -7,6 +7,7 @@
 #include "cellgpu/clock.h"
 #include "cellgpu/integers.h"
 #include "cellgpu/layout.h"
+#include "cellgpu/needs.h"
 #include "cellgpu/schedule.h"
 #include "cellgpu/selftest.h"
 #include "cellgpu/start.h"
@@ -100,16 +101,26 @@ cg_engine_counts cg_job_count(const cg_job *job)
     return counts;
 }
 
-static bool start_engine(cg_job *job, cg_error *error)
+/* The size of a tissue from a file is known only once it has been read. */
+static bool make_tissue(cg_job *job, cg_error *error)
 {
     cg_config *config = job->config;
     const bool has_checkpoint = job->checkpoint_step >= 0;
-    if (!has_checkpoint && !cg_start_tissue(config, &job->tissue, job->notes, error))
+    if (!has_checkpoint && config->init != CG_INIT_FILE)
+        return cg_check_memory(config, (int32_t)config->cells, 0, error) &&
+               cg_start_tissue(config, &job->tissue, job->notes, error);
+    return (has_checkpoint || cg_start_tissue(config, &job->tissue, job->notes, error)) &&
+           cg_check_memory(config, job->tissue.mesh.cells, cg_tissue_bytes(&job->tissue), error);
+}
+
+static bool start_engine(cg_job *job, cg_error *error)
+{
+    const cg_config *config = job->config;
+    if (!make_tissue(job, error) || !enter_stage(job, error) ||
+        (cg_engine_is_on_gpu(job->engine) &&
+         !cg_selftest_briefly(config->model, &config->hardware, error)))
         return false;
-    if (!enter_stage(job, error) || (cg_engine_is_on_gpu(job->engine) &&
-                                     !cg_selftest_briefly(config->model, &config->hardware, error)))
-        return false;
-    if (has_checkpoint) {
+    if (job->checkpoint_step >= 0) {
         job->attended_step = job->tissue.step;
         job->frame.has_origin = cg_next_frame_step(config, -1) <= job->tissue.step;
     }

@@ -99,6 +99,16 @@ void cg_tissue_destroy(cg_tissue *tissue)
     *tissue = (cg_tissue){0};
 }
 
+double cg_tissue_bytes(cg_tissue *tissue)
+{
+    array list[ARRAYS];
+    list_arrays(tissue, list);
+    double bytes = 0;
+    for (const array *a = list; a < list + ARRAYS; a++)
+        bytes += *(void **)a->address ? (double)(tissue->capacity * a->bytes_per_cell) : 0;
+    return bytes;
+}
+
 bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error)
 {
     cg_cell_values *values = &tissue->parameter[which];

@@ -173,6 +173,14 @@ cudaError_t cudaMalloc(void **memory, size_t bytes)
     return *memory ? cudaSuccess : cudaErrorMemoryAllocation;
 }
 
+cudaError_t cudaMemGetInfo(size_t *free_bytes, size_t *total_bytes)
+{
+    if (fails(__func__))
+        return last_error;
+    *free_bytes = *total_bytes = (size_t)2 << 30;
+    return cudaSuccess;
+}
+
 cudaError_t cudaFree(void *memory)
 {
     if (memory) {

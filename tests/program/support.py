@@ -16,6 +16,8 @@ BUILD = Path(os.environ.get("CELLGPU_BUILD_DIR", ROOT / "build"))
 CELLGPU = BUILD / "cellgpu"
 STANDIN = BUILD / "tests" / "cellgpu_standin"
 WIDE = BUILD / "tests" / "cellgpu_wide"
+LONG = "CELLGPU_LONG" in os.environ
+SANITIZED = bool(os.environ.get("CELLGPU_SANITIZE"))
 
 SECTIONS = {
     "system": "model cells seed init frame box rescale",
@@ -38,6 +40,8 @@ def reference(name):
 
 
 def cellgpu(*arguments, status=0, program=CELLGPU, env=None, **options):
+    if SANITIZED and program in (STANDIN, WIDE):
+        pytest.skip("a sanitized build has no emulated back end")
     done = subprocess.run(
         [program, *map(str, arguments)],
         capture_output=True,
@@ -199,3 +203,20 @@ def write_obj(path, positions, faces, box):
     lines += ["f " + " ".join(str(vertex + 1) for vertex in face) for face in faces]
     Path(path).write_text("\n".join(lines) + "\n")
     return path
+
+
+def write_original_vertex_file(path, source, labels=None):
+    """As the original lays it out, with each vertex's lists in random order."""
+    random, cells = np.random.default_rng(0), source["vertex_cells"][-1]
+    shared = (cells[:, None, :, None] == cells[None, :, None, :]).sum(axis=(2, 3))
+    neighbours = np.nonzero(shared == 2)[1].reshape(-1, 3)
+    with h5py.File(path, "w") as file:
+        file["boxMatrix"] = source.box().T.reshape(1, 4)
+        file["cellType"] = np.arange(len(cells) // 2).reshape(1, -1) % 3
+        file["cellPosition"] = source["cells/position"][-1, :, :2].reshape(1, -1)
+        file["vertexPosition"] = source["vertices/position"][-1, :, :2].reshape(1, -1)
+        for name, rows in [
+            ("Vertex", neighbours),
+            ("Cell", cells if labels is None else labels[cells]),
+        ]:
+            file[f"vertex{name}Neighbors"] = random.permuted(rows, axis=1).reshape(1, -1) * 1.0

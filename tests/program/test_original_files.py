@@ -6,7 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from support import assert_valid_polygons, reference, refusal, run
+from support import assert_valid_polygons, reference, refusal, run, write_original_vertex_file
 
 
 def start(name, **keys):
@@ -33,23 +33,9 @@ def test_the_vertex_file_gives_the_reference_forces():
     assert abs(found - expected[np.isfinite(expected[:, 0]), -2:]).max() < 1e-11
 
 
-def write_vertex_file(source, labels):
-    """As the original lays it out, with each vertex's lists in random order."""
-    random, cells = np.random.default_rng(0), source["vertex_cells"][-1]
-    shared = (cells[:, None, :, None] == cells[None, :, None, :]).sum(axis=(2, 3))
-    neighbours = np.nonzero(shared == 2)[1].reshape(-1, 3)
-    with h5py.File("state.nc", "w") as file:
-        file["boxMatrix"] = source.box().T.reshape(1, 4)
-        file["cellType"] = np.arange(len(cells) // 2).reshape(1, -1) % 3
-        file["cellPosition"] = source["cells/position"][-1, :, :2].reshape(1, -1)
-        file["vertexPosition"] = source["vertices/position"][-1, :, :2].reshape(1, -1)
-        for name, rows in [("Vertex", neighbours), ("Cell", labels[cells])]:
-            file[f"vertex{name}Neighbors"] = random.permuted(rows, axis=1).reshape(1, -1) * 1.0
-
-
 def test_a_sorted_vertex_file_with_vertex_ids_for_cells_in_a_tilted_box():
     source = run("source.h5", model="avm", cells=100, box="10 10 3", v0=0.2, steps=300)
-    write_vertex_file(source, np.random.default_rng(1).permutation(200))
+    write_original_vertex_file("state.nc", source, np.random.default_rng(1).permutation(200))
     found = start("state.nc", model="avm")
     assert_valid_polygons(found)
     np.testing.assert_allclose(found["cells/area"][0], source["cells/area"][-1], rtol=1e-12)
@@ -66,7 +52,7 @@ def test_a_sorted_vertex_file_with_vertex_ids_for_cells_in_a_tilted_box():
     ],
 )
 def test_a_damaged_vertex_file_is_refused(name, value, message):
-    write_vertex_file(run("source.h5", model="avm", cells=100, steps=0), np.arange(100))
+    write_original_vertex_file("state.nc", run("source.h5", model="avm", cells=100, steps=0))
     with h5py.File("state.nc", "r+") as file:
         file[name][0, 2] = value
     assert message in refusal(model="avm", init="state.nc")

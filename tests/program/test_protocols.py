@@ -251,7 +251,7 @@ def test_named_sections_can_be_set_and_swept():
     )
 
 
-@pytest.mark.parametrize("name", ["glass", "sorting", "flocking", "shear"])
+@pytest.mark.parametrize("name", ["glass", "sorting", "flocking", "shear", "growth"])
 def test_the_example_studies_run(name):
     done = cellgpu("run", ROOT / f"configs/{name}.ini", "--set", "system.cells=144")
     assert "ran out" not in done.stderr and Path(f"{name}.h5").exists()

@@ -2,7 +2,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 #include "../backend.h"
 #include "cellgpu/memory.h"
@@ -18,38 +17,27 @@ static const cg_cpu_loops *const builds[CG_SIMD_COUNT][CG_PRECISION_COUNT] = {
 };
 
 typedef struct {
-    void *start;
-    size_t bytes;
-} mapping;
-
-typedef struct {
     cg_backend base;
     const cg_cpu_loops *loops;
     cg_model model;
     cg_precision precision;
     cg_thread_count threads;
-    cg_list mappings;
+    cg_list blocks; /* void * */
 } cpu_backend;
 
-/* Mapped pages are aligned, and cost nothing until a thread touches them, near its own core. Each
- * array starts at its own offset into a page, so that they do not compete for cache sets. */
+/* Fresh pages cost nothing until a thread touches them, near its own core. Each array starts at its
+ * own offset into a page, so that they do not compete for cache sets. */
 static void *allocate(cg_backend *self, size_t bytes, cg_error *error)
 {
+    enum { LINE = 64, PAGE = 4096 };
     cpu_backend *cpu = (cpu_backend *)self;
-    const size_t offset = cpu->mappings.count * 5 % 64 * 64;
-    const mapping added = {
-        mmap(NULL, offset + bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
-        offset + bytes};
-    if (added.start == MAP_FAILED) {
-        cg_out_of_memory(bytes, error);
-        return NULL;
-    }
-    if (!cg_list_append(&cpu->mappings, &added, sizeof added, error)) {
-        munmap(added.start, added.bytes);
-        return NULL;
-    }
-    cg_prefer_huge_pages(added.start, added.bytes);
-    return (char *)added.start + offset;
+    const size_t offset = cpu->blocks.count * 5 * LINE % PAGE,
+                 period = bytes < 4 * PAGE ? LINE : PAGE;
+    char *block = cg_allocate(bytes + period, 1, error);
+    if (block && cg_list_append(&cpu->blocks, (const void *)&block, sizeof block, error))
+        return block + (offset - (uintptr_t)block) % period;
+    free(block);
+    return NULL;
 }
 
 static bool copy(cg_backend *self, void *to, const void *from, size_t bytes, cg_error *error)
@@ -92,10 +80,9 @@ static bool nothing_to_wait_for(cg_backend *self, cg_error *error)
 static void close_cpu(cg_backend *self)
 {
     cpu_backend *cpu = (cpu_backend *)self;
-    const mapping *mappings = cpu->mappings.items;
-    for (size_t i = 0; i < cpu->mappings.count; i++)
-        munmap(mappings[i].start, mappings[i].bytes);
-    free(cpu->mappings.items);
+    for (size_t i = 0; i < cpu->blocks.count; i++)
+        free(((void **)cpu->blocks.items)[i]);
+    free(cpu->blocks.items);
     free(cpu);
 }
 

@@ -7,6 +7,12 @@ int cg_gpu_count(cg_error *why_not)
     return 0;
 }
 
+double cg_gpu_free_bytes(cg_device device)
+{
+    (void)device;
+    return INFINITY;
+}
+
 cg_label cg_cuda_versions(void)
 {
     return (cg_label){"not in this build"};

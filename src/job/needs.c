@@ -1,0 +1,57 @@
+#include "cellgpu/needs.h"
+
+#include "cellgpu/text.h"
+#include "cellgpu/trajectory.h"
+
+/* Stands for a tissue that has not been made. Only which arrays it would have matters. */
+static cg_tissue outline_of(const cg_config *config, int32_t cells)
+{
+    static double some_values;
+    static int32_t some_parents;
+    cg_tissue tissue = {.model = config->model, .mesh.cells = cells, .capacity = cells};
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        tissue.parameter[which].per_cell = cg_config_varies(config, which) ? &some_values : NULL;
+    tissue.parent = cg_has_field(config->fields, CG_FIELD_POPULATION) ? &some_parents : NULL;
+    return tissue;
+}
+
+cg_needs cg_estimate_needs(const cg_config *config, int32_t cells)
+{
+    cg_tissue tissue = outline_of(config, cells);
+    /* The tissue's ids and images, a frame's sums, and the room that a sort takes. */
+    const size_t extras =
+        (size_t)cells * (config->model == CG_SPV ? 90 : 130) + cg_trajectory_buffer_bytes(cells);
+    cg_needs needs = {.frame = (double)cg_trajectory_frame_bytes(config, &tissue)};
+    for (size_t k = 0; k < config->stage_count; k++) {
+        const cg_engine_bytes engine =
+            cg_engine_size(&tissue, &config->stages[k].values.dynamics, config->hardware.precision);
+        needs.gpu = fmax(needs.gpu, (double)(engine.mirrored + engine.working));
+        needs.gpu_host = fmax(needs.gpu_host, (double)(engine.mirrored + extras));
+    }
+    needs.cpu = needs.gpu + (double)extras;
+    return needs;
+}
+
+bool cg_check_memory(const cg_config *config, int32_t cells, double already_used, cg_error *error)
+{
+    const cg_needs needs = cg_estimate_needs(config, cells);
+    const cg_device device = config->hardware.device;
+    cg_error ignored;
+    const bool on_gpu = device.kind != CG_DEVICE_CPU && cg_gpu_count(&ignored) > 0;
+    const double gpu_free = on_gpu ? cg_gpu_free_bytes(device) : INFINITY;
+    const double host = on_gpu ? needs.gpu_host : needs.cpu,
+                 host_free = cg_free_memory() + already_used;
+    if (needs.gpu > gpu_free)
+        cg_error_set(error, CG_BAD_INPUT,
+                     "%d cells need about %s of GPU memory, and %s is free; use fewer cells, "
+                     "precision = single or device = cpu",
+                     cells, cg_print_bytes(needs.gpu).text, cg_print_bytes(gpu_free).text);
+    else if (host > host_free)
+        cg_error_set(error, CG_BAD_INPUT,
+                     "%d cells need about %s of memory, and this process may have %s; use fewer "
+                     "cells, or ask for more memory",
+                     cells, cg_print_bytes(host).text, cg_print_bytes(host_free).text);
+    else
+        return true;
+    return cg_config_blame(config, CG_KEY_CELLS, error);
+}
