@@ -5,7 +5,9 @@ import re
 import sys
 
 # Each vector width and each precision is still seen once, in a third of the time.
-REPEATS = re.compile(r"wide_loops|loops_(scalar_single|avx2_double|avx512_single)|kernels_single")
+REPEATS = re.compile(
+    r"wide_loops|loops_(scalar_single|avx2_double|avx512_single)|(kernels|population)_single"
+)
 GCC_ONLY_FLAGS = " -fschedule-insns -fsched-pressure"
 
 entries: list[dict[str, str]] = [

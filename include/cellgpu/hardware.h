@@ -53,7 +53,7 @@ cg_label cg_processor_name(void);
 int cg_gpu_count(cg_error *why_not);
 
 /* Infinite if the GPU does not say. */
-double cg_gpu_free_bytes(cg_device device);
+double cg_gpu_free_bytes(int gpu);
 
 /* The toolkit and driver versions, or that this build has no CUDA. */
 cg_label cg_cuda_versions(void);

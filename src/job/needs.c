@@ -37,8 +37,9 @@ bool cg_check_memory(const cg_config *config, int32_t cells, double already_used
     const cg_needs needs = cg_estimate_needs(config, cells);
     const cg_device device = config->hardware.device;
     cg_error ignored;
-    const bool on_gpu = device.kind != CG_DEVICE_CPU && cg_gpu_count(&ignored) > 0;
-    const double gpu_free = on_gpu ? cg_gpu_free_bytes(device) : INFINITY;
+    const int gpu = device.index == CG_AUTO ? 0 : device.index;
+    const bool on_gpu = device.kind != CG_DEVICE_CPU && gpu < cg_gpu_count(&ignored);
+    const double gpu_free = on_gpu ? cg_gpu_free_bytes(gpu) : INFINITY;
     const double host = on_gpu ? needs.gpu_host : needs.cpu,
                  host_free = cg_free_memory() + already_used;
     if (needs.gpu > gpu_free)

@@ -116,7 +116,8 @@ def test_several_files_give_the_standard_error_of_their_mean():
 
 
 def test_log_spaced_frames_use_their_own_origins_and_the_last_stage():
-    text = "[stage warm]\nsteps = 70\n[stage measure]\nlog_frames = 2\norigins = 3\norigin_every = 150\n"
+    text = "[stage warm]\nsteps = 70\n"
+    text += "[stage measure]\nlog_frames = 2\norigins = 3\norigin_every = 150\n"
     result = run(**{**FLUID, "every": 0}, text=text)
     msd, frame = analyze("msd", "run.h5"), result.step.tolist().index
     assert_close(msd["time"] / 0.05, [0, 1, 3, 10, 32, 100, 316])
@@ -171,7 +172,9 @@ def test_structure_against_numpy(model):
     counts, edges = np.histogram(gaps[gaps > 0], 20, (0, 4))
     pairs = analyze("gr", *last, "--max", 4, "--bins", 20)
     assert_close(pairs["r"], edges[1:] - 0.1)
-    assert_close(pairs["g"], counts * np.linalg.det(box) / (np.pi * np.diff(edges**2) * 150 * 149))
+    assert_close(
+        pairs["g"], counts * np.linalg.det(box) / (np.pi * np.diff(edges**2) * 150 * 149)
+    )
 
     waves = 2 * np.pi * np.mgrid[-30:31, -30:31].reshape(2, -1).T @ np.linalg.inv(box).T
     waves = waves[np.hypot(*waves.T) > 0]

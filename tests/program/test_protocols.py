@@ -97,7 +97,8 @@ def test_cells_that_feel_nothing_follow_the_box(keys, mapping):
 
 
 def test_a_box_squeezed_flat_stops_the_run():
-    assert "squeezed" in run(cells=100, pure_shear_rate=0.05, steps=10000, status=1).stderr
+    stopped = run(cells=100, pure_shear_rate=0.05, steps=10000, status=1)
+    assert "less than two cells across" in stopped.stderr
 
 
 def test_quasistatic_shear_minimises_between_increments():

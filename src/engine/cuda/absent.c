@@ -7,9 +7,9 @@ int cg_gpu_count(cg_error *why_not)
     return 0;
 }
 
-double cg_gpu_free_bytes(cg_device device)
+double cg_gpu_free_bytes(int gpu)
 {
-    (void)device;
+    (void)gpu;
     return INFINITY;
 }
 

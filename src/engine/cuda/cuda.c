@@ -207,13 +207,12 @@ int cg_gpu_count(cg_error *why_not)
     return 0;
 }
 
-double cg_gpu_free_bytes(cg_device device)
+double cg_gpu_free_bytes(int gpu)
 {
     size_t free_bytes, total_bytes;
     cg_error ignored;
-    const bool is_known =
-        check(cudaSetDevice(device.index == CG_AUTO ? 0 : device.index), "", &ignored) &&
-        check(cudaMemGetInfo(&free_bytes, &total_bytes), "", &ignored);
+    const bool is_known = check(cudaSetDevice(gpu), "", &ignored) &&
+                          check(cudaMemGetInfo(&free_bytes, &total_bytes), "", &ignored);
     return is_known ? (double)free_bytes : INFINITY;
 }
 
