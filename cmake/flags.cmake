@@ -27,6 +27,7 @@ target_compile_options(cellgpu_flags INTERFACE
 if(CELLGPU_SANITIZE)
     set(sanitize -fsanitize=${CELLGPU_SANITIZE} -fno-sanitize-recover=all)
     target_compile_options(cellgpu_flags INTERFACE ${sanitize} -O1 -g1 -fno-omit-frame-pointer)
+    target_compile_definitions(cellgpu_flags INTERFACE CG_QUICK_BUILD)
     # The checks keep loops from vectorising, which is no fault.
     target_compile_options(cellgpu_flags INTERFACE $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
     target_link_options(cellgpu_flags INTERFACE ${sanitize})

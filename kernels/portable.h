@@ -9,6 +9,10 @@
 #ifdef __CUDACC__
 #define CG_KERNEL static __device__ __forceinline__
 #define CG_KERNEL_COLD static __device__ __forceinline__
+#elif defined(CG_QUICK_BUILD) /* instrumented kernels, all inlined, take many minutes to compile   \
+                               */
+#define CG_KERNEL static inline
+#define CG_KERNEL_COLD static __attribute__((unused))
 #else
 #define CG_KERNEL static inline __attribute__((always_inline))
 #define CG_KERNEL_COLD static __attribute__((noinline, unused))
@@ -17,7 +21,7 @@
 #if defined(__CUDA_ARCH__)
 #define CG_UNROLL _Pragma("unroll")
 #define CG_NO_UNROLL _Pragma("unroll 1")
-#elif defined(__CUDACC__)
+#elif defined(__CUDACC__) || defined(CG_QUICK_BUILD)
 #define CG_UNROLL
 #define CG_NO_UNROLL
 #else

@@ -30,7 +30,7 @@ foreach(precision double single)
         target_link_libraries(${name} PRIVATE cellgpu_flags)
         target_include_directories(${name} SYSTEM PRIVATE avx512_emulation ${SIMDE_INCLUDE_DIR})
         target_compile_options(${name} PRIVATE -O1 -mavx2 -mfma -Wno-psabi)
-        target_compile_definitions(${name} PRIVATE
+        target_compile_definitions(${name} PRIVATE CG_QUICK_BUILD
             CG_VECTOR_BYTES=64 CG_LOOPS=cg_loops_avx2_${precision} ${${precision}_definitions})
         target_link_libraries(cellgpu_wide PRIVATE ${name})
     endif()

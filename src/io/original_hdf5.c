@@ -184,14 +184,16 @@ static void read_polygons(database *d)
     cg_xy *centre = NULL;
     outline *outlines = NULL;
     d->h5.ok = d->h5.ok && CG_NEW(centre, d->cells, error) && CG_NEW(outlines, 2 * d->cells, error);
-    read_points(d, "cellPosition", d->cells, centre);
-    read_points(d, "vertexPosition", 2 * d->cells, tissue->position);
-    read_indices(d, "vertexVertexNeighbors", &d->neighbour);
-    read_indices(d, "vertexCellNeighbors", &d->label);
-    match_cells_to_edges(d, tissue->mesh.corner_cell);
-    orient(d, tissue->mesh.corner_cell);
-    d->h5.ok = d->h5.ok && identify_cells(tissue, centre, outlines, error) &&
-               cg_tissue_gather_polygons(tissue, centre, error);
+    if (d->h5.ok) {
+        read_points(d, "cellPosition", d->cells, centre);
+        read_points(d, "vertexPosition", 2 * d->cells, tissue->position);
+        read_indices(d, "vertexVertexNeighbors", &d->neighbour);
+        read_indices(d, "vertexCellNeighbors", &d->label);
+        match_cells_to_edges(d, tissue->mesh.corner_cell);
+        orient(d, tissue->mesh.corner_cell);
+        d->h5.ok = d->h5.ok && identify_cells(tissue, centre, outlines, error) &&
+                   cg_tissue_gather_polygons(tissue, centre, error);
+    }
     free(centre);
     free(outlines);
 }
