@@ -156,9 +156,11 @@ def test_the_examples_run_without_a_warning(example):
     assert Trajectory(f"{example.stem}.h5").step[-1] == 2000
 
 
-def test_the_example_sweep_runs():
-    cellgpu("sweep", ROOT / "configs/sweep.ini", "--set", "run.steps=10")
-    assert len(list(Path("sweep").glob("*.h5"))) == 30
+@pytest.mark.parametrize("name, points", [("sweep", 30), ("jamming", 90)])
+def test_the_example_sweeps_run(name, points):
+    short = ["--set", "run.steps=10", "--set", "system.cells=30"]
+    cellgpu("sweep", ROOT / f"configs/{name}.ini", *short)
+    assert len(list(Path(name).glob("*.h5"))) == points
 
 
 def test_a_log_gets_plain_lines_and_a_summary():

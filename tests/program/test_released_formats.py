@@ -1,5 +1,6 @@
 """Files of every released format version must open and resume. Never regenerate a fixture."""
 
+import re
 import shutil
 
 import pytest
@@ -8,8 +9,10 @@ from support import ROOT, Trajectory, assert_same_bits, assert_tiles_the_box, ce
 FIXTURES = sorted((ROOT / "tests/fixtures").glob("format-*/*.ini"))
 
 
-def test_there_are_fixtures():
-    assert len(FIXTURES) >= 2
+def test_every_format_has_fixtures():
+    header = (ROOT / "include/cellgpu/trajectory.h").read_text()
+    latest = int(re.search(r"CG_FORMAT_VERSION\D+(\d+)", header)[1])
+    assert {path.parent.name for path in FIXTURES} == {f"format-{k + 1}" for k in range(latest)}
 
 
 @pytest.mark.parametrize("config", FIXTURES, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -19,11 +22,16 @@ def test_an_old_run_opens_and_resumes(config):
     old = Trajectory(name)
     assert "20 of 20 (finished)" in cellgpu("info", name).stdout
     start = run(model=config.stem, init=name, steps=0)
-    assert abs(start["cells/area"][0] - old["cells/area"][-1]).max() < 1e-12
+    last = old.living(2) if "cells" in old else old
+    assert abs(start["cells/area"][0] - last["cells/area"][-1]).max() < 1e-12
 
     done = cellgpu("run", config.name, "--resume", "--set", "run.steps=40")
     assert "from its checkpoint at step 20" in done.stderr
     new = Trajectory(name)
     assert new.step.tolist() == [0, 10, 20, 30, 40]
-    assert_same_bits(old, new, frames=slice(3))
+    if "cells" in old:
+        for frame in range(3):
+            assert_same_bits(old.living(frame), new.living(frame))
+    else:
+        assert_same_bits(old, new, frames=slice(3))
     assert_tiles_the_box(new)
