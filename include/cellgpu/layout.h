@@ -5,12 +5,6 @@
 
 typedef enum { CG_LATTICE_HEXAGONAL, CG_LATTICE_SQUARE } cg_lattice;
 
-/* Poisson points. */
-void cg_layout_random(cg_tissue *tissue, uint64_t seed);
-
-/* Evens points out, as soft discs that push each other apart. */
-bool cg_layout_relax(cg_tissue *tissue, cg_error *error);
-
 /* The most nearly square box of this area that holds the lattice undistorted. */
 bool cg_lattice_box(cg_lattice lattice, int32_t cells, double area, cg_box *box, cg_error *error);
 

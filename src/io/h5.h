@@ -11,8 +11,8 @@ enum { CG_H5_MOST_DIMENSIONS = 3 };
 typedef struct {
     hid_t file;
     bool ok;
-    cg_status
-        blame; /* a file that cannot be read is bad input; one that cannot be written is not */
+    /* A file that cannot be read is bad input; one that cannot be written is not. */
+    cg_status blame;
     cg_error *error;
 } cg_h5;
 
@@ -38,7 +38,6 @@ bool cg_h5_reject(cg_h5 *h5, const char *format, ...) CG_PRINTF(2);
 
 /* Writing. Missing parent groups are made on the way. */
 
-void cg_h5_add_group(cg_h5 *h5, const char *path);
 void cg_h5_link(cg_h5 *h5, const char *existing, const char *path);
 /* A count of 0 makes a scalar. */
 void cg_h5_set_numbers(cg_h5 *h5, const char *path, const char *name, hid_t type,

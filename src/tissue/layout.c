@@ -15,7 +15,7 @@ static void place(cg_tissue *tissue, int32_t cell, double i, double j)
     cg_box_wrap(tissue->box, &tissue->position[cell]);
 }
 
-void cg_layout_random(cg_tissue *tissue, uint64_t seed)
+static void place_at_random(cg_tissue *tissue, uint64_t seed)
 {
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
         const cg_random_block bits =
@@ -67,7 +67,8 @@ static inline void note_overlap(void *context, int32_t other, cg_image image)
         add_pushes(disc);
 }
 
-bool cg_layout_relax(cg_tissue *tissue, cg_error *error)
+/* Evens points out, as soft discs that push each other apart. */
+static bool relax(cg_tissue *tissue, cg_error *error)
 {
     /* Enough to even out the areas, and far too few to crystallise. */
     enum { SWEEPS = 24 };
@@ -173,9 +174,8 @@ bool cg_layout_disordered(cg_tissue *tissue, cg_model model, uint64_t seed, bool
                           cg_error *error)
 {
     int32_t duplicates[2];
-    cg_layout_random(tissue, seed);
+    place_at_random(tissue, seed);
     cg_layout_directors(tissue, seed);
-    return (!relaxed ||
-            (cg_tissue_sort_centres(tissue, error) && cg_layout_relax(tissue, error))) &&
+    return (!relaxed || (cg_tissue_sort_centres(tissue, error) && relax(tissue, error))) &&
            cg_layout_connect(tissue, model, duplicates, error);
 }

@@ -1,0 +1,12 @@
+/* What the reading and writing halves of h5.h share. */
+#pragma once
+
+#include "h5.h"
+
+/* Passes `result` on. If it is a failure, the error reads "cannot DOING WHAT: cause". */
+hid_t cg_h5_check(cg_h5 *h5, hid_t result, const char *doing, const char *what);
+void cg_h5_release(hid_t id);
+
+hid_t cg_h5_text_type(size_t size);
+/* The dataspaces of one row, in memory and in the file. */
+void cg_h5_select_row(hid_t dataset, cg_h5_shape shape, hsize_t row, hid_t space[2]);
