@@ -80,6 +80,18 @@ static void mirror_tissue(builder *b, size_t cells, size_t points)
     }
 }
 
+/* Masked lanes read point 0 and discard it (rows.h), perhaps while a T1 moves it. */
+static void allow_masked_reads(const cg_view *view, size_t point_bytes)
+{
+#ifdef CG_FIND_RACES
+    void AnnotateBenignRaceSized(const char *, int, const void *, size_t, const char *);
+    for (int k = 0; k < 2 && view->point[k]; k++)
+        AnnotateBenignRaceSized(__FILE__, __LINE__, view->point[k], point_bytes, "masked lanes");
+#else
+    (void)view, (void)point_bytes;
+#endif
+}
+
 static void add_working_arrays(builder *b, size_t cells, size_t points)
 {
     cg_view *view = &b->engine->view;
@@ -96,6 +108,7 @@ static void add_working_arrays(builder *b, size_t cells, size_t points)
     if (!is_avm && b->engine->backend && b->engine->backend->stores_wedges)
         view->wedges = working(b, cells * CG_STORED_WEDGES * CG_WEDGE_REALS, real);
     if (is_avm) {
+        allow_masked_reads(view, 2 * real);
         view->links = rows(b, points, 3);
         view->flipped_at = working(b, 6 * cells, sizeof(uint32_t));
     }

@@ -1,8 +1,8 @@
 #include "cellgpu/plot.h"
 
 #include <errno.h>
-
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "cellgpu/colours.h"
@@ -176,6 +176,8 @@ static bool run_gnuplot(FILE *script, const char *picture, cg_error *error)
             fclose(script);
         return false;
     }
+    /* The script is UTF-8 whatever the user's locale, and a batch job often has none. */
+    setenv("LC_ALL", "C.UTF-8", 1);
     FILE *output = cg_file_create(cg_draft_of(picture).text, error);
     pid_t process;
     const bool ok = output &&

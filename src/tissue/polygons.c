@@ -77,7 +77,7 @@ bool cg_tissue_link_polygons(cg_tissue *tissue, cg_error *error)
     return true;
 }
 
-bool cg_tissue_gather_polygons(cg_tissue *tissue, const cg_xy *centre, cg_error *error)
+static bool gather_round(cg_tissue *tissue, const cg_xy *centre, cg_error *error)
 {
     cg_mesh *mesh = &tissue->mesh;
     for (int32_t corner = 0; corner < 6 * mesh->cells; corner++) {
@@ -89,6 +89,24 @@ bool cg_tissue_gather_polygons(cg_tissue *tissue, const cg_xy *centre, cg_error 
         mesh->corner_image[corner] = -cg_box_nearest_image(tissue->box, offset);
     }
     return cg_tissue_link_polygons(tissue, error);
+}
+
+/* A file may give a folded cell a centroid that lies far outside it. Then one of its vertices is
+ * the better guide, though in a tiny box it is the worse. */
+bool cg_tissue_gather_polygons(cg_tissue *tissue, const cg_xy *centre, cg_error *error)
+{
+    if (gather_round(tissue, centre, error))
+        return true;
+    const cg_mesh *mesh = &tissue->mesh;
+    cg_xy *guide;
+    if (!CG_NEW(guide, mesh->cells, error))
+        return false;
+    for (int32_t corner = 0; corner < 6 * mesh->cells; corner++)
+        guide[mesh->corner_cell[corner]] = cg_tissue_corner_position(tissue, corner);
+    cg_error second;
+    const bool ok = gather_round(tissue, guide, &second);
+    free(guide);
+    return ok;
 }
 
 cg_xy cg_vertex_at(const cg_tissue *tissue, int32_t corner)
@@ -105,22 +123,23 @@ cg_polygon cg_polygon_of(const cg_tissue *tissue, int32_t cell)
     const cg_mesh *mesh = &tissue->mesh;
     const int32_t first = cg_ring_start(mesh, cell);
     const cg_xy origin = cg_vertex_at(tissue, first);
-    cg_xy u = {0, 0}, moment = {0, 0}, sum = {0, 0};
-    double twice_area = 0, unsigned_area = 0;
+    cg_xy u = {0, 0}, moment = {0, 0}, sum = {0, 0}, low = u, high = u;
+    double twice_area = 0;
     int32_t sides = 1;
     for (int32_t corner = cg_swing(mesh, first); corner != first; corner = cg_swing(mesh, corner)) {
         const cg_xy v = cg_xy_sub(cg_vertex_at(tissue, corner), origin);
         twice_area += cg_xy_cross(u, v);
-        unsigned_area += fabs(cg_xy_cross(u, v));
+        low = cg_xy_of(v.x < low.x ? v.x : low.x, v.y < low.y ? v.y : low.y);
+        high = cg_xy_of(v.x > high.x ? v.x : high.x, v.y > high.y ? v.y : high.y);
         moment = cg_xy_add(moment, cg_xy_scale(cg_xy_cross(u, v), cg_xy_add(u, v)));
         sum = cg_xy_add(sum, v);
         sides++;
         u = v;
     }
-    /* A cell folded to almost no net area has no meaningful centroid; its vertices' mean serves. */
-    const cg_xy offset = fabs(twice_area) > 0.01 * unsigned_area
-                             ? cg_xy_scale(1 / (3 * twice_area), moment)
-                             : cg_xy_scale(1.0 / sides, sum);
+    /* The centroid of a folded cell can lie anywhere; its vertices' mean then serves. */
+    cg_xy offset = cg_xy_scale(1 / (3 * twice_area), moment);
+    if (!(offset.x >= low.x && offset.x <= high.x && offset.y >= low.y && offset.y <= high.y))
+        offset = cg_xy_scale(1.0 / sides, sum);
     return (cg_polygon){twice_area / 2, cg_xy_add(origin, offset), sides};
 }
 

@@ -261,6 +261,12 @@ def test_names_stay_plain_text_in_tables_and_plots():
     assert not Path("x").exists() and not Path("x.svg").exists()
 
 
+def test_a_plot_needs_no_locale():
+    run(cells=30, steps=20, every=10)
+    plain = analyze("chi4", "run.h5", "--plot", "a.svg", env={"LC_ALL": "C"})
+    assert "warning" not in plain["stderr"] and "χ₄(t)" in svg_texts("a.svg")
+
+
 def test_without_gnuplot_the_table_is_still_printed():
     run(cells=30, steps=20, every=10)
     done = cellgpu("analyze", "msd", "run.h5", "--plot", "a.png", env={"PATH": "/none"}, status=1)

@@ -1,5 +1,6 @@
 """Flips, T1s, and the inputs that break other tissue simulators."""
 
+import h5py
 import numpy as np
 import pytest
 from support import (
@@ -213,3 +214,23 @@ def test_an_overflow_is_never_saved():
     )
     assert "no longer a finite number" in result.stderr
     assert result.step.tolist() == [0]
+
+
+def test_a_folded_cell_keeps_its_centre_among_its_vertices():
+    hot = dict(model="avm", cells=200, p0=4.5, ka=0.1, dynamics="brownian", temperature=0.1)
+    result = run(**hot, steps=500, every=25)
+    assert result["crossed_cells"].sum() > 100
+    for frame, centres in enumerate(result["cells/position"][..., :2]):
+        box = np.diag(result.box(frame))
+        for centre, vertices in zip(centres, polygons(result, frame)):
+            corners = outline(result, vertices, frame)
+            reach = corners - centre - box * np.rint((corners[0] - centre) / box)
+            assert (reach.min(axis=0) <= 1e-12).all() and (reach.max(axis=0) >= -1e-12).all()
+
+
+def test_a_file_whose_centroid_lies_half_a_box_from_its_cell_still_opens():
+    source = run("source.h5", model="avm", cells=100, steps=0)
+    with h5py.File("source.h5", "r+") as file:
+        file["particles/cells/position/value"][0, 7, 0] += 5
+    again = run(model="avm", init="source.h5", steps=0)
+    np.testing.assert_allclose(again["cells/area"], source["cells/area"], rtol=1e-12)
