@@ -10,6 +10,10 @@ set(exact_arithmetic -fno-fast-math -ffp-contract=off)
 set(c_flags ${exact_arithmetic} -fno-math-errno -fno-trapping-math -fno-strict-aliasing
     -Wall -Wextra -Wshadow -Wformat=2 -Wno-format-nonliteral -Wstrict-prototypes
     -Wmissing-prototypes -Wno-missing-field-initializers)
+if(CMAKE_C_COMPILER_ID MATCHES Clang)
+    # "omp simd" is only a hint, and Clang warns wherever it does not take it.
+    list(APPEND c_flags -Wno-pass-failed)
+endif()
 set(cxx_flags ${exact_arithmetic} -fno-strict-aliasing -Wall -Wextra)
 # nvcc reports a call that it compiles to NaN with a mere warning, so here all are errors.
 set(cuda_flags --fmad=false --prec-div=true --prec-sqrt=true --ftz=false -Werror=all-warnings
@@ -31,7 +35,5 @@ if(CELLGPU_SANITIZE)
     if(CELLGPU_SANITIZE STREQUAL thread)
         target_compile_definitions(cellgpu_flags INTERFACE CG_FIND_RACES)
     endif()
-    # The checks keep loops from vectorising, which is no fault.
-    target_compile_options(cellgpu_flags INTERFACE $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
     target_link_options(cellgpu_flags INTERFACE ${sanitize})
 endif()
