@@ -79,9 +79,10 @@ static void print_style(FILE *file, const cg_plot_series *series, size_t index)
 void cg_plot_print(const cg_plot *plot, const char *picture, FILE *script)
 {
     print_terminal(script, picture);
-    fputs("set grid linecolor '#DDDDDD' dashtype 1\nset errorbars 0\nset offsets 0, 0, graph 0.02, "
-          "graph 0.02\n",
-          script);
+    fputs("set grid linecolor '#DDDDDD' dashtype 1\nset errorbars 0\n", script);
+    /* On a logarithmic axis the margin would grow to whole decades. */
+    if (!plot->log_y)
+        fputs("set offsets 0, 0, graph 0.02, graph 0.02\n", script);
     fputs(plot->count > 1 ? "set key outside right top reverse Left samplen 2 font ',11'\n"
                           : "unset key\n",
           script);
