@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from support import assert_tiles_the_box, reference, run, write_table
+from support import LONG, assert_tiles_the_box, reference, run, write_table
 
 
 def header_value(path, name):
@@ -67,6 +67,8 @@ STEADY_STATES = [
 @pytest.mark.parametrize("model, p0, v0, shape, energy, msd", STEADY_STATES)
 def test_steady_states_are_the_originals(model, p0, v0, shape, energy, msd, precision):
     """Each figure is the original's mean and standard deviation over four runs."""
+    if p0 == 3.9 and not LONG:
+        pytest.skip("its four seeds are left to scripts/soak")
     dt, discarded, measured = (0.05, 10000, 20000) if model == "spv" else (0.01, 20000, 50000)
     # At p0 = 3.9, one run's energy scatters by 4.4e-6, twice what the original's four runs suggest.
     seeds = range(1, 5 if p0 == 3.9 else 2)
