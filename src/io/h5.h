@@ -64,7 +64,8 @@ cg_h5_shape cg_h5_shape_of(cg_h5 *h5, const char *path);
 void cg_h5_read_row(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, hsize_t row,
                     void *values);
 void cg_h5_read_array(cg_h5 *h5, const char *path, hid_t type, void *values, size_t count);
-/* How many entries of a rising series of steps are at most `step`. */
+/* How many entries of a rising series of steps are at most `step`. Zeros at its end do not count:
+ * HDF5 clears the rows that it drops before it shortens the series, and a kill may come between. */
 hsize_t cg_h5_count_up_to(cg_h5 *h5, const char *path, int64_t step);
 long cg_h5_get_integer(cg_h5 *h5, const char *path, const char *name);
 /* To be released with free(). NULL on failure. */

@@ -90,7 +90,7 @@ hsize_t cg_h5_count_up_to(cg_h5 *h5, const char *path, int64_t step)
         const hsize_t middle = low + (high - low) / 2;
         int64_t found = 0;
         cg_h5_read_row(h5, path, H5T_NATIVE_INT64, (cg_h5_shape){1, {0}}, middle, &found);
-        if (found <= step)
+        if (found <= step && (found != 0 || middle == 0))
             low = middle + 1;
         else
             high = middle;

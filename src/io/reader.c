@@ -28,6 +28,9 @@ cg_reader cg_reader_open(const char *path, cg_error *error)
     reader.cells = (int32_t)cells;
     reader.cells_change = cg_h5_exists(h5, "/particles/cells/id");
     reader.frames = cg_h5_shape_of(h5, steps_path).size[0];
+    /* A kill can leave a closing frame half dropped: its step is cleared, but still counted. */
+    if (reader.frames > 1 && cg_reader_step(&reader, reader.frames - 1) == 0)
+        reader.frames--;
     return reader;
 }
 

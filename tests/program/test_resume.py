@@ -217,6 +217,20 @@ def test_a_long_run_survives_kills_while_its_chunk_index_splits():
     assert frames == sorted(frames) and frames[-1] > 3000
 
 
+def test_steps_that_a_kill_left_cleared_but_not_dropped_are_no_frames():
+    keys = dict(FLUID, scalars_every=10)
+    whole = run("whole.h5", **keys, steps=300)
+    resume(**keys, steps=150)
+    with h5py.File("run.h5", "r+") as file:
+        file["particles/cells/position/step"][-1] = 0
+        file["scalars/step"].resize((40,))
+        file["scalars/step"][16:] = 0
+    resume(**keys, steps=300)
+    found = Trajectory("run.h5")
+    assert_same_bits(found, whole)
+    assert found.scalars["step"].tolist() == whole.scalars["step"].tolist()
+
+
 def test_a_run_survives_kills_while_it_is_being_extended():
     keys = dict(FLUID, compression=1)
     whole = run("whole.h5", **keys, steps=300)
