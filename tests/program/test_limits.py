@@ -112,7 +112,7 @@ def test_a_truncated_trajectory(share):
         ("particles/cells/position/value", lambda v: v * np.nan, "not a usable position"),
         ("particles/vertices/position/value", lambda v: v[:, 1:], "does not match"),
         ("particles/cells/box/edges/value", lambda v: -v, "sides of the box"),
-        ("particles/cells/position/step", lambda v: v[::-1], "step or time of frame 1"),
+        ("particles/cells/position/step", lambda v: v[::-1] + 1, "step or time of frame 1"),
         ("connectivity/vertex_cells/value", lambda v: v + 1, "does not exist"),
         ("connectivity/vertex_cells/value", lambda v: np.sort(v), "do not tile"),
         ("particles/cells/position/value", None, "far larger than the file"),
