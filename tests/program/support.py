@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import hashlib
 import os
 import subprocess
 from pathlib import Path
@@ -136,6 +137,17 @@ def assert_same_bits(found, expected, frames=slice(None), but=()):
     assert found.keys() == expected.keys()
     for name in expected.keys() - set(but):
         assert found[name].tobytes() == expected[name][frames].tobytes(), name
+
+
+def state_hash(trajectory):
+    """Of all that the last frame holds of the tissue's state, and of no sum that is derived."""
+    last = trajectory.living(len(trajectory.step) - 1) if "cells" in trajectory else trajectory
+    state = "position image velocity director species id parent edges vertex_cells strain a0"
+    digest = hashlib.sha256()
+    for name in sorted(last):
+        if name.split("/")[-1] in state.split():
+            digest.update(np.asarray(last[name][-1], "<f8").tobytes())
+    return digest.hexdigest()[:16]
 
 
 def canonical(triangles):

@@ -4,9 +4,25 @@ import re
 import shutil
 
 import pytest
-from support import ROOT, Trajectory, assert_same_bits, assert_tiles_the_box, cellgpu, run
+from support import (
+    ROOT,
+    Trajectory,
+    assert_same_bits,
+    assert_tiles_the_box,
+    cellgpu,
+    run,
+    state_hash,
+)
 
 FIXTURES = sorted((ROOT / "tests/fixtures").glob("format-*/*.ini"))
+
+# The state and the energy at step 40, from the release that wrote each fixture.
+RESUMED = {
+    "format-1/avm": ("569125d5178c1e8a", 0.837399691883161),
+    "format-1/spv": ("af76cac3f91595ee", 0.17381357416787596),
+    "format-2/avm": ("4a82c17235915de8", 4.4673060607893635),
+    "format-2/spv": ("98ef6ea79c3ec126", 2.2961827803265287),
+}
 
 
 def test_every_format_has_fixtures():
@@ -35,3 +51,4 @@ def test_an_old_run_opens_and_resumes(config):
     else:
         assert_same_bits(old, new, frames=slice(3))
     assert_tiles_the_box(new)
+    assert (state_hash(new), new["energy"][-1]) == RESUMED[f"{config.parent.name}/{config.stem}"]
