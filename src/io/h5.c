@@ -57,15 +57,16 @@ void cg_h5_release(hid_t id)
         H5Idec_ref(id);
 }
 
-/* With no chunk cache, a frame goes straight to the file. */
+/* With no chunk cache, a frame goes straight to the file. The format is always named, since HDF5 2
+ * changed its default to one that a kill can leave unfit to resume. */
 static hid_t access_list(cg_h5_format format)
 {
     quieten();
     const hid_t list = H5Pcreate(H5P_FILE_ACCESS);
     cg_ordered_file_select(list);
     H5Pset_cache(list, 0, 1, 0, 1);
-    if (format == CG_H5_CHECKSUMMED)
-        H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18);
+    H5Pset_libver_bounds(list, format == CG_H5_CHECKSUMMED ? H5F_LIBVER_V18 : H5F_LIBVER_EARLIEST,
+                         H5F_LIBVER_V18);
     return list;
 }
 
