@@ -42,7 +42,7 @@ bool cg_parse_count(const char *string, int64_t *value);
 
 #define CG_DURATION_FORMS "a time such as 90s, 10m, 2h, 23:50:00 or 2-12:00:00"
 
-/* Also takes MM:SS as Slurm does, and a bare number of seconds. */
+/* Also takes MM:SS, D-HH and D-HH:MM as Slurm does, and a bare number of seconds. */
 bool cg_parse_duration(const char *string, double *seconds);
 
 /* The shortest text that reads back as the same double. */

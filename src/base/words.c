@@ -72,6 +72,7 @@ bool cg_parse_count(const char *string, int64_t *value)
     return true;
 }
 
+/* As in Slurm, what follows days starts with the hours, and anything else ends in the seconds. */
 static bool parse_clock(char *text, double *seconds)
 {
     char *dash = strchr(text, '-');
@@ -89,8 +90,10 @@ static bool parse_clock(char *text, double *seconds)
             return false;
         *seconds = 60 * *seconds + (double)part;
     }
+    for (; dash && parts < 3; parts++)
+        *seconds *= 60;
     *seconds += 86400 * (double)days;
-    return parts == 3 || (parts == 2 && !dash);
+    return parts <= 3;
 }
 
 bool cg_parse_duration(const char *string, double *seconds)
@@ -102,7 +105,7 @@ bool cg_parse_duration(const char *string, double *seconds)
     char copy[64];
     if (snprintf(copy, sizeof copy, "%s", string) >= (int)sizeof copy)
         return false;
-    if (strchr(copy, ':'))
+    if (strpbrk(copy, ":-"))
         return parse_clock(copy, seconds);
     const size_t digits = strspn(copy, "0123456789.e");
     const char *unit = string + digits + strspn(string + digits, " ");

@@ -137,6 +137,16 @@ def test_bad_usage_exits_with_2(arguments, message):
     assert message in cellgpu(*arguments, status=2).stderr
 
 
+@pytest.mark.parametrize(
+    "typed, hours",
+    [("1-12", "36:00"), ("1-12:30", "36:30"), ("0-1:05:00", "1:05"), ("9:00", "0:09")],
+)
+def test_a_time_means_what_it_does_to_slurm(typed, hours):
+    config = write_config(cells=20, text="[sweep]\nreplicas = 2\n")
+    cellgpu("sweep", config, "--slurm", "--walltime", typed)
+    assert f"--time={hours}:00\n" in Path("run/job.sh").read_text()
+
+
 def test_help_and_version():
     assert re.fullmatch(r"cellgpu \d+\.\d+\.\d+\n", cellgpu("--version").stdout)
     assert "cellgpu run configs/spv.ini" in cellgpu("--help").stdout
