@@ -13,6 +13,11 @@ typedef struct {
     cg_tissue *tissue;
     bool has_box, has_directors;
     long *line_of_cell; /* for messages; NULL if the file has no lines */
+
+    /* char *, owned: the file's name for each species number, or "" for a number that no cell has.
+     * The list is empty if the file has only numbers. */
+    cg_list type_names;
+    bool has_type_numbers; /* beside the names; otherwise those are numbered as they appear */
 } cg_import;
 
 bool cg_import_table(cg_import *import, cg_text *text, cg_error *error);
@@ -32,6 +37,9 @@ bool cg_import_pick_frame(const cg_import *import, int64_t frames, int64_t *fram
 
 /* Makes the tissue, with the config's parameters. */
 bool cg_import_allocate(cg_import *import, cg_model model, int64_t cells, cg_error *error);
+
+/* Fills type_names from one name for each cell, and the species too unless has_type_numbers. */
+bool cg_import_name_types(cg_import *import, char *const *name_of_cell, cg_error *error);
 
 /* If the comment reads "box = ...", stores the box. Fails if that is malformed or repeated. */
 bool cg_import_box_comment(char *comment, cg_box *box, bool *found, cg_error *error);

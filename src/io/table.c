@@ -23,6 +23,8 @@ typedef struct {
     cg_list numbers;     /* double: each row's values for the columns that it has */
     cg_list lines;       /* long */
     cg_list type_labels; /* char *, one for each row */
+    cg_list type_names;  /* the same, of the column type_name */
+    int name_place;
 } table;
 
 static const char *column_name(int column)
@@ -93,6 +95,7 @@ static bool read_header(table *t, cg_error *error)
     if (!cg_row_split(t->header, t->separator, &t->fields, error))
         return false;
     t->width = t->fields.count;
+    t->name_place = find_column(t, "type_name", 0);
     const char *const *coordinates = coordinate_names[find_coordinate_names(t)];
     for (int column = 0; column < COLUMNS; column++) {
         const char *name = column <= Y ? coordinates[column] : column_name(column);
@@ -163,6 +166,10 @@ static bool read_row(table *t, char *line, cg_error *error)
                            : !cg_list_append(&t->numbers, &value, sizeof value, error))
             return false;
     }
+    const char *name =
+        (size_t)t->name_place < t->fields.count ? ((char **)t->fields.items)[t->name_place] : "";
+    if (t->name_place >= 0 && !cg_list_append(&t->type_names, &name, sizeof name, error))
+        return false;
     return cg_list_append(&t->lines, &t->text.line, sizeof t->text.line, error);
 }
 
@@ -215,44 +222,35 @@ static bool read_line(table *t, char *line, cg_error *error)
     return read_row(t, line, error);
 }
 
-/* Types are whole numbers, or else names, which are numbered in order of appearance. */
+/* Types are whole numbers, or else names. */
 static bool store_types(const table *t, cg_error *error)
 {
-    enum { MOST_NAMES = 100 };
+    cg_import *import = t->import;
     char *const *label = t->type_labels.items;
-    int32_t *species = t->import->tissue->species;
+    int32_t *species = import->tissue->species;
     size_t row = 0;
     for (int64_t number; row < t->type_labels.count && cg_parse_count(label[row], &number) &&
                          number >= 0 && number <= INT32_MAX;)
         species[row++] = (int32_t)number;
-    if (row == t->type_labels.count)
-        return true;
+    if (row == t->type_labels.count) {
+        import->has_type_numbers = row > 0;
+        return !t->type_names.count || cg_import_name_types(import, t->type_names.items, error);
+    }
 
-    const cg_config *config = t->import->config;
-    for (row = 0; config->type_count > 0 && row < t->type_labels.count; row++) {
+    const cg_config *config = import->config;
+    if (config->type_count == 0)
+        return cg_import_name_types(import, label, error);
+    for (row = 0; row < t->type_labels.count; row++) {
         species[row] = cg_config_find_type(config, label[row]);
         if (species[row] < 0)
             return cg_reject(error,
                              "line %ld has the type \"%.60s\", but the config has no such section",
                              ((long *)t->lines.items)[row], label[row]);
     }
-    if (config->type_count > 0)
-        return true;
-
-    const char *names[MOST_NAMES];
-    int32_t known = 0;
-    for (row = 0; row < t->type_labels.count; row++) {
-        int32_t type = 0;
-        while (type < known && strcmp(names[type], label[row]) != 0)
-            type++;
-        if (type == MOST_NAMES)
-            return cg_reject(error, "the column type has more than %d different names", MOST_NAMES);
-        if (type == known) {
-            names[known++] = label[row];
-            cg_note(t->import->notes, "type \"%.60s\" is species %d", label[row], type);
-        }
-        species[row] = type;
-    }
+    for (int type = 0; type < config->type_count; type++)
+        if (!cg_texts_append(&import->type_names, cg_format(error, "%s", config->types[type].name),
+                             error))
+            return false;
     return true;
 }
 
@@ -285,7 +283,7 @@ static bool fill_tissue(table *t, cg_error *error)
 
 bool cg_import_table(cg_import *import, cg_text *text, cg_error *error)
 {
-    table t = {.import = import, .text = *text};
+    table t = {.import = import, .text = *text, .name_place = -1};
     bool ok = true;
     for (char *line; ok && (line = cg_text_next_line(&t.text));)
         ok = read_line(&t, line, error) || cg_text_blame(&t.text, error);
@@ -295,5 +293,6 @@ bool cg_import_table(cg_import *import, cg_text *text, cg_error *error)
     free(t.fields.items);
     free(t.numbers.items);
     free(t.type_labels.items);
+    free(t.type_names.items);
     return ok;
 }
