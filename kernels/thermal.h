@@ -21,11 +21,16 @@ CG_KERNEL cg_vec cg_brownian_stride(const cg_view *view, cg_vec force, cg_vec no
                         cg_scale(cg_all(view->mobility * view->dt), force));
 }
 
-/* The closing half kick of the last step and the opening one of this, if there was a last step. */
+/* How far the momenta are behind the positions after `step` steps. */
+CG_KERNEL double cg_momentum_lag(const cg_view *view, int64_t step)
+{
+    return (step == view->first_step ? view->dt_before : view->dt) / 2;
+}
+
+/* The closing half kick of the last step, and the opening one of this. */
 CG_KERNEL cg_vec cg_kick(const cg_view *view, int64_t step, cg_vec velocity, cg_vec force)
 {
-    return cg_scale_add(cg_all(step - 1 == view->rest_step ? view->dt / 2 : view->dt), force,
-                        velocity);
+    return cg_scale_add(cg_all(cg_momentum_lag(view, step - 1) + view->dt / 2), force, velocity);
 }
 
 CG_KERNEL cg_vec cg_verlet_stride(const cg_view *view, int64_t step, cg_vec force, cg_vec *velocity)
@@ -103,8 +108,9 @@ CG_KERNEL cg_vec cg_inertial_velocity(const cg_view *view, const cg_group *point
                                       cg_vec force)
 {
     const cg_vec behind = cg_group_vec(points, view->momentum);
-    if (step == view->rest_step)
+    const double lag = cg_momentum_lag(view, step);
+    if (lag == 0)
         return behind;
     const double loss = view->dynamics == CG_NVT ? view->progress->control.loss : 0;
-    return cg_scale_add(cg_all(view->dt / 2), force, cg_scale(cg_all(1 - loss), behind));
+    return cg_scale_add(cg_all(lag), force, cg_scale(cg_all(1 - loss), behind));
 }

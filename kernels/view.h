@@ -161,7 +161,8 @@ typedef struct cg_view {
     cg_sums *terms, *partial_sums;
     double temperature, noise_scale, damping, thermostat_time, freedoms, force_tolerance;
     double self_alignment, neighbour_alignment;
-    int64_t rest_step; /* at which momenta are level with positions */
+    int64_t first_step;
+    double dt_before; /* of the step that led to first_step; 0 if the momenta are level there */
     cg_deformation deformation;
     cg_box box_before; /* of the last step */
     int32_t deforms, restarts;

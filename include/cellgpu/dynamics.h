@@ -46,7 +46,8 @@ typedef struct {
     uint32_t pinned_types;      /* a bit for each */
 
     int64_t first_step, last_step;
-    bool starts_from_rest; /* at first_step the momenta are level with the positions */
+    bool starts_from_rest; /* it takes over no momenta from the stage before */
+    double dt_before;      /* of that stage, if it does; else 0 */
     cg_ramp ramps[CG_MOST_RAMPS];
     int ramp_count;
 

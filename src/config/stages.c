@@ -163,6 +163,7 @@ static void join_stages(cg_config *config)
         config->stages[i].start_time = time;
         time += (double)stage->steps * d->dt;
         d->starts_from_rest = i == 0 || !cg_has_inertia(config->stages[i - 1].values.dynamics.kind);
+        d->dt_before = d->starts_from_rest ? 0 : config->stages[i - 1].values.dynamics.dt;
         d->line_tension = config->line_tension;
         d->pinned_types = config->pinned_types;
         d->survey_force =

@@ -223,7 +223,8 @@ static void set_constants(cg_view *view, const cg_tissue *tissue, const cg_dynam
     view->swelling = 1;
     view->pinned_types = dynamics->pinned_types;
     view->freedoms = count_freedoms(tissue, dynamics->pinned_types);
-    view->rest_step = dynamics->starts_from_rest ? dynamics->first_step : -1;
+    view->first_step = dynamics->first_step;
+    view->dt_before = dynamics->dt_before;
     view->point_unit = ldexp(1, ilogb(tissue->first_spacing) - 22);
     view->points_per_length = 1 / view->point_unit;
 }
