@@ -151,6 +151,14 @@ static void add_implied_fields(cg_config *config)
     }
 }
 
+static double last_a0(const cg_config *stage)
+{
+    for (int k = 0; k < stage->dynamics.ramp_count; k++)
+        if (stage->dynamics.ramps[k].parameter == CG_A0)
+            return stage->dynamics.ramps[k].to;
+    return stage->parameter[CG_A0];
+}
+
 static void join_stages(cg_config *config)
 {
     const cg_fields fields = config->fields;
@@ -164,6 +172,8 @@ static void join_stages(cg_config *config)
         time += (double)stage->steps * d->dt;
         d->starts_from_rest = i == 0 || !cg_has_inertia(config->stages[i - 1].values.dynamics.kind);
         d->dt_before = d->starts_from_rest ? 0 : config->stages[i - 1].values.dynamics.dt;
+        if (i > 0 && config->stages[i - 1].values.dynamics.population.keep_density)
+            d->population.a0_before = last_a0(&config->stages[i - 1].values);
         d->line_tension = config->line_tension;
         d->pinned_types = config->pinned_types;
         d->survey_force =

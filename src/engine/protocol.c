@@ -3,15 +3,20 @@
 #include "kernels/elementary.h"
 #include "state.h"
 
-static void apply_ramps(cg_dynamics *dynamics, cg_tissue *tissue, int64_t step)
+static double ramp_value(const cg_dynamics *dynamics, const cg_ramp *ramp, int64_t step)
 {
     const double share = (double)(step - dynamics->first_step) /
                          fmax(1, (double)(dynamics->last_step - dynamics->first_step));
+    return (1 - share) * ramp->from + share * ramp->to;
+}
+
+static void apply_ramps(cg_dynamics *dynamics, cg_tissue *tissue, int64_t step)
+{
     for (const cg_ramp *ramp = dynamics->ramps; ramp < dynamics->ramps + dynamics->ramp_count;
          ramp++) {
         double *value = ramp->parameter >= 0 ? &tissue->parameter[ramp->parameter].uniform
                                              : (double *)((char *)dynamics + ramp->offset);
-        *value = (1 - share) * ramp->from + share * ramp->to;
+        *value = ramp_value(dynamics, ramp, step);
     }
 }
 
@@ -71,6 +76,29 @@ int64_t cg_engine_end_of_budget(const cg_engine *engine, int64_t step)
     return end < dynamics->last_step ? end : dynamics->last_step;
 }
 
+static double a0_at(const cg_engine *engine, int64_t step)
+{
+    const cg_dynamics *dynamics = &engine->dynamics;
+    for (int k = 0; k < dynamics->ramp_count; k++)
+        if (dynamics->ramps[k].parameter == CG_A0)
+            return ramp_value(dynamics, &dynamics->ramps[k], step);
+    return engine->tissue->parameter[CG_A0].uniform;
+}
+
+double cg_engine_swelling_after(const cg_engine *engine, int64_t step)
+{
+    const cg_population_plan *plan = &engine->dynamics.population;
+    const bool follows_on = step == engine->dynamics.first_step && plan->a0_before > 0;
+    const double before = follows_on ? plan->a0_before : a0_at(engine, step);
+    return plan->keep_density ? sqrt(a0_at(engine, step + 1) / before) : 1;
+}
+
+static cg_deformation swollen(cg_deformation change, double swelling)
+{
+    return (cg_deformation){swelling * change.along_x, swelling * change.along_y,
+                            swelling * change.shear};
+}
+
 /* From `step` to the next. The dynamics must be set to `step`. */
 static cg_deformation deformation_after(const cg_dynamics *dynamics, int64_t step)
 {
@@ -91,12 +119,6 @@ static cg_box deformed(cg_box box, cg_deformation deformation)
 {
     const cg_xy second = cg_deform(deformation, cg_xy_of(box.xy, box.ly));
     return (cg_box){deformation.along_x * box.lx, second.y, second.x};
-}
-
-static cg_deformation swollen(cg_deformation change, double swelling)
-{
-    return (cg_deformation){swelling * change.along_x, swelling * change.along_y,
-                            swelling * change.shear};
 }
 
 static void set_deformation(cg_view *view, cg_deformation change)
@@ -120,7 +142,8 @@ bool cg_engine_launch_steps(cg_engine *engine, int64_t count, cg_error *error)
         const bool has_census = cg_engine_steps_to_census(engine, step) == 0;
         if (has_census && !cg_engine_take_census(engine, error))
             return false;
-        set_deformation(view, deformation_after(&engine->dynamics, step));
+        set_deformation(view, swollen(deformation_after(&engine->dynamics, step),
+                                      cg_engine_swelling_after(engine, step)));
         view->restarts = restarts_after(&engine->dynamics, step);
         if (!cg_engine_launch(engine, CG_STAGE_MOVE, error) ||
             (view->heading && !cg_engine_launch(engine, CG_STAGE_ALIGN, error)) ||
@@ -146,7 +169,8 @@ bool cg_engine_catch_up(cg_engine *engine, int64_t from_step, cg_error *error)
     for (int64_t step = from_step; step < tissue->step; step++) {
         apply_ramps(&engine->dynamics, tissue, step);
         const cg_deformation change = deformation_after(&engine->dynamics, step);
-        tissue->box = deformed(tissue->box, swollen(change, engine->view.swelling));
+        const cg_deformation whole = swollen(change, cg_engine_swelling_after(engine, step));
+        tissue->box = deformed(tissue->box, swollen(whole, engine->view.swelling));
         tissue->strain += change.shear;
         engine->view.swelling = 1; /* only the first step of a batch has a census */
     }

@@ -84,6 +84,9 @@ bool cg_engine_blame_step(const cg_engine *engine, cg_error *error);
 /* Gives the view the values of a step. */
 void cg_engine_set_step(cg_engine *engine, int64_t step, cg_box box);
 
+/* The factor on all lengths that keeps the density while a ramp or a new stage changes a0. */
+double cg_engine_swelling_after(const cg_engine *engine, int64_t step);
+
 /* Queues steps stage by stage, each with its own view. */
 bool cg_engine_launch_steps(cg_engine *engine, int64_t count, cg_error *error);
 

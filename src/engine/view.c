@@ -180,7 +180,8 @@ static void add_general_arrays(builder *b, size_t cells, size_t points)
         view->last_stride = working(b, points, sizeof(cg_xy));
     }
 
-    engine->deforms = cg_deforms(d);
+    engine->deforms = cg_deforms(d) || cg_engine_swelling_after(engine, d->first_step) != 1 ||
+                      cg_engine_swelling_after(engine, d->last_step - 1) != 1;
     engine->stagewise =
         steered || aligns || engine->deforms || engine->has_events || d->ramp_count > 0;
     view->general =

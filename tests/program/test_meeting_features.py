@@ -15,3 +15,14 @@ def test_nve_keeps_its_energy_where_dt_changes(model, first, second):
     result = run(model=model, **keys, text=text)
     total = result["energy"] + result["kinetic_energy"]
     assert abs(total[9] / total[8] - 1) < 1e-7
+
+
+@each_model
+@pytest.mark.parametrize("rate", [0, 0.05])
+def test_the_box_keeps_the_density_while_stages_change_a0(model, rate):
+    text = "[stage ramp]\na0 = 1 to 0.7\n[stage jump]\na0 = 0.8\n[stage back]\n"
+    keys = dict(cells=64, steps=200, every=100, keep_density="yes", division_rate=rate)
+    result = run(model=model, **keys, text=text)
+    area = np.linalg.det(result["cells/box/edges"])
+    np.testing.assert_allclose(area / result.get("cells", 64), [1, 0.85, 0.7, 0.8, 0.8, 1, 1])
+    np.testing.assert_allclose(result["cells/area"].sum(axis=1), area)
