@@ -1,28 +1,10 @@
-/* The life of a config: defaults, copies, completion and release. */
+/* The life of a config: copies, completion and release. */
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "cellgpu/files.h"
 #include "cellgpu/text.h"
 #include "sections.h"
-
-bool cg_config_defaults(cg_config *config, const char *path, cg_error *error)
-{
-    *config = (cg_config){.path = path};
-    bool ok = cg_fields_parse("", &config->fields, error);
-    for (int id = 0; ok && id < CG_KEY_COUNT; id++)
-        ok = !cg_keys[id].fallback || cg_config_set(config, id, cg_keys[id].fallback, NULL, error);
-    return ok;
-}
-
-bool cg_config_copy_keys(cg_config *copy, const cg_config *config, cg_error *error)
-{
-    bool ok = cg_config_defaults(copy, config->path, error);
-    for (int id = 0; ok && id < CG_KEY_COUNT; id++)
-        ok = !cg_config_is_given(config, id) ||
-             cg_config_set(copy, id, config->setting[id].text, config->setting[id].place, error);
-    return ok;
-}
 
 bool cg_config_copy(cg_config *copy, const cg_config *config, cg_error *error)
 {

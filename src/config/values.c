@@ -1,10 +1,9 @@
-/* Turning one key's text into its value, and back. */
+/* Turning one key's text into its value. */
 #include <errno.h>
 #include <stdlib.h>
 #include <strings.h>
 
 #include "cellgpu/config.h"
-#include "cellgpu/memory.h"
 #include "cellgpu/text.h"
 
 static void append(cg_label *label, const char *separator, const char *text)
@@ -161,99 +160,4 @@ bool cg_key_parse(const cg_key *key, const char *text, void *value, cg_error *er
     if (key->kind == CG_VALUE_BOX)
         return cg_box_parse(text, value, error);
     return parse_simple(key, text, value) || reject_value(key, text, error);
-}
-
-bool cg_config_set(cg_config *config, cg_key_id key, const char *text, const char *place,
-                   cg_error *error)
-{
-    cg_setting setting = {0};
-    if (!cg_key_parse(&cg_keys[key], text, (char *)config + cg_keys[key].offset, error))
-        return false;
-    setting.text = cg_format(error, "%s", text);
-    setting.place = place ? cg_format(error, "%s", place) : NULL;
-    free(config->setting[key].text);
-    free(config->setting[key].place);
-    config->setting[key] = setting;
-    return setting.text && (setting.place || !place);
-}
-
-bool cg_config_adopt_cells(cg_config *config, int32_t cells, cg_error *error)
-{
-    char count[16];
-    snprintf(count, sizeof count, "%d", cells);
-    return config->init != CG_INIT_FILE || cg_config_set(config, CG_KEY_CELLS, count, NULL, error);
-}
-
-bool cg_config_blame(const cg_config *config, cg_key_id key, cg_error *error)
-{
-    if (cg_config_is_given(config, key))
-        cg_error_prefix(error, "%s: ", config->setting[key].place);
-    return false;
-}
-
-static void print_value(const char *text, FILE *stream)
-{
-    const size_t length = strlen(text);
-    if (!text[strcspn(text, "#;\"'")] && !strchr(" \t", text[0]) &&
-        !strchr(" \t", text[length - 1])) {
-        fputs(text, stream);
-        return;
-    }
-    fputc('"', stream);
-    for (; *text; text++)
-        fprintf(stream, *text == '"' ? "%c\"" : "%c", *text);
-    fputc('"', stream);
-}
-
-static void print_line(const char *name, const char *text, FILE *stream)
-{
-    fprintf(stream, "%s = ", name);
-    print_value(text, stream);
-    fputc('\n', stream);
-}
-
-static bool uses_log_frames(const cg_config *config)
-{
-    bool uses = false;
-    for (size_t i = 0; i < config->stage_count; i++)
-        uses |= config->stages[i].values.log_frames > 0;
-    return uses;
-}
-
-void cg_config_print(const cg_config *config, FILE *stream)
-{
-    for (int id = 0; id < CG_KEY_COUNT; id++) {
-        const cg_key *key = &cg_keys[id];
-        const char *text = config->setting[id].text;
-        if (id == 0 || strcmp(key->section, key[-1].section) != 0)
-            fprintf(stream, "%s[%s]\n", id == 0 ? "" : "\n", key->section);
-        /* A default that log-spaced frames replace must stay a default. */
-        const bool is_replaced =
-            id == CG_KEY_EVERY && !cg_config_is_given(config, id) && uses_log_frames(config);
-        if (text && *text && !is_replaced)
-            print_line(key->name, text, stream);
-    }
-    const cg_config_line *line = config->lines.items;
-    for (size_t i = 0; i < config->lines.count; i++) {
-        if (*line[i].name)
-            continue;
-        fprintf(stream, "\n[%s]\n", line[i].section);
-        for (size_t k = 0; k < config->lines.count; k++)
-            if (*line[k].name && strcasecmp(line[k].section, line[i].section) == 0)
-                print_line(line[k].name, line[k].setting.text, stream);
-    }
-}
-
-char *cg_config_text(const cg_config *config, cg_error *error)
-{
-    char *text = NULL;
-    size_t length;
-    FILE *stream = open_memstream(&text, &length);
-    if (stream)
-        cg_config_print(config, stream);
-    if (stream && fclose(stream) == 0)
-        return text;
-    free(text);
-    cg_out_of_memory(1, error);
-    return NULL;
 }
