@@ -21,7 +21,10 @@ CG_KERNEL double cg_weight_of(const cg_view *view, int32_t cell)
 
 CG_KERNEL bool cg_is_small_triangle(const cg_view *view, int64_t step, int32_t cell)
 {
-    if (view->t2_area == 0 || cg_cell_sides(view, cell) != 3 || !cg_may_die(view, CG_AVM, cell))
+    if (view->t2_area == 0 || cg_cell_sides(view, cell) != 3 || cg_cell_is_pinned(view, cell))
+        return false;
+    if (cg_borders_a_pinned_cell(view, cell) ? cg_side_to_merge(view, step, cell) < 0
+                                             : !cg_may_shrink(view, cell))
         return false;
     const int32_t first = view->mesh.first_corner[cell], second = cg_swing(&view->mesh, first);
     const cg_xy a = cg_ring_position(view, CG_AVM, step, first);

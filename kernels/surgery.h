@@ -124,6 +124,33 @@ CG_KERNEL void cg_remove_three_sided(const cg_mesh *mesh, int32_t first, int32_t
     }
 }
 
+/* Gives cell a to cell b, by taking out the side between them and the vertices at its ends. Their
+ * triangles go to `freed`, marked as facing themselves. */
+CG_KERNEL void cg_merge_cells(const cg_mesh *mesh, const cg_quad *quad, int32_t freed[2])
+{
+    const int32_t first = cg_next(quad->near_edge);
+    int32_t corner = first;
+    do {
+        mesh->corner_cell[corner] = quad->cell[CG_B];
+        mesh->corner_image[corner] += quad->image[CG_B] - quad->image[CG_A];
+        corner = cg_swing(mesh, corner);
+    } while (corner != first);
+    mesh->cell_id[quad->cell[CG_A]] = CG_NO_CELL;
+
+    CG_NO_UNROLL
+    for (int k = 0; k < 2; k++) {
+        const int32_t edge = k == 0 ? quad->near_edge : quad->far_edge;
+        const int32_t left = mesh->opposite[cg_next(edge)],
+                      right = mesh->opposite[cg_previous(edge)];
+        mesh->opposite[left] = right;
+        mesh->opposite[right] = left;
+        mesh->first_corner[mesh->corner_cell[cg_next(left)]] = cg_next(left);
+        mesh->first_corner[mesh->corner_cell[cg_previous(left)]] = cg_previous(left);
+        freed[k] = cg_triangle_of(edge);
+        mesh->opposite[3 * freed[k]] = 3 * freed[k];
+    }
+}
+
 /* These two fill a gap with the last live element before `end`, and return where that was. */
 
 CG_KERNEL int32_t cg_fill_cell_gap(const cg_view *view, cg_model model, int64_t step, int32_t gap,

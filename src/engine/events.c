@@ -111,8 +111,8 @@ bool cg_engine_make_events(cg_engine *engine, cg_error *error)
     if (population->count[CG_REFUSED] > 0 && !engine->warned_of_refusal) {
         engine->warned_of_refusal = true;
         cg_note(engine->notes,
-                "warning: some cells could not divide or die when their turn came, since they "
-                "share a vertex with a pinned cell, or the tissue is down to about %d cells",
+                "warning: some cells could not divide or die when their turn came, since pinned "
+                "cells hem them in, or the tissue is down to about %d cells",
                 CG_SMALLEST_POPULATION);
     }
     const cg_population_plan *plan = &engine->dynamics.population;

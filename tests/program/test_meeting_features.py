@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import run
+from support import assert_valid_polygons, run
 
 each_model = pytest.mark.parametrize("model", ["spv", "avm"])
 
@@ -26,3 +26,23 @@ def test_the_box_keeps_the_density_while_stages_change_a0(model, rate):
     area = np.linalg.det(result["cells/box/edges"])
     np.testing.assert_allclose(area / result.get("cells", 64), [1, 0.85, 0.7, 0.8, 0.8, 1, 1])
     np.testing.assert_allclose(result["cells/area"].sum(axis=1), area)
+
+
+WALL = "[type wall]\nregion = stripe y 0 2\npinned = yes\n[type bulk]\n"
+
+
+def test_avm_cells_beside_a_pinned_wall_die_as_often_as_they_divide():
+    keys = dict(cells=400, p0=3.7, v0=0.05, division_rate=0.02, death_rate=0.02)
+    result = run(model="avm", **keys, steps=30000, every=3000, text=WALL)
+    free = result["cells"] - (result["cells/species"] == 0).sum(axis=1)
+    expected = 0.02 * np.trapz(free, result.time)
+    assert abs(result["deaths"][-1] - expected) < 4 * np.sqrt(expected)
+    assert abs(result["cells"] - 400).max() < 4 * np.sqrt(2 * expected)
+    assert (result["crossed_cells"] < 0.03 * result["cells"]).all()
+    first = result.living(0)
+    for frame in range(len(result.step)):
+        later = result.living(frame)
+        assert_valid_polygons(later)
+        for name in ["cells/area", "cells/perimeter", "cells/position"]:
+            walls = [tissue[name][tissue["cells/species"] == 0] for tissue in (first, later)]
+            np.testing.assert_allclose(*walls, atol=1e-12)
