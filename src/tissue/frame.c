@@ -71,7 +71,13 @@ static cg_xy displacement(const cg_frame *frame, int32_t cell)
     return cg_xy_sub(unwrapped_centre(frame, cell), *origin_of(frame, cell));
 }
 
-/* Over the cells that were there in the first frame, which have the lowest ids. */
+static bool is_pinned(const cg_frame *frame, int32_t cell)
+{
+    const uint32_t pinned_types = frame->survey->pinned_types;
+    return pinned_types && pinned_types >> frame->tissue->species[cell] & 1;
+}
+
+/* Over the free cells that were there in the first frame, which have the lowest ids. */
 static double mean_squared_displacement(cg_frame *frame)
 {
     const int32_t *order = frame->cell_order;
@@ -82,16 +88,22 @@ static double mean_squared_displacement(cg_frame *frame)
         return 0;
     for (int32_t cell = 0; !frame->has_origin && cell < cells; cell++)
         *origin_of(frame, cell) = unwrapped_centre(frame, cell);
-    cg_xy drift = {0, 0};
-    for (int32_t k = 0; k < cells; k++)
-        drift = cg_xy_add(drift, displacement(frame, order[k]));
-    drift = cg_xy_scale(1.0 / cells, drift);
+    cg_xy moved[2] = {{0, 0}, {0, 0}}; /* by the free cells, and by the pinned */
+    int32_t count[2] = {0, 0};
+    for (int32_t k = 0; k < cells; k++) {
+        const bool pinned = is_pinned(frame, order[k]);
+        moved[pinned] = cg_xy_add(moved[pinned], displacement(frame, order[k]));
+        count[pinned]++;
+    }
+    /* Pins hold the tissue in place, and move only with the box. */
+    const bool has_pins = count[true] > 0;
+    const cg_xy drift = cg_xy_scale(1.0 / count[has_pins], moved[has_pins]);
     double sum = 0;
     for (int32_t k = 0; k < cells; k++) {
         const cg_xy relative = cg_xy_sub(displacement(frame, order[k]), drift);
-        sum += cg_xy_dot(relative, relative);
+        sum += is_pinned(frame, order[k]) ? 0 : cg_xy_dot(relative, relative);
     }
-    return sum / cells;
+    return count[false] > 0 ? sum / count[false] : 0;
 }
 
 static bool all_finite(const cg_xy *vectors, int32_t count)

@@ -46,3 +46,10 @@ def test_avm_cells_beside_a_pinned_wall_die_as_often_as_they_divide():
         for name in ["cells/area", "cells/perimeter", "cells/position"]:
             walls = [tissue[name][tissue["cells/species"] == 0] for tissue in (first, later)]
             np.testing.assert_allclose(*walls, atol=1e-12)
+
+
+@each_model
+def test_the_saved_msd_leaves_pinned_cells_out_and_removes_no_drift(model):
+    result = run(model=model, cells=100, v0=0.3, dr=0, steps=300, every=100, text=WALL)
+    free = result.unwrapped()[:, result["cells/species"][0] == 1]
+    np.testing.assert_allclose(result["msd"], ((free - free[0]) ** 2).sum(axis=2).mean(axis=1))
