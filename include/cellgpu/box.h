@@ -22,11 +22,19 @@ cg_xy cg_box_widths(cg_box box);
 /* Moves a point into the box and returns the box vectors taken off. One inside keeps its bits. */
 cg_wraps cg_box_wrap(cg_box box, cg_xy *position);
 
-/* The image that brings a separation closest to zero, in fractional coordinates. */
+/* The box of least tilt that has the same periodic images. */
+static inline cg_box cg_box_upright(cg_box box)
+{
+    return (cg_box){box.lx, box.ly, remainder(box.xy, box.lx)};
+}
+
+/* The image that brings a separation closest to zero, in fractions of the upright box. */
 cg_image cg_box_nearest_image(cg_box box, cg_xy separation);
 
 /* Reads "Lx Ly" or "Lx Ly xy". */
 bool cg_box_parse(const char *text, cg_box *box, cg_error *error);
+
+enum { CG_MOST_TILT = 10 }; /* in units of Lx */
 
 /* Checks that the sides are positive and of a size that doubles handle. */
 bool cg_box_check(cg_box box, cg_error *error);

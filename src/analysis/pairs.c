@@ -5,7 +5,8 @@
 #include "measurement.h"
 
 typedef struct {
-    const cg_snapshot *snapshot;
+    cg_box box; /* upright, since a tilt would make it look narrower than it is */
+    cg_xy *centre;
     int32_t cell;
     double per_width;
     int64_t bins, *count;
@@ -14,9 +15,8 @@ typedef struct {
 static inline void count_pair(void *context, int32_t other, cg_image image)
 {
     const histogram *h = context;
-    const cg_xy *centre = h->snapshot->centre;
-    const cg_xy gap = cg_xy_add(cg_xy_sub(centre[other], centre[h->cell]),
-                                cg_image_offset(h->snapshot->tissue.box, image));
+    const cg_xy gap =
+        cg_xy_add(cg_xy_sub(h->centre[other], h->centre[h->cell]), cg_image_offset(h->box, image));
     const double bin = sqrt(cg_xy_dot(gap, gap)) * h->per_width;
     if (other != h->cell && bin < (double)h->bins)
         h->count[(int64_t)bin]++;
@@ -24,7 +24,7 @@ static inline void count_pair(void *context, int32_t other, cg_image image)
 
 static bool sample(cg_measurement *m, const cg_snapshot *snapshot, int block, cg_error *error)
 {
-    const cg_box box = snapshot->tissue.box;
+    const cg_box box = cg_box_upright(snapshot->tissue.box);
     const int32_t cells = snapshot->tissue.mesh.cells;
     const cg_xy widths = cg_box_widths(box);
     const double narrowest = fmin(widths.x, widths.y);
@@ -34,13 +34,16 @@ static bool sample(cg_measurement *m, const cg_snapshot *snapshot, int block, cg
         return cg_reject(error, "%s: the box is only %g across, so lower --max", m->recording.path,
                          narrowest);
 
-    histogram h = {snapshot, 0, 1 / width, m->options->bins};
+    histogram h = {box, .per_width = 1 / width, .bins = m->options->bins};
     cg_cell_list list = {0};
-    bool ok =
-        CG_NEW(h.count, h.bins, error) &&
-        cg_cell_list_build(&list, box, snapshot->centre, cells, fmax(m->spacing, reach / 4), error);
+    bool ok = CG_NEW(h.count, h.bins, error) && CG_NEW(h.centre, cells, error);
+    for (int32_t cell = 0; ok && cell < cells; cell++) {
+        h.centre[cell] = snapshot->centre[cell];
+        cg_box_wrap(box, &h.centre[cell]);
+    }
+    ok = ok && cg_cell_list_build(&list, box, h.centre, cells, fmax(m->spacing, reach / 4), error);
     for (; ok && h.cell < cells; h.cell++)
-        cg_cell_list_visit(&list, snapshot->centre[h.cell], reach, count_pair, &h);
+        cg_cell_list_visit(&list, h.centre[h.cell], reach, count_pair, &h);
     for (int64_t bin = 0; ok && bin < h.bins; bin++) {
         const double r = ((double)bin + 0.5) * width, ring_area = 2 * M_PI * r * width;
         const double g[CG_MOST_VALUES] = {(double)h.count[bin] * cg_box_area(box) /
@@ -48,6 +51,7 @@ static bool sample(cg_measurement *m, const cg_snapshot *snapshot, int block, cg
         ok = cg_pool_add(m->pool, r, block, g, error);
     }
     cg_cell_list_destroy(&list);
+    free(h.centre);
     free(h.count);
     return ok;
 }

@@ -73,15 +73,44 @@ double cg_reader_time(cg_reader *reader, hsize_t frame)
     return time;
 }
 
-cg_box cg_reader_box(cg_reader *reader, hsize_t frame)
+static cg_box saved_box(cg_reader *reader, hsize_t frame)
 {
     double edges[3][3] = {{0}};
     cg_reader_get(reader, "/particles/cells/box/edges", frame, H5T_NATIVE_DOUBLE, 3, 3, edges);
-    const cg_box box = {edges[0][0], edges[1][1], edges[1][0]};
     if (edges[0][1] != 0)
         cg_h5_reject(&reader->h5, "its first box vector does not lie along x");
+    return (cg_box){edges[0][0], edges[1][1], edges[1][0]};
+}
+
+/* A run reduces its tilt only now and then, and a ramp of the shear rate can outrun that. */
+static bool is_too_tilted(cg_box box)
+{
+    return fabs(box.xy) > CG_MOST_TILT * box.lx;
+}
+
+cg_box cg_reader_box(cg_reader *reader, hsize_t frame)
+{
+    const cg_box saved = saved_box(reader, frame);
+    const cg_box box = is_too_tilted(saved) ? cg_box_upright(saved) : saved;
     reader->h5.ok = reader->h5.ok && cg_box_check(box, reader->h5.error);
     return box;
+}
+
+void cg_reader_rewrap(cg_reader *reader, hsize_t frame, int32_t count, cg_xy *position,
+                      cg_wraps *wraps)
+{
+    const cg_box saved = saved_box(reader, frame), box = cg_box_upright(saved);
+    const double laps = rint((saved.xy - box.xy) / box.lx);
+    for (int32_t row = 0; reader->h5.ok && is_too_tilted(saved) && row < count; row++) {
+        const cg_xy at = cg_box_fraction(box, position[row]);
+        const double i = wraps[row].i + laps * wraps[row].j;
+        if (!(fabs(at.x) + fabs(at.y) + fabs(i) <= 1e9)) {
+            cg_h5_reject(&reader->h5, "the tilt xy = %g does not match its positions", saved.xy);
+            return;
+        }
+        const cg_wraps taken = cg_box_wrap(box, &position[row]);
+        wraps[row] = (cg_wraps){(int32_t)i + taken.i, wraps[row].j + taken.j};
+    }
 }
 
 bool cg_trajectory_find_end(const char *path, cg_trajectory_end *end, cg_error *error)

@@ -25,4 +25,9 @@ void cg_reader_get(cg_reader *reader, const char *element, hsize_t frame, hid_t 
 int64_t cg_reader_step(cg_reader *reader, hsize_t frame);
 int32_t cg_reader_cells(cg_reader *reader, hsize_t frame);
 double cg_reader_time(cg_reader *reader, hsize_t frame);
+
+/* A box that is tilted beyond CG_MOST_TILT comes back upright. cg_reader_rewrap() moves the frame's
+ * points into it, and keeps their unwrapped positions. */
 cg_box cg_reader_box(cg_reader *reader, hsize_t frame);
+void cg_reader_rewrap(cg_reader *reader, hsize_t frame, int32_t count, cg_xy *position,
+                      cg_wraps *wraps);

@@ -33,8 +33,10 @@ cg_wraps cg_box_wrap(cg_box box, cg_xy *position)
 
 cg_image cg_box_nearest_image(cg_box box, cg_xy separation)
 {
-    const cg_xy fraction = cg_box_fraction(box, separation);
-    return cg_image_pack((int32_t)-rint(fraction.x), (int32_t)-rint(fraction.y));
+    const cg_box upright = cg_box_upright(box);
+    const cg_xy fraction = cg_box_fraction(upright, separation);
+    const double laps = rint((box.xy - upright.xy) / box.lx), j = -rint(fraction.y);
+    return cg_image_pack((int32_t)(-rint(fraction.x) - laps * j), (int32_t)j);
 }
 
 bool cg_box_check(cg_box box, cg_error *error)
@@ -43,7 +45,7 @@ bool cg_box_check(cg_box box, cg_error *error)
         return cg_reject(error,
                          "the sides of the box must be between 1e-12 and 1e12, not %g and %g",
                          box.lx, box.ly);
-    if (!(fabs(box.xy) <= 10 * box.lx))
+    if (!(fabs(box.xy) <= CG_MOST_TILT * box.lx))
         return cg_reject(error,
                          "the tilt xy = %g is more than ten times Lx; subtract a multiple "
                          "of Lx, which gives the same periodic tissue",

@@ -140,7 +140,7 @@ def test_walltime_ends_the_run_with_a_checkpoint(walltime):
     assert_resumes_exactly()
 
 
-@pytest.mark.parametrize("walltime", ["soon", "1:99", "-5", "1-2", "1:2:3:4"])
+@pytest.mark.parametrize("walltime", ["soon", "1:99", "-5", "1-2-3", "1:2:3:4"])
 def test_a_bad_walltime_is_refused(walltime):
     assert (
         "--walltime must be"
