@@ -9,6 +9,7 @@ typedef struct {
     cg_config config;
     int64_t frames, *step;
     double *time;
+    cg_list type_names; /* char *, by species number; "" for one that has no name */
     struct cg_reader *reader;
 } cg_recording;
 
