@@ -16,6 +16,7 @@ typedef enum {
     CG_KEY_BOX,
     CG_KEY_RESCALE,
     CG_KEY_FIRST_PARAMETER, /* then the rest of cg_parameter, in order */
+    CG_KEY_A0 = CG_KEY_FIRST_PARAMETER + CG_A0,
     CG_KEY_A0_SPREAD = CG_KEY_FIRST_PARAMETER + CG_PARAMETER_COUNT,
     CG_KEY_A0_DISTRIBUTION,
     CG_KEY_DYNAMICS,
@@ -144,6 +145,7 @@ struct cg_stage_plan {
     const char *name; /* NULL for the one stage of a config that names none */
     cg_config values;
     bool sets[CG_KEY_COUNT];
+    const cg_ramp *ramp[CG_KEY_COUNT]; /* NULL for a key that is not ramped */
     double start_time;
 };
 
@@ -207,7 +209,8 @@ bool cg_config_varies(const cg_config *config, cg_parameter which);
 
 bool cg_key_parse(const cg_key *key, const char *text, void *value, cg_error *error);
 
-/* Reads and completes what cg_config_text() wrote. It looks for no file. */
+/* Reads and completes what cg_config_text() wrote. It looks for no file, and leaves out the checks
+ * of cg_config_complete(), which may have been fewer when the text was written. */
 bool cg_config_parse(cg_config *config, const char *text, cg_error *error);
 
 /* Fails, naming the key, if the two configs would not give one trajectory. */

@@ -55,7 +55,8 @@ bool cg_config_complete(cg_config *config, cg_error *error)
             path);
     if (config->init != CG_INIT_FILE && !cg_check_cell_count(config->model, config->cells, error))
         return cg_config_blame(config, CG_KEY_CELLS, error);
-    if (!cg_resolve_types(config, error) || !cg_resolve_stages(config, error))
+    if (!cg_resolve_types(config, error) || !cg_resolve_stages(config, error) ||
+        !cg_check_stages(config, error))
         return false;
     if (config->init == CG_INIT_FILE) {
         const bool overridden = strncmp(config->setting[CG_KEY_INIT].place, "--set ", 6) == 0;

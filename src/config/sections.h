@@ -7,9 +7,19 @@
 bool cg_resolve_stages(cg_config *config, cg_error *error);
 bool cg_resolve_types(cg_config *config, cg_error *error);
 
-/* Gives a stage the rates of each type, and checks them. */
-bool cg_resolve_population(const cg_config *config, cg_config *stage, cg_error *error);
-bool cg_check_division_size(const cg_config *config, cg_error *error);
+/* Gives a stage the rates of each type. */
+void cg_resolve_population(const cg_config *config, cg_stage_plan *stage);
+
+/* Refuses values that do not go together. The stages must be resolved. */
+bool cg_check_stages(const cg_config *config, cg_error *error);
+
+/* The value of a CG_VALUE_REAL key. In a stage that ramps it, this is the first. */
+static inline double cg_real_value(const cg_config *config, cg_key_id key)
+{
+    return *(const double *)((const char *)config + cg_keys[key].offset);
+}
+
+double cg_last_value(const cg_stage_plan *stage, cg_key_id key);
 
 /* The NAME of a section "kind NAME", or NULL if it is of another kind. */
 const char *cg_section_name(const char *section, const char *kind);

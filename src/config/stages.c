@@ -7,15 +7,16 @@
 
 enum { MOST_STAGES = 1000 };
 
-static double *real_at(cg_config *config, cg_key_id key)
+double cg_last_value(const cg_stage_plan *stage, cg_key_id key)
 {
-    return (double *)((char *)config + cg_keys[key].offset);
+    return stage->ramp[key] ? stage->ramp[key]->to : cg_real_value(&stage->values, key);
 }
 
 /* "3.7 to 4.0" */
-static bool set_ramp(cg_config *stage, cg_key_id key, const cg_setting *setting, size_t split,
+static bool set_ramp(cg_stage_plan *plan, cg_key_id key, const cg_setting *setting, size_t split,
                      cg_error *error)
 {
+    cg_config *stage = &plan->values;
     cg_dynamics *dynamics = &stage->dynamics;
     if (cg_keys[key].in_stage != CG_STAGE_MAY_RAMP)
         return cg_reject(error, "%s cannot be ramped", cg_keys[key].name);
@@ -28,9 +29,10 @@ static bool set_ramp(cg_config *stage, cg_key_id key, const cg_setting *setting,
                     cg_keys[key].offset - offsetof(cg_config, dynamics)};
     bool ok =
         cg_config_set(stage, key, cg_trim(from + split + strlen(" to ")), setting->place, error);
-    ramp.to = *real_at(stage, key);
+    ramp.to = cg_real_value(stage, key);
     ok = ok && cg_config_set(stage, key, cg_trim(from), setting->place, error);
-    ramp.from = *real_at(stage, key);
+    ramp.from = cg_real_value(stage, key);
+    plan->ramp[key] = &dynamics->ramps[dynamics->ramp_count];
     dynamics->ramps[dynamics->ramp_count++] = ramp;
     free(from);
     return ok;
@@ -49,68 +51,8 @@ static bool apply_line(cg_stage_plan *stage, const cg_config_line *line, cg_erro
                          cg_keys[key].name, stage->values.setting[key].place);
     stage->sets[key] = true;
     const char *text = line->setting.text, *split = strcasestr(text, " to ");
-    return split ? set_ramp(&stage->values, key, &line->setting, (size_t)(split - text), error)
+    return split ? set_ramp(stage, key, &line->setting, (size_t)(split - text), error)
                  : cg_config_set(&stage->values, key, text, line->setting.place, error);
-}
-
-static double lowest(const cg_config *stage, const double *value)
-{
-    for (int k = 0; k < stage->dynamics.ramp_count; k++) {
-        const cg_ramp *ramp = &stage->dynamics.ramps[k];
-        if (ramp->parameter < 0 &&
-            (const char *)&stage->dynamics + ramp->offset == (const char *)value)
-            return fmin(ramp->from, ramp->to);
-    }
-    return *value;
-}
-
-static bool check_stage(const cg_config *stage, cg_error *error)
-{
-    const cg_dynamics *d = &stage->dynamics;
-    const double rates = fabs(d->deform.shear_rate) + fabs(d->deform.pure_shear_rate) +
-                         fabs(d->deform.dilation_rate) +
-                         fabs(d->deform.shear_amplitude) * 2 * M_PI / d->deform.shear_period;
-    if (d->kind == CG_NVT && lowest(stage, &d->temperature) == 0)
-        return cg_refuse(stage, CG_KEY_TEMPERATURE, CG_KEY_DYNAMICS,
-                         "nvt needs a temperature above 0", error);
-    if (d->kind == CG_LANGEVIN && lowest(stage, &d->mobility) == 0)
-        return cg_refuse(stage, CG_KEY_MOBILITY, CG_KEY_DYNAMICS,
-                         "langevin needs a mobility above 0; its friction is 1 / mobility", error);
-    if (d->deform.shear_increment != 0 && d->kind != CG_FIRE)
-        return cg_refuse(
-            stage, CG_KEY_SHEAR_INCREMENT, CG_KEY_DYNAMICS,
-            "quasistatic shear minimises between increments, so it needs dynamics = fire", error);
-    if (d->kind == CG_FIRE && (rates > 0 || d->ramp_count > 0))
-        return cg_refuse(
-            stage, CG_KEY_DYNAMICS, CG_KEY_DYNAMICS,
-            "fire has no time for rates or ramps to act in; use deform.shear_increment, or "
-            "another stage",
-            error);
-    if (rates * d->dt > 0.1)
-        return cg_refuse(
-            stage, CG_KEY_DT, CG_KEY_SHEAR_RATE,
-            "one step would strain the tissue by over 0.1; lower dt or the rates in [deform]",
-            error);
-    if (stage->log_frames == 0 && stage->origins > 1)
-        return cg_refuse(stage, CG_KEY_ORIGINS, CG_KEY_ORIGINS, "origins needs output.log_frames",
-                         error);
-    return true;
-}
-
-/* A value that no stage would use is a mistake. */
-static bool check_use(const cg_config *config, cg_key_id key, unsigned users, const char *why,
-                      cg_error *error)
-{
-    bool is_used = false;
-    for (size_t i = 0; i < config->stage_count; i++) {
-        cg_stage_plan *stage = &config->stages[i];
-        const bool uses = users >> stage->values.dynamics.kind & 1;
-        if (!uses && stage->sets[key] && *real_at(&stage->values, key) != 0)
-            return cg_refuse(&stage->values, key, key, why, error);
-        is_used |= uses;
-    }
-    return is_used || *real_at((cg_config *)config, key) == 0 ||
-           cg_refuse(config, key, key, why, error);
 }
 
 static bool add_stage(cg_config *config, const char *section, cg_error *error)
@@ -129,8 +71,8 @@ static bool add_stage(cg_config *config, const char *section, cg_error *error)
     if (section && stage->values.steps == 0)
         return cg_refuse(&stage->values, CG_KEY_STEPS, CG_KEY_STEPS,
                          "a stage needs at least one step", error);
-    return check_stage(&stage->values, error) &&
-           cg_resolve_population(config, &stage->values, error);
+    cg_resolve_population(config, stage);
+    return true;
 }
 
 static void add_implied_fields(cg_config *config)
@@ -151,14 +93,6 @@ static void add_implied_fields(cg_config *config)
     }
 }
 
-static double last_a0(const cg_config *stage)
-{
-    for (int k = 0; k < stage->dynamics.ramp_count; k++)
-        if (stage->dynamics.ramps[k].parameter == CG_A0)
-            return stage->dynamics.ramps[k].to;
-    return stage->parameter[CG_A0];
-}
-
 static void join_stages(cg_config *config)
 {
     const cg_fields fields = config->fields;
@@ -173,7 +107,7 @@ static void join_stages(cg_config *config)
         d->starts_from_rest = i == 0 || !cg_has_inertia(config->stages[i - 1].values.dynamics.kind);
         d->dt_before = d->starts_from_rest ? 0 : config->stages[i - 1].values.dynamics.dt;
         if (i > 0 && config->stages[i - 1].values.dynamics.population.keep_density)
-            d->population.a0_before = last_a0(&config->stages[i - 1].values);
+            d->population.a0_before = cg_last_value(&config->stages[i - 1], CG_KEY_A0);
         d->line_tension = config->line_tension;
         d->pinned_types = config->pinned_types;
         d->survey_force =
@@ -200,14 +134,5 @@ bool cg_resolve_stages(cg_config *config, cg_error *error)
             return false;
     add_implied_fields(config);
     join_stages(config);
-
-    const unsigned thermal = 1U << CG_BROWNIAN | 1U << CG_LANGEVIN | 1U << CG_NVE | 1U << CG_NVT;
-    const char *only_active = "only active dynamics has directors to align";
-    return cg_check_division_size(config, error) &&
-           check_use(config, CG_KEY_TEMPERATURE, thermal,
-                     "active dynamics has no temperature, nor has fire; choose brownian, langevin, "
-                     "nve or nvt",
-                     error) &&
-           check_use(config, CG_KEY_SELF_ALIGNMENT, 1U << CG_ACTIVE, only_active, error) &&
-           check_use(config, CG_KEY_NEIGHBOUR_ALIGNMENT, 1U << CG_ACTIVE, only_active, error);
+    return true;
 }

@@ -3,6 +3,7 @@
 import signal
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from support import (
@@ -135,6 +136,34 @@ def test_quasistatic_shear_minimises_between_increments():
 )
 def test_a_mistake_in_a_stage_is_named(text, message):
     assert message in refusal(text=text)
+
+
+@pytest.mark.parametrize(
+    "dynamics, key, good, bad, message",
+    [
+        ("active", "temperature", 0, 0.1, "has no temperature"),
+        ("brownian", "self_alignment", 0, 1, "only active dynamics"),
+        ("brownian", "neighbour_alignment", 0, 1, "only active dynamics"),
+        ("nvt", "temperature", 0.1, 0, "needs a temperature"),
+        ("langevin", "mobility", 1, 0, "needs a mobility"),
+        ("active", "shear_rate", 0, 11, "over 0.1"),
+        ("active", "pure_shear_rate", 0, -11, "over 0.1"),
+        ("active", "dilation_rate", 0, 11, "over 0.1"),
+    ],
+)
+def test_both_ends_of_a_ramp_are_checked(dynamics, key, good, bad, message):
+    for ramp in [f"{good} to {bad}", f"{bad} to {good}"]:
+        assert message in refusal(dynamics=dynamics, text=f"[stage a]\n{key} = {ramp}")
+
+
+def test_a_file_opens_although_its_config_would_now_be_refused():
+    run(cells=20, steps=5, text="[stage a]\ntemperature = 0 to 0")
+    with h5py.File("run.h5", "r+") as file:
+        saved = file["parameters"].attrs
+        text = saved["config"] if isinstance(saved["config"], str) else saved["config"].decode()
+        saved.modify("config", text.replace("0 to 0", "0 to 1").encode())
+    assert "(finished)" in cellgpu("info", "run.h5").stdout
+    cellgpu("analyze", "means", "run.h5")
 
 
 EVERYTHING = dict(

@@ -1,0 +1,121 @@
+/* Values that are refused together. A ramp is linear, so what holds at both its ends holds all
+ * along. */
+#include "sections.h"
+
+typedef enum { FIRST_STEP, LAST_STEP } stage_end;
+
+static double value_at(const cg_stage_plan *stage, stage_end end, cg_key_id key)
+{
+    return end == LAST_STEP ? cg_last_value(stage, key) : cg_real_value(&stage->values, key);
+}
+
+static bool check_motion(const cg_stage_plan *plan, stage_end end, cg_error *error)
+{
+    const cg_config *stage = &plan->values;
+    const cg_dynamics *d = &stage->dynamics;
+    const double rates = fabs(value_at(plan, end, CG_KEY_SHEAR_RATE)) +
+                         fabs(value_at(plan, end, CG_KEY_PURE_SHEAR_RATE)) +
+                         fabs(value_at(plan, end, CG_KEY_DILATION_RATE)) +
+                         fabs(d->deform.shear_amplitude) * 2 * M_PI / d->deform.shear_period;
+    if (d->kind == CG_NVT && value_at(plan, end, CG_KEY_TEMPERATURE) == 0)
+        return cg_refuse(stage, CG_KEY_TEMPERATURE, CG_KEY_DYNAMICS,
+                         "nvt needs a temperature above 0", error);
+    if (d->kind == CG_LANGEVIN && value_at(plan, end, CG_KEY_MOBILITY) == 0)
+        return cg_refuse(stage, CG_KEY_MOBILITY, CG_KEY_DYNAMICS,
+                         "langevin needs a mobility above 0; its friction is 1 / mobility", error);
+    if (d->deform.shear_increment != 0 && d->kind != CG_FIRE)
+        return cg_refuse(
+            stage, CG_KEY_SHEAR_INCREMENT, CG_KEY_DYNAMICS,
+            "quasistatic shear minimises between increments, so it needs dynamics = fire", error);
+    if (d->kind == CG_FIRE && (rates > 0 || d->ramp_count > 0))
+        return cg_refuse(
+            stage, CG_KEY_DYNAMICS, CG_KEY_DYNAMICS,
+            "fire has no time for rates or ramps to act in; use deform.shear_increment, or "
+            "another stage",
+            error);
+    return rates * d->dt <= 0.1 ||
+           cg_refuse(
+               stage, CG_KEY_DT, CG_KEY_SHEAR_RATE,
+               "one step would strain the tissue by over 0.1; lower dt or the rates in [deform]",
+               error);
+}
+
+static bool check_population(const cg_config *stage, cg_error *error)
+{
+    const cg_dynamics *d = &stage->dynamics;
+    const cg_population_plan *plan = &d->population;
+    double fastest = 0;
+    for (const cg_life *life = plan->of_type; life < plan->of_type + CG_MOST_TYPES; life++)
+        fastest =
+            fmax(fmax(fastest, life->growth_rate), fmax(life->division_rate, life->death_rate));
+    if (plan->t2_area > 0 && stage->model == CG_SPV)
+        return cg_refuse(stage, CG_KEY_T2_AREA, CG_KEY_MODEL, "t2_area needs model = avm", error);
+    if (cg_population_changes(plan) && (d->kind == CG_NVT || d->kind == CG_FIRE))
+        return cg_refuse(stage, CG_KEY_DYNAMICS, CG_KEY_DYNAMICS,
+                         "nvt and fire need a fixed number of cells; choose another dynamics, or "
+                         "set check_every = 0 in this stage",
+                         error);
+    return fastest * d->dt * (double)plan->check_every <= 0.5 ||
+           cg_refuse(stage, CG_KEY_CHECK_EVERY, CG_KEY_DT,
+                     "a rate of division, death or growth times dt times check_every may be at "
+                     "most 0.5; lower population.check_every",
+                     error);
+}
+
+static bool check_origins(const cg_config *stage, cg_error *error)
+{
+    return stage->log_frames > 0 || stage->origins == 1 ||
+           cg_refuse(stage, CG_KEY_ORIGINS, CG_KEY_ORIGINS, "origins needs output.log_frames",
+                     error);
+}
+
+static bool check_division_size(const cg_config *config, cg_error *error)
+{
+    bool has_size = false, is_used = false;
+    for (int type = 0; type < config->type_count; type++)
+        has_size |= config->types[type].life.division_size > 0;
+    for (size_t i = 0; i < config->stage_count; i++) {
+        const cg_population_plan *plan = &config->stages[i].values.dynamics.population;
+        has_size |= plan->usual.division_size > 0;
+        for (int type = 0; type < CG_MOST_TYPES; type++)
+            is_used |= plan->of_type[type].division_size > 0;
+    }
+    return !has_size || is_used ||
+           cg_refuse(config, CG_KEY_DIVISION_SIZE, CG_KEY_MODEL,
+                     "no cell would reach division_size without a growth_rate", error);
+}
+
+/* `users` has a bit for each kind of dynamics that uses the key. */
+static bool check_use(const cg_config *config, cg_key_id key, unsigned users, const char *why,
+                      cg_error *error)
+{
+    bool is_used = false;
+    for (size_t i = 0; i < config->stage_count; i++) {
+        const cg_stage_plan *stage = &config->stages[i];
+        const bool uses = users >> stage->values.dynamics.kind & 1;
+        if (!uses && stage->sets[key] &&
+            (value_at(stage, FIRST_STEP, key) != 0 || value_at(stage, LAST_STEP, key) != 0))
+            return cg_refuse(&stage->values, key, key, why, error);
+        is_used |= uses;
+    }
+    return is_used || cg_real_value(config, key) == 0 || cg_refuse(config, key, key, why, error);
+}
+
+bool cg_check_stages(const cg_config *config, cg_error *error)
+{
+    for (size_t i = 0; i < config->stage_count; i++) {
+        const cg_stage_plan *stage = &config->stages[i];
+        if (!check_motion(stage, FIRST_STEP, error) || !check_motion(stage, LAST_STEP, error) ||
+            !check_origins(&stage->values, error) || !check_population(&stage->values, error))
+            return false;
+    }
+    const unsigned thermal = 1U << CG_BROWNIAN | 1U << CG_LANGEVIN | 1U << CG_NVE | 1U << CG_NVT;
+    const char *only_active = "only active dynamics has directors to align";
+    return check_division_size(config, error) &&
+           check_use(config, CG_KEY_TEMPERATURE, thermal,
+                     "active dynamics has no temperature, nor has fire; choose brownian, langevin, "
+                     "nve or nvt",
+                     error) &&
+           check_use(config, CG_KEY_SELF_ALIGNMENT, 1U << CG_ACTIVE, only_active, error) &&
+           check_use(config, CG_KEY_NEIGHBOUR_ALIGNMENT, 1U << CG_ACTIVE, only_active, error);
+}
