@@ -5,6 +5,49 @@
 #include "cellgpu/text.h"
 #include "sections.h"
 
+const cg_key *cg_key_called(const char *name)
+{
+    for (const cg_key *key = cg_keys; key < cg_keys + CG_KEY_COUNT; key++)
+        if (strcasecmp(name, key->name) == 0)
+            return key;
+    return NULL;
+}
+
+const cg_key *cg_key_with_alias(const char *name)
+{
+    static const char *const aliases[CG_KEY_COUNT][6] = {
+        [CG_KEY_CELLS] = {"N", "ncells", "n_cells", "num_cells"},
+        [CG_KEY_BOX] = {"L", "Lx", "Ly"},
+        [CG_KEY_FIRST_PARAMETER + CG_P0] = {"s0", "q0", "shape_index"},
+        [CG_KEY_FIRST_PARAMETER + CG_V0] = {"v", "speed", "motility"},
+        [CG_KEY_FIRST_PARAMETER + CG_DR] = {"D_r", "D_theta", "Drot"},
+        [CG_KEY_DYNAMICS] = {"integrator", "ensemble"},
+        [CG_KEY_STEPS] = {"nsteps", "n_steps", "num_steps", "timesteps"},
+        [CG_KEY_DT] = {"timestep", "time_step", "delta_t", "deltaT"},
+        [CG_KEY_MOBILITY] = {"mu"},
+        [CG_KEY_TEMPERATURE] = {"T", "kT", "kBT", "k_BT"},
+        [CG_KEY_SHEAR_RATE] = {"gamma_dot", "gammadot", "strain_rate"},
+    };
+    for (int id = 0; id < CG_KEY_COUNT; id++)
+        for (const char *const *alias = aliases[id]; *alias; alias++)
+            if (strcasecmp(name, *alias) == 0)
+                return &cg_keys[id];
+    return NULL;
+}
+
+/* An alias is a surer guess than a near spelling. `section` is NULL where any key may stand. */
+static bool suggest_key(const cg_guess *guess, const char *section, cg_error *error)
+{
+    const cg_key *meant = cg_key_with_alias(guess->word);
+    if (!meant)
+        return cg_guess_suggest(guess, error);
+    if (section && strcasecmp(section, meant->section) != 0)
+        cg_error_append(error, "; did you mean \"%s\" in [%s]?", meant->name, meant->section);
+    else
+        cg_error_append(error, "; did you mean \"%s\"?", meant->name);
+    return true;
+}
+
 static bool reject_section(const char *section, cg_error *error)
 {
     cg_guess guess = {.word = section};
@@ -40,10 +83,11 @@ bool cg_find_key(const char *section, const char *name, cg_key_id *found, cg_err
         return reject_section(section, error);
     if (home)
         return cg_reject(error, "the key \"%s\" belongs in [%s]", name, home);
-    if (!*section)
-        return cg_reject(error, "unknown key \"%.60s\" outside any section", name);
-    cg_error_set(error, CG_BAD_INPUT, "unknown key \"%.60s\" in [%s]", name, section);
-    if (!cg_guess_suggest(&guess, error))
+    if (*section)
+        cg_error_set(error, CG_BAD_INPUT, "unknown key \"%.60s\" in [%s]", name, section);
+    else
+        cg_error_set(error, CG_BAD_INPUT, "unknown key \"%.60s\" outside any section", name);
+    if (!suggest_key(&guess, section, error))
         cg_error_append(error, "; \"cellgpu help config\" lists the keys");
     return false;
 }
@@ -69,7 +113,7 @@ bool cg_find_any_key(const char *name, cg_key_id *found, cg_error *error)
         cg_guess_consider(&guess, cg_keys[id].name);
     }
     cg_error_set(error, CG_BAD_INPUT, "unknown key \"%.60s\"", name);
-    cg_guess_suggest(&guess, error);
+    suggest_key(&guess, NULL, error);
     return false;
 }
 

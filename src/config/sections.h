@@ -10,6 +10,12 @@ bool cg_resolve_types(cg_config *config, cg_error *error);
 /* Gives a stage the rates of each type. */
 void cg_resolve_population(const cg_config *config, cg_stage_plan *stage);
 
+/* Whether a type's own value of a key holds in a stage. */
+bool cg_type_overrules(const cg_cell_type *type, const cg_stage_plan *stage, cg_key_id key);
+
+/* The stage's population if it stopped no type's own rate. */
+cg_population_plan cg_unstopped_population(const cg_config *config, const cg_stage_plan *stage);
+
 /* Refuses values that do not go together. The stages must be resolved. */
 bool cg_check_stages(const cg_config *config, cg_error *error);
 
@@ -34,6 +40,10 @@ void cg_line_destroy(cg_config_line *line);
 
 bool cg_config_defaults(cg_config *config, const char *path, cg_error *error);
 bool cg_find_key(const char *section, const char *name, cg_key_id *found, cg_error *error);
+
+/* By its bare name, or by what papers and other programs call it. NULL if there is none. */
+const cg_key *cg_key_called(const char *name);
+const cg_key *cg_key_with_alias(const char *name);
 
 /* Takes "section.key", or a bare key of any section. */
 bool cg_find_any_key(const char *name, cg_key_id *found, cg_error *error);
