@@ -80,6 +80,12 @@ typedef struct {
     double radius, from, to;
 } cg_region;
 
+/* One key's value as text, and where it came from. */
+typedef struct {
+    char *text;  /* NULL if the key has no value */
+    char *place; /* such as "glass.ini:12"; NULL for a default */
+} cg_setting;
+
 typedef struct {
     const char *name;
     double fraction; /* 0 if it has none */
@@ -88,14 +94,9 @@ typedef struct {
     double a0_spread;
     bool sets[CG_PARAMETER_COUNT];
     double parameter[CG_PARAMETER_COUNT];
-    cg_life life; /* negative where it has no value of its own */
+    cg_life life;
+    const cg_setting *setting[CG_KEY_COUNT]; /* NULL where it has no value of its own */
 } cg_cell_type;
-
-/* One key's value as text, and where it came from. */
-typedef struct {
-    char *text;  /* NULL if the key has no value */
-    char *place; /* such as "glass.ini:12"; NULL for a default */
-} cg_setting;
 
 /* A line of [sweep], [stage NAME], [type NAME] or [tension], as it was written. The section's own
  * line has an empty name. */

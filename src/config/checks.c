@@ -75,10 +75,10 @@ static bool check_division_size(const cg_config *config, cg_error *error)
     for (int type = 0; type < config->type_count; type++)
         has_size |= config->types[type].life.division_size > 0;
     for (size_t i = 0; i < config->stage_count; i++) {
-        const cg_population_plan *plan = &config->stages[i].values.dynamics.population;
-        has_size |= plan->usual.division_size > 0;
+        const cg_population_plan plan = cg_unstopped_population(config, &config->stages[i]);
+        has_size |= plan.usual.division_size > 0;
         for (int type = 0; type < CG_MOST_TYPES; type++)
-            is_used |= plan->of_type[type].division_size > 0;
+            is_used |= plan.of_type[type].division_size > 0;
     }
     return !has_size || is_used ||
            cg_refuse(config, CG_KEY_DIVISION_SIZE, CG_KEY_MODEL,

@@ -1,28 +1,49 @@
-/* [population], as it holds for each type in one stage. */
+/* [population], as it holds for each type in one stage. A type's own value overrules the usual one,
+ * but a 0 that the stage sets means none, for all types. */
 #include "sections.h"
 
-static double own_or(double own, double usual)
+bool cg_type_overrules(const cg_cell_type *type, const cg_stage_plan *stage, cg_key_id key)
 {
-    return own >= 0 ? own : usual;
+    return type->setting[key] &&
+           !(stage && stage->sets[key] && cg_real_value(&stage->values, key) == 0);
 }
 
-static cg_life life_of(const cg_cell_type *type, cg_life usual)
+/* With no stage, nothing is stopped. */
+static cg_life life_of(const cg_cell_type *type, const cg_stage_plan *stage, cg_life life)
 {
     if (type->pinned)
         return (cg_life){0};
-    return (cg_life){own_or(type->life.division_rate, usual.division_rate),
-                     own_or(type->life.death_rate, usual.death_rate),
-                     own_or(type->life.growth_rate, usual.growth_rate),
-                     own_or(type->life.division_size, usual.division_size)};
+    if (cg_type_overrules(type, stage, CG_KEY_DIVISION_RATE))
+        life.division_rate = type->life.division_rate;
+    if (cg_type_overrules(type, stage, CG_KEY_DEATH_RATE))
+        life.death_rate = type->life.death_rate;
+    if (cg_type_overrules(type, stage, CG_KEY_GROWTH_RATE))
+        life.growth_rate = type->life.growth_rate;
+    if (cg_type_overrules(type, stage, CG_KEY_DIVISION_SIZE))
+        life.division_size = type->life.division_size;
+    return life;
+}
+
+static void fill_types(const cg_config *config, const cg_stage_plan *stage,
+                       cg_population_plan *plan)
+{
+    for (int type = 0; type < (config->type_count ? config->type_count : CG_MOST_TYPES); type++) {
+        cg_life *life = &plan->of_type[type];
+        *life =
+            config->type_count ? life_of(&config->types[type], stage, plan->usual) : plan->usual;
+        if (life->growth_rate == 0)
+            life->division_size = 0;
+    }
 }
 
 void cg_resolve_population(const cg_config *config, cg_stage_plan *stage)
 {
-    cg_population_plan *plan = &stage->values.dynamics.population;
-    for (int type = 0; type < (config->type_count ? config->type_count : CG_MOST_TYPES); type++) {
-        cg_life *life = &plan->of_type[type];
-        *life = config->type_count ? life_of(&config->types[type], plan->usual) : plan->usual;
-        if (life->growth_rate == 0)
-            life->division_size = 0;
-    }
+    fill_types(config, stage, &stage->values.dynamics.population);
+}
+
+cg_population_plan cg_unstopped_population(const cg_config *config, const cg_stage_plan *stage)
+{
+    cg_population_plan plan = stage->values.dynamics.population;
+    fill_types(config, NULL, &plan);
+    return plan;
 }

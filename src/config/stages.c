@@ -86,8 +86,10 @@ static void add_implied_fields(cg_config *config)
                           (cg_fields)deforms << CG_FIELD_STRAIN |
                           (cg_fields)(deforms || cg_has_field(config->fields, CG_FIELD_STRESS))
                               << CG_FIELD_TOTAL_STRESS;
-        config->fields |= (cg_fields)cg_population_changes(&d->population) << CG_FIELD_POPULATION |
-                          (cg_fields)cg_cells_grow(&d->population)
+        /* Stopping a type's rate takes no dataset away, since older files have them. */
+        const cg_population_plan population = cg_unstopped_population(config, &config->stages[i]);
+        config->fields |= (cg_fields)cg_population_changes(&population) << CG_FIELD_POPULATION |
+                          (cg_fields)cg_cells_grow(&population)
                               << (CG_FIELD_FIRST_PARAMETER + CG_A0);
         config->has_scalars |= stage->scalars_every > 0;
     }

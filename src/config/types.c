@@ -49,41 +49,56 @@ static bool parse_region(const char *text, cg_region *region, cg_error *error)
         text);
 }
 
-static bool set_type_key(cg_cell_type *type, const char *name, const char *text, cg_error *error)
+/* Where a type keeps its value for a key of the table, or NULL if it may have none. */
+static double *own_value(cg_cell_type *type, int key)
 {
-    static const cg_key own_keys[] = {
-        {"type", "fraction", .offset = offsetof(cg_cell_type, fraction), CG_VALUE_REAL, 1e-12, 1},
-        {"type", "pinned", .offset = offsetof(cg_cell_type, pinned), CG_VALUE_SWITCH},
-        {"type", "a0_spread", .offset = offsetof(cg_cell_type, a0_spread), CG_VALUE_REAL, 0, 0.9},
-        {"type", "division_rate", .offset = offsetof(cg_cell_type, life.division_rate),
-         CG_VALUE_REAL, 0, 1e12},
-        {"type", "death_rate", .offset = offsetof(cg_cell_type, life.death_rate), CG_VALUE_REAL, 0,
-         1e12},
-        {"type", "growth_rate", .offset = offsetof(cg_cell_type, life.growth_rate), CG_VALUE_REAL,
-         0, 1e12},
-        {"type", "division_size", .offset = offsetof(cg_cell_type, life.division_size),
-         CG_VALUE_REAL, 0, 1e12},
+    double *const others[CG_KEY_COUNT] = {
+        [CG_KEY_A0_SPREAD] = &type->a0_spread,
+        [CG_KEY_DIVISION_RATE] = &type->life.division_rate,
+        [CG_KEY_DEATH_RATE] = &type->life.death_rate,
+        [CG_KEY_GROWTH_RATE] = &type->life.growth_rate,
+        [CG_KEY_DIVISION_SIZE] = &type->life.division_size,
     };
-    if (strcasecmp(name, "region") == 0)
-        return parse_region(text, &type->region, error);
-    cg_guess guess = {.word = name};
-    cg_guess_consider(&guess, "region");
-    for (const cg_key *key = own_keys; key < own_keys + CG_COUNT(own_keys); key++) {
-        if (strcasecmp(name, key->name) == 0)
-            return cg_key_parse(key, text, (char *)type + key->offset, error);
-        cg_guess_consider(&guess, key->name);
-    }
-    for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
-        if (strcasecmp(name, cg_parameter_names[which]) == 0) {
-            type->sets[which] = true;
-            return cg_key_parse(&cg_keys[CG_KEY_FIRST_PARAMETER + which], text,
-                                &type->parameter[which], error);
-        }
-        cg_guess_consider(&guess, cg_parameter_names[which]);
-    }
+    const int which = key - CG_KEY_FIRST_PARAMETER;
+    return which >= 0 && which < CG_PARAMETER_COUNT ? &type->parameter[which] : others[key];
+}
+
+static bool reject_type_key(cg_cell_type *type, const char *name, cg_error *error)
+{
+    static const char *const own_names[] = {"region", "fraction", "pinned"};
+    const cg_key *meant = cg_key_with_alias(name);
+    cg_guess guess = {.word = meant ? meant->name : name};
+    for (size_t k = 0; k < CG_COUNT(own_names); k++)
+        cg_guess_consider(&guess, own_names[k]);
+    for (int key = 0; key < CG_KEY_COUNT; key++)
+        if (own_value(type, key))
+            cg_guess_consider(&guess, cg_keys[key].name);
     cg_error_set(error, CG_BAD_INPUT, "unknown key \"%.60s\" in [type %s]", name, type->name);
     cg_guess_suggest(&guess, error);
     return false;
+}
+
+static bool set_type_key(cg_cell_type *type, const cg_config_line *line, cg_error *error)
+{
+    static const cg_key fraction = {"type", "fraction", .kind = CG_VALUE_REAL, 1e-12, 1};
+    static const cg_key pinned = {"type", "pinned", .kind = CG_VALUE_SWITCH};
+    const char *name = line->name, *text = line->setting.text;
+    if (strcasecmp(name, "region") == 0)
+        return parse_region(text, &type->region, error);
+    if (strcasecmp(name, fraction.name) == 0)
+        return cg_key_parse(&fraction, text, &type->fraction, error);
+    if (strcasecmp(name, pinned.name) == 0)
+        return cg_key_parse(&pinned, text, &type->pinned, error);
+    const cg_key *key = cg_key_called(name);
+    if (!key)
+        return reject_type_key(type, name, error);
+    double *value = own_value(type, (int)(key - cg_keys));
+    if (!value)
+        return cg_reject(error, "%s holds for all types; set it in [%s]", key->name, key->section);
+    type->setting[key - cg_keys] = &line->setting;
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        type->sets[which] |= value == &type->parameter[which];
+    return cg_key_parse(key, text, value, error);
 }
 
 static bool read_type_line(cg_config *config, const cg_config_line *line, const char *name,
@@ -91,7 +106,7 @@ static bool read_type_line(cg_config *config, const cg_config_line *line, const 
 {
     if (*line->name) {
         cg_cell_type *type = &config->types[cg_config_find_type(config, name)];
-        if (!set_type_key(type, line->name, line->setting.text, error))
+        if (!set_type_key(type, line, error))
             return false;
         return !(type->fraction > 0 && type->region.shape != CG_NO_REGION) ||
                cg_reject(error, "a type takes a fraction or a region, not both");
@@ -101,7 +116,7 @@ static bool read_type_line(cg_config *config, const cg_config_line *line, const 
     if (name[strcspn(name, " \t=:")])
         return cg_reject(error, "the name of a type must be one word");
     config->types[config->type_count++] =
-        (cg_cell_type){.name = name, .a0_spread = config->a0_spread, .life = {-1, -1, -1, -1}};
+        (cg_cell_type){.name = name, .a0_spread = config->a0_spread};
     return true;
 }
 

@@ -50,6 +50,11 @@ def test_a_config_may_be_saved_in_any_ordinary_way(text):
     [
         ("[cells]\npo = 3.8", 'c.ini:4: unknown key "po" in [cells]; did you mean "p0"?'),
         ("[cell]\np0 = 3.8", 'c.ini:4: unknown section [cell]; did you mean "cells"?'),
+        ("[run]\nT = 0.1", 'c.ini:4: unknown key "T" in [run]; did you mean "temperature"?'),
+        ("[cells]\nN = 100", 'did you mean "cells" in [system]?'),
+        ("[stage a]\ntimestep = 0.1", 'did you mean "dt"?'),
+        ("[type a]\nshape_index = 4", 'did you mean "p0"?'),
+        ("[type a]\nmobility = 2", "c.ini:4: mobility holds for all types; set it in [run]"),
         ("dt = 0.1", 'c.ini:3: the key "dt" belongs in [run]'),
         (
             "seed = 1\n\nSeed = 2",

@@ -166,6 +166,25 @@ def test_a_file_opens_although_its_config_would_now_be_refused():
     cellgpu("analyze", "means", "run.h5")
 
 
+TUMOUR = "[type tumour]\nfraction = 0.5\n{}\n[type host]\n"
+
+
+@pytest.mark.parametrize("key", ["division_rate", "death_rate", "growth_rate"])
+def test_a_rate_of_0_in_a_stage_stops_a_types_own(key):
+    stages = f"[stage rest]\n{key} = 0\n[stage live]\n"
+    result = run(cells=64, steps=200, text=TUMOUR.format(f"{key} = 0.2") + stages)
+    still = run(cells=64, steps=200, text=TUMOUR.format(""))
+    assert result["cells"][1] == 64 and result["energy"][1] == still["energy"][1]
+    assert result["cells"][2] != 64 or result["cells/a0"][2].max() > 1.4
+
+
+def test_another_rate_in_a_stage_is_for_the_types_that_have_none():
+    text = TUMOUR.format("division_rate = 0") + "[stage a]\n"
+    staged = run(cells=64, steps=200, text=text + "division_rate = 0.2")
+    assert_same_bits(staged, run(cells=64, steps=200, division_rate=0.2, text=text))
+    assert np.count_nonzero(staged.living(1)["cells/species"] == 0) == 32 < staged["cells"][1] - 32
+
+
 EVERYTHING = dict(
     cells=83,
     a0_spread=0.1,
