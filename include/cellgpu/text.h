@@ -67,6 +67,9 @@ bool cg_guess_suggest(const cg_guess *guess, cg_error *error);
 
 bool cg_has_suffix(const char *path, const char *suffix);
 
+/* With the home folder in place of a leading "~/", which a shell leaves alone inside a word. */
+cg_path cg_expand_home(const char *path);
+
 /* Equal but for letter case and the American spelling of "neighbours". */
 bool cg_is_word(const char *typed, const char *word);
 

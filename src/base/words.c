@@ -194,6 +194,15 @@ bool cg_has_suffix(const char *path, const char *suffix)
     return length >= suffix_length && strcasecmp(path + length - suffix_length, suffix) == 0;
 }
 
+cg_path cg_expand_home(const char *path)
+{
+    const char *home = getenv("HOME");
+    const bool expands = home && *home && path[0] == '~' && (path[1] == '/' || !path[1]);
+    cg_path result;
+    snprintf(result.text, sizeof result.text, "%s%s", expands ? home : "", path + expands);
+    return result;
+}
+
 bool cg_is_word(const char *typed, const char *word)
 {
     return strcasecmp(strcasecmp(typed, "neighbors") == 0 ? "neighbours" : typed, word) == 0;

@@ -1,4 +1,7 @@
+#include <errno.h>
 #include <inttypes.h>
+#include <libgen.h>
+#include <unistd.h>
 
 #include "cellgpu/needs.h"
 #include "cellgpu/schedule.h"
@@ -22,8 +25,18 @@ static void print_needs(const cg_config *config)
         puts("; both are for the cells of the start, and follow their number");
 }
 
+static void check_folder_of(const char *output)
+{
+    cg_path copy = cg_path_with(output, "");
+    const char *folder = dirname(copy.text);
+    if (access(cg_path_with(folder, "/").text, W_OK | X_OK) != 0)
+        cg_note(cg_say,
+                "warning: it cannot run on this machine: %.400s: cannot write to this folder: %s",
+                folder, strerror(errno));
+}
+
 /* The output is itself a config, with the findings as comments. A config for a cluster is often
- * checked on a machine that has neither its GPUs nor its memory. */
+ * checked on a machine that has neither its GPUs, nor its memory, nor its folders. */
 static bool check_run(cg_config *config, cg_error *error)
 {
     cg_tissue tissue = {0};
@@ -50,9 +63,9 @@ static bool check_run(cg_config *config, cg_error *error)
     return true;
 }
 
-static bool check_sweep(const cg_config *base, cg_error *error)
+static bool check_sweep(const cg_config *base, const char *output, cg_error *error)
 {
-    const cg_path folder = cg_path_stem(base->path);
+    const cg_path folder = output ? cg_path_with(output, "") : cg_path_stem(base->path);
     cg_sweep sweep;
     cg_config first = {0};
     bool ok = cg_sweep_plan(&sweep, base, folder.text, error) &&
@@ -60,6 +73,10 @@ static bool check_sweep(const cg_config *base, cg_error *error)
     if (ok)
         printf("; the first of a sweep of %" PRId64 " points\n", sweep.points);
     ok = ok && check_run(&first, error);
+    /* A sweep makes its own folder. */
+    if (ok)
+        check_folder_of(cg_file_exists(folder.text) ? first.setting[CG_KEY_FILE].text
+                                                    : folder.text);
     cg_config_destroy(&first);
     cg_sweep_destroy(&sweep);
     return ok;
@@ -68,9 +85,13 @@ static bool check_sweep(const cg_config *base, cg_error *error)
 bool cg_command_check(const cg_arguments *arguments, cg_error *error)
 {
     cg_config config;
-    const bool ok =
-        cg_load_arguments(arguments, &config, error) &&
-        (config.sweep.count > 0 ? check_sweep(&config, error) : check_run(&config, error));
+    bool ok = cg_load_arguments(arguments, &config, error);
+    if (ok && config.sweep.count > 0) {
+        ok = check_sweep(&config, arguments->option[CG_OPTION_OUTPUT], error);
+    } else if (ok) {
+        check_folder_of(config.setting[CG_KEY_FILE].text);
+        ok = check_run(&config, error);
+    }
     cg_config_destroy(&config);
     return ok;
 }

@@ -83,6 +83,20 @@ static bool parse(const cg_command *command, int count, char **words, cg_argumen
     return true;
 }
 
+static bool run_command(const cg_command *command, cg_arguments arguments, cg_error *error)
+{
+    static const cg_option_id paths[] = {CG_OPTION_OUTPUT, CG_OPTION_PLOT};
+    cg_path expanded[CG_COUNT(paths)];
+    for (size_t k = 0; k < CG_COUNT(paths); k++) {
+        const char **path = &arguments.option[paths[k]];
+        if (*path) {
+            expanded[k] = cg_expand_home(*path);
+            *path = expanded[k].text;
+        }
+    }
+    return command->run(&arguments, error);
+}
+
 static bool dispatch(int count, char **words, cg_error *error)
 {
     if (strcmp(words[0], "--version") == 0) {
@@ -101,7 +115,7 @@ static bool dispatch(int count, char **words, cg_error *error)
     else if (wants_help)
         cg_print_command_help(command);
     else
-        ok = command->run(&arguments, error);
+        ok = run_command(command, arguments, error);
     free(arguments.overrides.items);
     return ok;
 }

@@ -53,9 +53,11 @@ bool cg_load_arguments(const cg_arguments *arguments, cg_config *config, cg_erro
 {
     const char *output = arguments->option[CG_OPTION_OUTPUT];
     if (!cg_config_read(config, arguments->operands[0], arguments->overrides.items,
-                        arguments->overrides.count, error) ||
-        (output && !cg_config_set(config, CG_KEY_FILE, output, "-o", error)))
+                        arguments->overrides.count, error))
         return false;
     cg_threads_limit(config->hardware.threads);
-    return config->sweep.count > 0 || cg_config_complete(config, error);
+    if (config->sweep.count > 0)
+        return true;
+    return (!output || cg_config_set(config, CG_KEY_FILE, output, "-o", error)) &&
+           cg_config_complete(config, error);
 }

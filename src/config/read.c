@@ -24,11 +24,6 @@ static char *without_comment(char *value, bool is_path)
     return cg_trim(value);
 }
 
-static bool holds_a_path(const cg_key *key)
-{
-    return key && (key->kind == CG_VALUE_PATH || key->kind == CG_VALUE_CHOICE_OR_PATH);
-}
-
 typedef struct {
     cg_config *config;
     cg_text text;
@@ -113,7 +108,7 @@ static bool set_from_file(reader *r, const char *name)
 {
     if (strcasecmp(r->section, "sweep") == 0)
         return add_line(r, &r->config->sweep, name,
-                        without_comment(r->value, holds_a_path(cg_key_named(name))));
+                        without_comment(r->value, cg_holds_a_path(cg_key_named(name))));
     if (cg_section_is_named(r->section))
         return add_line(r, &r->config->lines, name, cg_unquote(without_comment(r->value, false)));
     cg_key_id id;
@@ -122,7 +117,7 @@ static bool set_from_file(reader *r, const char *name)
     if (cg_config_is_given(r->config, id))
         return reject_repeat(name, &r->config->setting[id], r->error);
     return cg_config_set(r->config, id,
-                         cg_unquote(without_comment(r->value, holds_a_path(&cg_keys[id]))),
+                         cg_unquote(without_comment(r->value, cg_holds_a_path(&cg_keys[id]))),
                          place_of(r).text, r->error);
 }
 
@@ -147,18 +142,31 @@ static bool read_text(cg_config *config, cg_text text, cg_error *error)
     return ok;
 }
 
+/* The items of a line of [sweep] have their own quotes. */
+static bool set_from_command_line(cg_config *config, char *override, const char *place,
+                                  cg_error *error)
+{
+    static const char sweep[] = "sweep.";
+    char *text = strchr(override, '=');
+    if (!text)
+        return cg_config_set_dotted(config, "", "", place, error);
+    *text = '\0';
+    text = cg_trim(text + 1);
+    char *name = cg_trim(override);
+    if (strncasecmp(name, sweep, strlen(sweep)) != 0)
+        return cg_config_set_dotted(config, name, cg_unquote(text), place, error);
+    name += strlen(sweep);
+    if (!*name || !*text)
+        return cg_reject(error, "write it as sweep.replicas=4 or sweep.cells.p0=3.7:4:0.1");
+    return cg_put_line(&config->sweep, "sweep", name, text, place, error);
+}
+
 static bool apply_override(cg_config *config, const char *override, cg_error *error)
 {
     char place[220], *copy = cg_format(error, "%s", override);
     snprintf(place, sizeof place, "--set %.200s", override);
-    char *equals = copy ? strchr(copy, '=') : NULL;
-    if (equals)
-        *equals = '\0';
     const bool ok =
-        copy && cg_config_set_dotted(config, equals ? copy : "",
-                                     equals ? cg_unquote(cg_trim(equals + 1)) : "", place, error);
-    if (!ok)
-        cg_error_prefix(error, "%s: ", place);
+        (copy && set_from_command_line(config, copy, place, error)) || cg_blame(error, place);
     free(copy);
     return ok;
 }

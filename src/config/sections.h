@@ -48,6 +48,11 @@ const cg_key *cg_key_with_alias(const char *name);
 /* Takes "section.key", or a bare key of any section. */
 bool cg_find_any_key(const char *name, cg_key_id *found, cg_error *error);
 
+static inline bool cg_holds_a_path(const cg_key *key)
+{
+    return key && (key->kind == CG_VALUE_PATH || key->kind == CG_VALUE_CHOICE_OR_PATH);
+}
+
 static inline bool cg_blame_line(const cg_config_line *line, cg_error *error)
 {
     return cg_blame(error, line->setting.place);

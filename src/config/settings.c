@@ -1,15 +1,17 @@
 /* The values that a config holds for the keys of the table, and where each came from. */
 #include <stdlib.h>
 
+#include "cellgpu/text.h"
 #include "sections.h"
 
 bool cg_config_set(cg_config *config, cg_key_id key, const char *text, const char *place,
                    cg_error *error)
 {
+    const bool is_from_home = place && cg_holds_a_path(&cg_keys[key]) && *text == '~';
     cg_setting setting = {0};
     if (!cg_key_parse(&cg_keys[key], text, (char *)config + cg_keys[key].offset, error))
         return false;
-    setting.text = cg_format(error, "%s", text);
+    setting.text = cg_format(error, "%s", is_from_home ? cg_expand_home(text).text : text);
     setting.place = place ? cg_format(error, "%s", place) : NULL;
     free(config->setting[key].text);
     free(config->setting[key].place);

@@ -1,5 +1,6 @@
 """The config file and the command line."""
 
+import functools
 import os
 import pty
 import re
@@ -121,6 +122,39 @@ def test_set_overrides_the_file_and_is_blamed_for_its_own_mistakes():
         in cellgpu("check", config, "--set", "cells.po=1", status=2).stderr
     )
     assert "section.key=value" in cellgpu("check", config, "--set", "p0=3.9", status=2).stderr
+
+
+def test_set_adds_and_replaces_the_lines_of_a_sweep():
+    config = write_config(cells=20, steps=1, text="[sweep]\nreplicas = 5\ncells.p0 = 3.5, 3.6")
+    lines = ["sweep.replicas=2", "sweep.cells.p0=3.9", "Sweep.cells.v0=0.1, 0.2"]
+    cellgpu("sweep", config, *(f"--set={line}" for line in lines))
+    expected = {f"p0=3.9_v0={v0}_seed={seed}" for v0 in (0.1, 0.2) for seed in (1, 2)}
+    assert {path.stem for path in Path("run").glob("*.h5")} == expected
+    refused = cellgpu("check", config, "--set", "sweep.cells.p0=x", status=2)
+    assert "--set sweep.cells.p0=x: p0 must be" in refused.stderr
+
+
+def test_a_tilde_is_the_home_folder_in_every_path():
+    Path("home").mkdir()
+    at_home = functools.partial(cellgpu, env={"HOME": str(Path("home").resolve())})
+    config = write_config(cells=20, steps=1, file="~/a.h5")
+    at_home("run", config)
+    at_home("run", config, "--set", "system.init=~/a.h5", "--set", "output.file=~/b.h5")
+    at_home("run", write_config(init="~/b.h5", steps=1), "--output=~/c.h5")
+    at_home("sweep", config, "--set", "sweep.system.init=~/a.h5, ~/b.h5", "-o", "~/study")
+    at_home("export", "home/a.h5", "-o", "~/a.csv")
+    made = {path.name for path in Path("home").iterdir()}
+    assert made >= {"a.h5", "b.h5", "c.h5", "study", "a.csv"}
+    assert len(list(Path("home/study").glob("*.h5"))) == 2
+
+
+@pytest.mark.parametrize("text", ["", "[sweep]\nreplicas = 2"])
+def test_check_tests_the_folder_of_the_output(text):
+    config = write_config(cells=20, text=text)
+    assert cellgpu("check", config, "-o", "new").stderr == ""
+    for folder in ["absent", config]:
+        said = cellgpu("check", config, "-o", f"{folder}/new").stderr
+        assert said.startswith("warning") and f"{folder}: cannot write to this folder" in said
 
 
 @pytest.mark.parametrize(
