@@ -21,11 +21,25 @@ typedef struct {
     int64_t replicas, points;
 } cg_sweep;
 
-/* Checks every point. `base` must not be complete. Either way, the sweep must be destroyed. */
-bool cg_sweep_plan(cg_sweep *sweep, const cg_config *base, const char *folder, cg_error *error);
+/* Reads the grid. `base` must not be complete. Either way, the sweep must be destroyed. */
+bool cg_sweep_read(cg_sweep *sweep, const cg_config *base, const char *folder, cg_notes notes,
+                   cg_error *error);
 void cg_sweep_destroy(cg_sweep *sweep);
 
+/* Checks the config of every point. */
+bool cg_sweep_check(const cg_sweep *sweep, cg_error *error);
+
+/* Reads and checks, with no warnings. */
+bool cg_sweep_plan(cg_sweep *sweep, const cg_config *base, const char *folder, cg_error *error);
+
+/* The axis that sweeps this key, or -1. */
+int cg_sweep_find_axis(const cg_sweep *sweep, cg_key_id key);
+
 const char *cg_sweep_value(const cg_sweep *sweep, int64_t point, size_t axis);
+uint64_t cg_sweep_seed(const cg_sweep *sweep, int64_t point);
+
+/* Without the folder. It is made of the values, so a point keeps its file when the grid grows. */
+bool cg_sweep_file_name(const cg_sweep *sweep, int64_t point, cg_label *name, cg_error *error);
 
 /* The complete config of a point. Either way, it must be destroyed. */
 bool cg_sweep_config(const cg_sweep *sweep, int64_t point, cg_config *config, cg_error *error);

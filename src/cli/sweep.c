@@ -17,10 +17,27 @@ static bool parse_shard(const char *text, int64_t *first, int64_t *stride, cg_er
            cg_reject(error, "--shard must be I/N with I from 0 to N - 1, not \"%.60s\"", text);
 }
 
+/* cg_stop_watch() has refused what is no time at all. */
+static bool read_time_limit(const char *walltime, double *seconds, cg_error *error)
+{
+    enum { SHORTEST_SECONDS = 300 };
+    double number;
+    if (!walltime || !cg_parse_duration(walltime, seconds))
+        return true;
+    if (cg_parse_real(walltime, &number))
+        cg_note(cg_say,
+                "warning: --walltime %s is read as seconds, though Slurm would read minutes; write "
+                "%sm for those, or %ss",
+                walltime, walltime, walltime);
+    return (*seconds >= SHORTEST_SECONDS && *seconds <= 1e9) ||
+           cg_reject(error,
+                     "a job needs a --walltime from 5 minutes up, since it stops 2 minutes early");
+}
+
 static bool write_slurm_script(const cg_sweep *sweep, const cg_arguments *arguments,
                                cg_error *error)
 {
-    enum { USUAL_ARRAY_LIMIT = 1000, SHORTEST_SECONDS = 300 };
+    enum { USUAL_ARRAY_LIMIT = 1000 };
     const char *const *option = arguments->option;
     const int64_t per_job =
         sweep->base->hardware.device.kind == CG_DEVICE_CUDA ? cg_points_per_gpu(sweep) : 1;
@@ -33,11 +50,8 @@ static bool write_slurm_script(const cg_sweep *sweep, const cg_arguments *argume
                                     request.jobs >= 1 && request.jobs <= sweep->points))
         return cg_reject(error, "--jobs must be from 1 to %" PRId64 ", the number of points",
                          sweep->points);
-    if (option[CG_OPTION_WALLTIME] &&
-        cg_parse_duration(option[CG_OPTION_WALLTIME], &request.seconds) &&
-        (request.seconds < SHORTEST_SECONDS || request.seconds > 1e9))
-        return cg_reject(
-            error, "a job needs a --walltime from 5 minutes up, since it stops 2 minutes early");
+    if (!read_time_limit(option[CG_OPTION_WALLTIME], &request.seconds, error))
+        return false;
 
     const cg_path path = cg_path_with(sweep->folder, "/job.sh");
     if (!cg_check_output(arguments, path.text, error) || !cg_folder_create(sweep->folder, error) ||
@@ -81,7 +95,8 @@ bool cg_command_sweep(const cg_arguments *arguments, cg_error *error)
         cg_stop_watch(arguments, error) &&
         cg_config_read(&base, arguments->operands[0], arguments->overrides.items,
                        arguments->overrides.count, error) &&
-        cg_sweep_plan(&sweep, &base, output ? output : stem.text, error) &&
+        cg_sweep_read(&sweep, &base, output ? output : stem.text, cg_say, error) &&
+        cg_sweep_check(&sweep, error) &&
         (arguments->option[CG_OPTION_SLURM] ? write_slurm_script(&sweep, arguments, error)
                                             : run_points(&sweep, arguments, error));
     cg_sweep_destroy(&sweep);

@@ -6,103 +6,64 @@
 
 #include "cellgpu/sweep.h"
 #include "cellgpu/text.h"
+#include "values.h"
 
-static bool too_many_points(cg_error *error)
+/* A key's name without the spaces that a config allows around its dot. */
+static cg_label plain_name(const char *dotted)
 {
-    return cg_reject(error, "a sweep may have at most %d points", CG_MOST_SWEEP_POINTS);
+    cg_label copy, name;
+    snprintf(copy.text, sizeof copy.text, "%s", dotted);
+    char *dot = strrchr(copy.text, '.');
+    *dot = '\0';
+    snprintf(name.text, sizeof name.text, "%.150s.%.150s", cg_trim(copy.text), cg_trim(dot + 1));
+    return name;
 }
 
-static bool add_value(cg_sweep_axis *axis, const char *text, cg_error *error)
+/* Where the base config sets this key, or NULL. */
+static const char *place_in_base(const cg_config *base, const char *name)
 {
-    return cg_texts_append(&axis->values, cg_format(error, "%s", text), error);
-}
-
-/* Twelve digits hide the rounding of the sum, so that 3.7 + 0.1 is the 3.8 a user would type. */
-static bool add_range(cg_sweep_axis *axis, char *text, cg_error *error)
-{
-    double part[3];
-    for (int k = 0; k < 3; k++)
-        if (!text || !cg_parse_real(cg_trim(strsep(&text, ":")), &part[k]) || (k == 2 && text))
-            return cg_reject(error, "a range is first:last:step, such as 3.7:4.0:0.1");
-    const double intervals = (part[1] - part[0]) / part[2];
-    if (part[2] == 0 || intervals < 0)
-        return cg_reject(error, "a step of %g does not lead from %g to %g", part[2], part[0],
-                         part[1]);
-    if (intervals >= CG_MOST_SWEEP_POINTS)
-        return too_many_points(error);
-    for (int k = 0; k <= intervals + 1e-9; k++) {
-        const double value = part[0] + k * part[2];
-        char number[32];
-        snprintf(number, sizeof number,
-                 !axis->key || axis->key->kind == CG_VALUE_REAL ? "%.12g" : "%.17g",
-                 fabs(value) < 1e-12 * fabs(part[2]) ? 0 : value);
-        if (!add_value(axis, number, error))
-            return false;
+    const cg_key *key = cg_key_named(name);
+    const cg_config_line *line = base->lines.items;
+    for (size_t i = 0; !key && i < base->lines.count; i++) {
+        cg_label dotted;
+        snprintf(dotted.text, sizeof dotted.text, "%s.%s", line[i].section, line[i].name);
+        if (strcasecmp(dotted.text, name) == 0)
+            return line[i].setting.place;
     }
-    return true;
+    return key ? base->setting[key - cg_keys].place : NULL;
 }
 
-/* "3,7" might be one number or two. */
-static bool might_have_decimal_commas(const char *text)
+static bool may_sweep(const cg_sweep *sweep, const char *name, cg_error *error)
 {
-    for (const char *c = text; !strchr(text, '.') && (c = strchr(c, ',')); c++)
-        if (c > text && isdigit((unsigned char)c[-1]) && isdigit((unsigned char)c[1]))
-            return true;
-    return false;
-}
-
-static char *next_item(char **cursor)
-{
-    char *item = *cursor + strspn(*cursor, " \t"), *end = item;
-    for (bool quoted = false; *end && (quoted || *end != ','); end++)
-        quoted ^= *end == *item && strchr("\"'", *item);
-    *cursor = *end ? end + 1 : NULL;
-    *end = '\0';
-    return cg_unquote(cg_trim(item));
-}
-
-static bool read_values(cg_sweep_axis *axis, const char *text, cg_error *error)
-{
-    const cg_value_kind kind = axis->key ? axis->key->kind : CG_VALUE_REAL;
-    const bool numeric = kind == CG_VALUE_REAL || kind == CG_VALUE_COUNT || kind == CG_VALUE_SEED ||
-                         kind == CG_VALUE_COUNT_OR_AUTO;
-    if (axis->key == &cg_keys[CG_KEY_FILE])
+    const char *place = place_in_base(sweep->base, name);
+    if (place && strncmp(place, "--set", strlen("--set")) == 0)
+        return cg_reject(error, "this key is swept, so %s would have no effect", place);
+    if (cg_key_named(name) == &cg_keys[CG_KEY_FILE])
         return cg_reject(error, "a sweep names its own files; choose their folder with -o");
-    if (kind == CG_VALUE_REAL && might_have_decimal_commas(text))
-        return cg_reject(error, "use a point for decimals, and a space after each comma");
-    char *copy = cg_format(error, "%s", text), *cursor = copy;
-    bool ok = copy != NULL;
-    while (ok && cursor) {
-        char *item = next_item(&cursor);
-        ok = numeric && strchr(item, ':') ? add_range(axis, item, error)
-                                          : add_value(axis, item, error);
-    }
-    free(copy);
-    return ok;
+    for (size_t k = 0; k < sweep->axis_count; k++)
+        if (strcasecmp(plain_name(sweep->axes[k].name).text, name) == 0)
+            return cg_reject(error, "%s is swept twice; remove this line or the one at %s", name,
+                             sweep->axes[k].place);
+    return sweep->axis_count < CG_MOST_SWEEP_AXES ||
+           cg_reject(error, "at most %d keys can be swept", CG_MOST_SWEEP_AXES);
 }
 
-static int compare_texts(const void *a, const void *b)
+static bool add_axis(cg_sweep *sweep, const cg_config_line *line, cg_notes notes, cg_error *error)
 {
-    return strcasecmp(*(char *const *)a, *(char *const *)b);
-}
-
-/* Two equal values would share a file. */
-static bool check_distinct(const cg_sweep_axis *axis, cg_error *error)
-{
-    char **sorted;
-    if (!CG_NEW(sorted, axis->values.count, error))
+    if (!memchr(line->name, '.', strnlen(line->name, sizeof(cg_label) - 1)))
+        return cg_reject(error,
+                         "a key in [sweep] is \"replicas\" or \"section.key\", such as "
+                         "cells.p0, not \"%.60s\"",
+                         line->name);
+    const cg_label name = plain_name(line->name);
+    if (!may_sweep(sweep, name.text, error))
         return false;
-    memcpy((void *)sorted, axis->values.items, axis->values.count * sizeof *sorted);
-    qsort((void *)sorted, axis->values.count, sizeof *sorted, compare_texts);
-    bool ok = true;
-    for (size_t k = 1; ok && k < axis->values.count; k++)
-        if (strcasecmp(sorted[k - 1], sorted[k]) == 0)
-            ok = cg_reject(error, "the value %.60s comes twice", sorted[k]);
-    free((void *)sorted);
-    return ok;
+    cg_sweep_axis *axis = &sweep->axes[sweep->axis_count++];
+    *axis = (cg_sweep_axis){line->name, line->setting.place, cg_key_named(name.text), {0}};
+    return cg_axis_read_values(axis, line->setting.text, notes, error);
 }
 
-static bool read_line(cg_sweep *sweep, const cg_config_line *line, cg_error *error)
+static bool read_line(cg_sweep *sweep, const cg_config_line *line, cg_notes notes, cg_error *error)
 {
     int64_t count;
     if (strcasecmp(line->name, "replicas") == 0) {
@@ -110,33 +71,19 @@ static bool read_line(cg_sweep *sweep, const cg_config_line *line, cg_error *err
             return cg_reject(error, "replicas must be a whole number from 1 up");
         sweep->replicas = count;
     } else {
-        if (!strchr(line->name, '.'))
-            return cg_reject(error,
-                             "a key in [sweep] is \"replicas\" or \"section.key\", such as "
-                             "cells.p0, not \"%.60s\"",
-                             line->name);
-        if (sweep->axis_count == CG_MOST_SWEEP_AXES)
-            return cg_reject(error, "at most %d keys can be swept", CG_MOST_SWEEP_AXES);
-        const cg_key *key = cg_key_named(line->name);
-        const char *place = key ? sweep->base->setting[key - cg_keys].place : NULL;
-        if (place && strncmp(place, "--set", strlen("--set")) == 0)
-            return cg_reject(error, "this key is swept, so %s would have no effect", place);
-        cg_sweep_axis *axis = &sweep->axes[sweep->axis_count++];
-        *axis = (cg_sweep_axis){line->name, line->setting.place, key, {0}};
-        if (!read_values(axis, line->setting.text, error) || !check_distinct(axis, error))
+        if (!add_axis(sweep, line, notes, error))
             return false;
-        count = (int64_t)axis->values.count;
+        count = (int64_t)sweep->axes[sweep->axis_count - 1].values.count;
     }
     if (count > CG_MOST_SWEEP_POINTS / sweep->points)
-        return too_many_points(error);
+        return cg_reject(error, "a sweep may have at most %d points", CG_MOST_SWEEP_POINTS);
     sweep->points *= count;
-    for (size_t k = 0; k < sweep->axis_count; k++)
-        if (sweep->axes[k].key == &cg_keys[CG_KEY_SEED] && sweep->replicas > 1)
-            return cg_reject(error, "replicas already vary the seed; give them or system.seed");
-    return true;
+    return sweep->replicas == 1 || cg_sweep_find_axis(sweep, CG_KEY_SEED) < 0 ||
+           cg_reject(error, "replicas already vary the seed; give them or system.seed");
 }
 
-bool cg_sweep_plan(cg_sweep *sweep, const cg_config *base, const char *folder, cg_error *error)
+bool cg_sweep_read(cg_sweep *sweep, const cg_config *base, const char *folder, cg_notes notes,
+                   cg_error *error)
 {
     *sweep = (cg_sweep){.base = base, .folder = folder, .replicas = 1, .points = 1};
     const cg_config_line *lines = base->sweep.items;
@@ -146,9 +93,17 @@ bool cg_sweep_plan(cg_sweep *sweep, const cg_config *base, const char *folder, c
                          "\"cells.p0 = 3.7, 3.8\" or \"replicas = 4\"",
                          base->path);
     for (size_t i = 0; i < base->sweep.count; i++) {
-        if (!read_line(sweep, &lines[i], error))
+        if (!read_line(sweep, &lines[i], notes, error))
             return cg_blame(error, lines[i].setting.place);
     }
+    if (cg_config_is_given(base, CG_KEY_FILE))
+        cg_note(notes, "warning: %s: output.file has no effect, since a sweep names its own files",
+                base->setting[CG_KEY_FILE].place);
+    return true;
+}
+
+bool cg_sweep_check(const cg_sweep *sweep, cg_error *error)
+{
     bool ok = true;
     for (int64_t point = 0; ok && point < sweep->points; point += sweep->replicas) {
         cg_config config;
@@ -158,11 +113,24 @@ bool cg_sweep_plan(cg_sweep *sweep, const cg_config *base, const char *folder, c
     return ok;
 }
 
+bool cg_sweep_plan(cg_sweep *sweep, const cg_config *base, const char *folder, cg_error *error)
+{
+    return cg_sweep_read(sweep, base, folder, NULL, error) && cg_sweep_check(sweep, error);
+}
+
 void cg_sweep_destroy(cg_sweep *sweep)
 {
     for (size_t axis = 0; axis < sweep->axis_count; axis++)
         cg_texts_destroy(&sweep->axes[axis].values);
     *sweep = (cg_sweep){0};
+}
+
+int cg_sweep_find_axis(const cg_sweep *sweep, cg_key_id key)
+{
+    for (size_t axis = 0; axis < sweep->axis_count; axis++)
+        if (sweep->axes[axis].key == &cg_keys[key])
+            return (int)axis;
+    return -1;
 }
 
 const char *cg_sweep_value(const cg_sweep *sweep, int64_t point, size_t axis)
@@ -172,6 +140,17 @@ const char *cg_sweep_value(const cg_sweep *sweep, int64_t point, size_t axis)
         index /= sweep->axes[later].values.count;
     const cg_list *values = &sweep->axes[axis].values;
     return ((char **)values->items)[index % values->count];
+}
+
+uint64_t cg_sweep_seed(const cg_sweep *sweep, int64_t point)
+{
+    uint64_t seed = sweep->base->dynamics.seed + (uint64_t)(point % sweep->replicas);
+    const int axis = cg_sweep_find_axis(sweep, CG_KEY_SEED);
+    cg_error ignored;
+    if (axis >= 0)
+        cg_key_parse(&cg_keys[CG_KEY_SEED], cg_sweep_value(sweep, point, (size_t)axis), &seed,
+                     &ignored);
+    return seed;
 }
 
 enum { LONGEST_NAME = 190 };
@@ -184,26 +163,33 @@ static void append_safely(char *name, size_t *used, const char *text)
     }
 }
 
-/* Named for its values, so that a point keeps its file when the grid grows. */
-static bool name_output(const cg_sweep *sweep, int64_t point, cg_config *config, cg_error *error)
+bool cg_sweep_file_name(const cg_sweep *sweep, int64_t point, cg_label *name, cg_error *error)
 {
-
-    char name[2 * LONGEST_NAME] = "";
     size_t used = 0;
     for (size_t axis = 0; axis < sweep->axis_count; axis++) {
-        if (sweep->axes[axis].key == &cg_keys[CG_KEY_SEED])
-            continue;
         const cg_sweep_axis *swept = &sweep->axes[axis];
-        append_safely(name, &used, swept->key ? swept->key->name : swept->name);
-        name[used++] = '=';
-        append_safely(name, &used, cg_sweep_value(sweep, point, axis));
-        name[used++] = '_';
+        const cg_key *key = cg_key_named(swept->name);
+        if (key == &cg_keys[CG_KEY_SEED])
+            continue;
+        append_safely(name->text, &used, key ? key->name : swept->name);
+        name->text[used++] = '=';
+        append_safely(name->text, &used, cg_sweep_value(sweep, point, axis));
+        name->text[used++] = '_';
         if (used >= LONGEST_NAME)
             return cg_reject(error, "%s: the swept values make too long a file name; shorten them",
-                             sweep->axes[axis].place);
+                             swept->place);
     }
-    char *path = cg_format(error, "%s/%.*sseed=%" PRIu64 ".h5", sweep->folder, (int)used, name,
-                           config->dynamics.seed);
+    snprintf(name->text + used, sizeof name->text - used, "seed=%" PRIu64 ".h5",
+             cg_sweep_seed(sweep, point));
+    return true;
+}
+
+static bool name_output(const cg_sweep *sweep, int64_t point, cg_config *config, cg_error *error)
+{
+    cg_label name;
+    if (!cg_sweep_file_name(sweep, point, &name, error))
+        return false;
+    char *path = cg_format(error, "%s/%s", sweep->folder, name.text);
     const bool ok = path && cg_config_set(config, CG_KEY_FILE, path, "-o", error);
     free(path);
     return ok;
@@ -220,8 +206,7 @@ bool cg_sweep_config(const cg_sweep *sweep, int64_t point, cg_config *config, cg
             return cg_blame(error, axis->place);
     }
     char seed[24];
-    snprintf(seed, sizeof seed, "%" PRIu64,
-             config->dynamics.seed + (uint64_t)(point % sweep->replicas));
+    snprintf(seed, sizeof seed, "%" PRIu64, cg_sweep_seed(sweep, point));
     return cg_config_set(config, CG_KEY_SEED, seed, "replicas", error) &&
            name_output(sweep, point, config, error) && cg_config_complete(config, error);
 }

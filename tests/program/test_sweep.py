@@ -6,9 +6,10 @@ import signal
 import subprocess
 import time
 from pathlib import Path
+from random import Random
 
 import pytest
-from support import CELLGPU, STANDIN, Trajectory, assert_same_bits, cellgpu, run, write_config
+from support import CELLGPU, LONG, STANDIN, Trajectory, assert_same_bits, cellgpu, run, write_config
 
 BASE = dict(cells=40, v0=0.3, steps=200, every=20, threads="auto")
 
@@ -115,6 +116,18 @@ def test_a_stopped_sweep_continues():
         ("cells.p0 = 3.7, 3.6:3.8:0.1", "the value 3.7 comes twice"),
         ("cells.p0 = 3.7:4", "first:last:step"),
         ("cells.p0 = 4:3:0.1", "does not lead from 4 to 3"),
+        ("cells.v0 = 0.05:0.05:0.3", "first:last:step, so did you mean 0.05:0.3:0.05?"),
+        ("cells.p0 = 3.6:0.1:4", "first:last:step, so did you mean 3.6:4:0.1?"),
+        ("cells.v0 = 0.5:-0.1:0", "did you mean 0.5:0:-0.1?"),
+        ("system.seed = 1:2:9", "did you mean 1:9:2?"),
+        ("run.steps = 10,000", "study.ini:2: a comma separates values"),
+        ("system.seed = 1,000,000", "a comma separates values"),
+        ("run.steps = 1,000:5,000:1,000", "a comma separates values"),
+        ("cells.ka = 0.5, 1,050.5", "a comma separates values"),
+        ("system.seed = 10, 1e1", "the value 1e1 comes twice"),
+        ("cells.p0 = 3.7, 3.8\ncells. P0 = 3.9, 4", "study.ini:3: cells.P0 is swept twice"),
+        ("system .seed = 1, 2\nreplicas = 2", "replicas already vary the seed"),
+        ("output. file = a.h5, b.h5", "a sweep names its own files"),
         ("cells.p0 = 3:4:1e-9", "at most 100000 points"),
         ("cells.p0 = 3:4:1e-3\nreplicas = 1e3", "study.ini:3: a sweep may have at most"),
         ("system.cells = 100, 2", "study.ini:2: 2 cells are too few"),
@@ -126,6 +139,59 @@ def test_a_stopped_sweep_continues():
 def test_a_bad_sweep_is_refused_before_any_point_runs(lines, message):
     assert message in cellgpu("sweep", write_sweep(lines), status=2).stderr
     assert not Path("study").exists()
+
+
+@pytest.mark.parametrize(
+    "line, values, warning",
+    [
+        ("system.cells = 20,40", "20 40", None),
+        ("system.cells = 100,200", "100 200", None),
+        ("system.cells = 64,128,256", "64 128 256", None),
+        ("system.seed = 001,002", "001 002", None),
+        ("cells.v0 = 0.5,1,2", "0.5 1 2", None),
+        ("cells.v0 = 0.125,0.050", "0.125 0.050", None),
+        ("cells.v0 = 0.3:0.1:-0.1", "0.3 0.2 0.1", None),
+        ("cells.p0 = 3.8:3.8:0.1", "3.8", None),
+        ("system.seed = 1,500", "1 500", 'every comma in "1,500" separates two values'),
+        ("cells.v0 = 0.1, 0,2", "0.1 0 2", "separates two values"),
+        ("cells.p0 = 3.6:4.0:5", "3.6", "gives only 1 value; a range is first:last:step"),
+        ("deform.shear_rate = -0.2:0.1:0.2", "-0.2 0", "did you mean -0.2:0.2:0.1?"),
+        ("cells.p0 = 3.8:3.9:0.1, 3.90", "3.8 3.9 3.90", "3.9 and 3.90 are one value"),
+        ("output.save = yes, on", "yes on", "on and yes are one value"),
+    ],
+)
+def test_typed_values_are_read_as_before_with_a_warning_if_doubtful(line, values, warning):
+    said = cellgpu("sweep", write_sweep(line, steps=1)).stderr
+    assert [row[line.split()[0]] for row in summary()] == values.split()
+    assert warning in said if warning else "warning" not in said
+
+
+def test_no_range_in_matlabs_order_loses_points_in_silence():
+    random = Random(0)
+    for _ in range(2000 if LONG else 60):
+        first, step = random.randint(-6, 6), random.choice([-3, -2, -1, 1, 2, 3])
+        meant = list(range(first, first + step * random.randint(2, 9), step))
+        line = f"deform.shear_rate = {first}e-2:{step}e-2:{meant[-1]}e-2"
+        done = cellgpu("sweep", write_sweep(line), "--slurm", "--overwrite", status=None)
+        read = range(first, step + (1 if meant[-1] > 0 else -1), meant[-1] or 1)
+        assert len(read) >= len(meant) or "first:last:step" in done.stderr, line
+
+
+def test_a_value_that_the_sweep_would_overrule_is_reported():
+    config = write_sweep("type a.p0 = 3.7, 3.8", text="[type a]\n", file="mine.h5")
+    said = cellgpu("sweep", config, "--set", "type A.p0=4", status=2).stderr
+    assert "this key is swept, so --set type A.p0=4 would have no effect" in said
+    assert "output.file has no effect" in cellgpu("sweep", config).stderr
+
+
+@pytest.mark.parametrize(
+    "typed, limit",
+    [("600", "0:10"), ("600m", "10:00"), ("1-12", "36:00"), ("1-12:30", "36:30"), ("90:00", "1:30")],
+)
+def test_the_time_limit_is_slurms_but_for_a_bare_number_which_gets_a_warning(typed, limit):
+    said = cellgpu("sweep", write_sweep("replicas = 2"), "--slurm", "--walltime", typed).stderr
+    assert f"--time={limit}:00\n" in Path("study/job.sh").read_text()
+    assert ("Slurm would read minutes; write 600m" in said) == (typed == "600")
 
 
 def test_run_sends_a_sweep_to_its_command_and_check_counts_its_points():
