@@ -6,7 +6,6 @@
 
 #include "cellgpu/trajectory.h"
 #include "h5_handles.h"
-#include "ordered_file.h"
 
 /* HDF5 prints its errors, and its exit handler can crash on a file whose last write failed. */
 static void quieten(void)
@@ -105,13 +104,19 @@ bool cg_h5_close(cg_h5 *h5)
     return h5->ok;
 }
 
+cg_ordered_state *cg_h5_driver(cg_h5 *h5)
+{
+    void *state = NULL;
+    if (h5->ok)
+        cg_h5_check(h5, H5Fget_vfd_handle(h5->file, H5P_DEFAULT, &state), "use", "it");
+    return state;
+}
+
 static void write_out(cg_h5 *h5, bool sync)
 {
-    void *handle = NULL;
-    if (!h5->ok || cg_h5_check(h5, H5Fflush(h5->file, H5F_SCOPE_LOCAL), "write to", "it") < 0 ||
-        cg_h5_check(h5, H5Fget_vfd_handle(h5->file, H5P_DEFAULT, &handle), "write to", "it") < 0)
+    cg_ordered_state *state = cg_h5_driver(h5);
+    if (!state || cg_h5_check(h5, H5Fflush(h5->file, H5F_SCOPE_LOCAL), "write to", "it") < 0)
         return;
-    cg_ordered_state *state = handle;
     if (sync && !state->failure && fsync(state->descriptor) != 0)
         state->failure = errno;
     if (state->failure)

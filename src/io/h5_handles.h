@@ -2,10 +2,14 @@
 #pragma once
 
 #include "h5.h"
+#include "ordered_file.h"
 
 /* Passes `result` on. If it is a failure, the error reads "cannot DOING WHAT: cause". */
 hid_t cg_h5_check(cg_h5 *h5, hid_t result, const char *doing, const char *what);
 void cg_h5_release(hid_t id);
+
+/* NULL once the file has failed. */
+cg_ordered_state *cg_h5_driver(cg_h5 *h5);
 
 hid_t cg_h5_text_type(size_t size);
 /* The dataspaces of one row, in memory and in the file. */

@@ -3,20 +3,17 @@
 
 #include "cellgpu/memory.h"
 #include "h5_handles.h"
-#include "ordered_file.h"
 
 bool cg_h5_exists(cg_h5 *h5, const char *path)
 {
     return h5->ok && H5Oexists_by_name(h5->file, path, H5P_DEFAULT) > 0;
 }
 
-static double length_of(const cg_h5 *h5)
+static double length_of(cg_h5 *h5)
 {
-    cg_ordered_state *state = NULL;
+    const cg_ordered_state *driver = cg_h5_driver(h5);
     struct stat status;
-    const bool is_known = H5Fget_vfd_handle(h5->file, H5P_DEFAULT, (void **)&state) >= 0 &&
-                          fstat(state->descriptor, &status) == 0;
-    return is_known ? (double)status.st_size : INFINITY;
+    return driver && fstat(driver->descriptor, &status) == 0 ? (double)status.st_size : INFINITY;
 }
 
 static hid_t open_dataset(cg_h5 *h5, const char *path, cg_h5_shape *shape)
@@ -49,8 +46,41 @@ cg_h5_shape cg_h5_shape_of(cg_h5 *h5, const char *path)
     return shape;
 }
 
-void cg_h5_read_row(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, hsize_t row,
-                    void *values)
+/* Whether the index has every chunk of some rows. HDF5 passes over a missing one in silence. */
+static bool is_indexed(hid_t dataset, cg_h5_shape shape, hsize_t row)
+{
+    hsize_t chunk[H5S_MAX_RANK] = {0}, at[CG_H5_MOST_DIMENSIONS] = {0};
+    const hid_t creation = H5Dget_create_plist(dataset);
+    const bool has_chunks = H5Pget_chunk(creation, H5S_MAX_RANK, chunk) > 0 && chunk[0] > 0;
+    cg_h5_release(creation);
+    if (!has_chunks)
+        return true;
+    const hsize_t end = row + (shape.size[0] ? shape.size[0] : 1);
+    for (at[0] = row - row % chunk[0]; at[0] < end; at[0] += chunk[0]) {
+        at[1] = 0;
+        do {
+            hsize_t bytes = 0;
+            if (H5Dget_chunk_storage_size(dataset, at, &bytes) < 0 || bytes == 0)
+                return false;
+        } while (chunk[1] > 0 && (at[1] += chunk[1]) < shape.size[1]);
+    }
+    return true;
+}
+
+/* A running job may have split a node of the index since we read its parent, which hides the chunks
+ * that moved. They are found by reading the index afresh. */
+static bool find_rows(hid_t dataset, cg_h5_shape shape, hsize_t row)
+{
+    enum { ATTEMPTS = 4 };
+    for (int attempt = 1; !is_indexed(dataset, shape, row); attempt++)
+        if (attempt == ATTEMPTS || H5Drefresh(dataset) < 0)
+            return false;
+    return true;
+}
+
+/* False if the file lacks some of the values. */
+static bool read_if_present(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, hsize_t row,
+                            void *values)
 {
     cg_h5_shape found;
     const hid_t dataset = open_dataset(h5, path, &found);
@@ -60,6 +90,7 @@ void cg_h5_read_row(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, 
                                        : found.size[k] == shape.size[k];
     if (!fits)
         cg_h5_reject(h5, "the shape of %s does not match the rest of the file", path);
+    const bool is_present = h5->ok && find_rows(dataset, shape, row);
     if (h5->ok) {
         hid_t space[2];
         cg_h5_select_row(dataset, shape, row, space);
@@ -69,6 +100,14 @@ void cg_h5_read_row(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, 
         cg_h5_release(space[1]);
     }
     cg_h5_release(dataset);
+    return is_present;
+}
+
+void cg_h5_read_row(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, hsize_t row,
+                    void *values)
+{
+    if (!read_if_present(h5, path, type, shape, row, values))
+        cg_h5_reject(h5, "some values of %s are missing", path);
 }
 
 void cg_h5_read_array(cg_h5 *h5, const char *path, hid_t type, void *values, size_t count)
@@ -83,17 +122,24 @@ void cg_h5_read_array(cg_h5 *h5, const char *path, hid_t type, void *values, siz
     cg_h5_release(dataset);
 }
 
+static int64_t step_in(cg_h5 *h5, const char *path, hsize_t row)
+{
+    int64_t step = 0;
+    read_if_present(h5, path, H5T_NATIVE_INT64, (cg_h5_shape){1, {0}}, row, &step);
+    return step;
+}
+
 hsize_t cg_h5_count_up_to(cg_h5 *h5, const char *path, int64_t step)
 {
     hsize_t low = 0, high = cg_h5_shape_of(h5, path).size[0];
+    const bool ends_cleared = high > 1 && step_in(h5, path, high - 1) == 0;
     while (low < high) {
         const hsize_t middle = low + (high - low) / 2;
-        int64_t found = 0;
-        cg_h5_read_row(h5, path, H5T_NATIVE_INT64, (cg_h5_shape){1, {0}}, middle, &found);
-        if (found <= step && (found != 0 || middle == 0))
-            low = middle + 1;
-        else
+        const int64_t found = step_in(h5, path, middle);
+        if (found > step || (ends_cleared && found == 0 && middle > 0))
             high = middle;
+        else
+            low = middle + 1;
     }
     return low;
 }

@@ -19,6 +19,8 @@ cg_reader cg_reader_open(const char *path, cg_error *error)
                      "it has format version %ld, and this cellgpu reads up to %d; use a newer one",
                      reader.format_version, CG_FORMAT_VERSION);
 
+    /* Before any other series is looked at, since a running job lengthens this one last. */
+    reader.frames = cg_h5_count_up_to(h5, steps_path, INT64_MAX);
     char *model = cg_h5_get_text(h5, "/parameters/system", "model");
     reader.model = model && strcmp(model, cg_model_names[CG_AVM]) == 0 ? CG_AVM : CG_SPV;
     free(model);
@@ -27,10 +29,6 @@ cg_reader cg_reader_open(const char *path, cg_error *error)
         cg_h5_reject(h5, "its positions have an impossible number of cells");
     reader.cells = (int32_t)cells;
     reader.cells_change = cg_h5_exists(h5, "/particles/cells/id");
-    reader.frames = cg_h5_shape_of(h5, steps_path).size[0];
-    /* A kill can leave a closing frame half dropped: its step is cleared, but still counted. */
-    if (reader.frames > 1 && cg_reader_step(&reader, reader.frames - 1) == 0)
-        reader.frames--;
     return reader;
 }
 
@@ -42,7 +40,6 @@ bool cg_reader_close(cg_reader *reader, const char *path)
 void cg_reader_get(cg_reader *reader, const char *element, hsize_t frame, hid_t type, int32_t rows,
                    int columns, void *values)
 {
-
     const cg_h5_shape shape = {
         1 + (rows > 0) + (columns > 1), {0, (hsize_t)rows, (hsize_t)columns}, reader->cells_change};
     cg_h5_read_row(&reader->h5, cg_path_with(element, "/value").text, type, shape, frame, values);

@@ -5,11 +5,11 @@
 
 #include "cellgpu/integers.h"
 #include "cellgpu/schedule.h"
+#include "parameters.h"
 #include "reader.h"
 
 static void *read_start(cg_h5 *h5, const char *path, hid_t type, int64_t count)
 {
-
     void *values = h5->ok ? cg_allocate((size_t)count, H5Tget_size(type), h5->error) : NULL;
     h5->ok = values != NULL;
     if (h5->ok && count > 0)
@@ -34,6 +34,7 @@ bool cg_recording_open(cg_recording *recording, const char *path, cg_error *erro
         if (recording->step[frame] <= (frame ? recording->step[frame - 1] : -1) ||
             !isfinite(recording->time[frame]))
             cg_h5_reject(h5, "the step or time of frame %" PRId64 " is damaged", frame);
+    cg_read_type_names(h5, &recording->type_names);
     char *text = cg_h5_get_text(h5, "/parameters", "config");
     const bool ok = text && cg_config_parse(&recording->config, text, error);
     free(text);
@@ -48,6 +49,7 @@ void cg_recording_close(cg_recording *recording)
         cg_h5_close(&recording->reader->h5);
     }
     cg_config_destroy(&recording->config);
+    cg_texts_destroy(&recording->type_names);
     free(recording->reader);
     free(recording->step);
     free(recording->time);
@@ -65,6 +67,8 @@ double *cg_recording_series(const cg_recording *recording, const char *path, int
     cg_h5 *h5 = &recording->reader->h5;
     h5->error = error;
     *count = cg_smaller(*count, (int64_t)cg_h5_shape_of(h5, path).size[0]);
+    if (strcmp(path, "/scalars/step") == 0)
+        *count = cg_smaller(*count, (int64_t)cg_h5_count_up_to(h5, path, INT64_MAX));
     double *values = read_start(h5, path, H5T_NATIVE_DOUBLE, *count);
     for (int64_t row = 0; h5->ok && row < *count; row++)
         if (!isfinite(values[row]))
