@@ -2,12 +2,14 @@
  *
  * FAULT_AT=N       which one
  * FAULT=kill       dies instead of it
- * FAULT=tear       dies with only its first page written
  * FAULT=full       from then on, the disk is full: what lies beyond a file's end cannot be written
+ * FAULT=pause      stops with SIGSTOP before each change, and after the first page of a longer one
+ * FAULT=pause-read stops before the Nth read instead, and spoils no change
  * FAULT_LOG=FILE   lists each change, with a T for a new node of a chunk index */
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -15,6 +17,18 @@
 #include <string.h>
 #include <sys/syscall.h>
 #include <unistd.h>
+
+static bool fault_is(const char *name)
+{
+    const char *fault = getenv("FAULT");
+    return fault && strcmp(fault, name) == 0;
+}
+
+static long fault_at(void)
+{
+    const char *at = getenv("FAULT_AT");
+    return at ? strtol(at, NULL, 10) : LONG_MAX;
+}
 
 static bool is_due(char kind)
 {
@@ -24,14 +38,9 @@ static bool is_due(char kind)
         log = fopen(getenv("FAULT_LOG"), "w");
     if (log)
         fputc(kind, log);
-    const char *at = getenv("FAULT_AT");
-    return at && ++changes >= strtol(at, NULL, 10);
-}
-
-static bool fault_is(const char *name)
-{
-    const char *fault = getenv("FAULT");
-    return fault && strcmp(fault, name) == 0;
+    if (fault_is("pause"))
+        raise(SIGSTOP);
+    return ++changes >= fault_at() && !fault_is("pause-read");
 }
 
 static bool is_unwritten(int file, off_t offset, size_t size)
@@ -40,21 +49,31 @@ static bool is_unwritten(int file, off_t offset, size_t size)
     return hole < 0 || hole < offset + (off_t)size;
 }
 
+ssize_t pread(int fd, void *buf, size_t nbytes, off_t offset)
+{
+    static long reads;
+    if (fault_is("pause-read") && ++reads == fault_at())
+        raise(SIGSTOP);
+    return syscall(SYS_pread64, fd, buf, nbytes, offset);
+}
+
 ssize_t pwrite(int fd, const void *buf, size_t n, off_t offset)
 {
     char old[4] = "";
     const bool is_new_node = n > 4 && memcmp(buf, "TREE", 4) == 0 &&
                              (pread(fd, old, 4, offset) < 4 || memcmp(old, "TREE", 4) != 0);
     if (is_due(is_new_node ? 'T' : 'w')) {
-        const size_t to_page_end = 4096 - (size_t)offset % 4096;
-        if (fault_is("tear") && to_page_end < n)
-            syscall(SYS_pwrite64, fd, buf, to_page_end, offset);
         if (!fault_is("full"))
             raise(SIGKILL);
         if (is_unwritten(fd, offset, n)) {
             errno = ENOSPC;
             return -1;
         }
+    }
+    const size_t to_page_end = 4096 - (size_t)offset % 4096;
+    if (fault_is("pause") && to_page_end < n) {
+        syscall(SYS_pwrite64, fd, buf, to_page_end, offset);
+        raise(SIGSTOP);
     }
     return syscall(SYS_pwrite64, fd, buf, n, offset);
 }

@@ -51,6 +51,7 @@ void cg_h5_add_array(cg_h5 *h5, const char *path, hid_t type, const void *values
 /* A dataset that grows along its first dimension, whose size in `shape` is ignored. */
 hid_t cg_h5_add_series(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, int compression);
 hid_t cg_h5_open_series(cg_h5 *h5, const char *path);
+/* Drops all but the first `rows` rows, and flushes. */
 void cg_h5_resize(cg_h5 *h5, hid_t series, cg_h5_shape shape, hsize_t rows);
 /* One row, or as many as the first size of `shape`. */
 void cg_h5_append(cg_h5 *h5, hid_t series, hid_t type, cg_h5_shape shape, hsize_t row,
@@ -65,7 +66,7 @@ void cg_h5_read_row(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, 
                     void *values);
 void cg_h5_read_array(cg_h5 *h5, const char *path, hid_t type, void *values, size_t count);
 /* How many entries of a rising series of steps are at most `step`. Zeros at its end do not count:
- * HDF5 clears the rows that it drops before it shortens the series, and a kill may come between. */
+ * the first release left them if it was killed while it dropped rows. */
 hsize_t cg_h5_count_up_to(cg_h5 *h5, const char *path, int64_t step);
 long cg_h5_get_integer(cg_h5 *h5, const char *path, const char *name);
 /* To be released with free(). NULL on failure. */

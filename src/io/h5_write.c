@@ -29,14 +29,36 @@ void cg_h5_link(cg_h5 *h5, const char *existing, const char *path)
     cg_h5_release(links);
 }
 
+/* A number that keeps its place changes with one write, which no kill can spoil. A text cannot:
+ * HDF5 would free the old one before the header points to the new. */
+static bool overwrite_number(cg_h5 *h5, const char *path, const char *name, hid_t type,
+                             const void *value)
+{
+    const hid_t owner = H5Oopen(h5->file, path, H5P_DEFAULT);
+    const hid_t attribute = H5Aopen(owner, name, H5P_DEFAULT);
+    const hid_t old_type = H5Aget_type(attribute), space = H5Aget_space(attribute);
+    const bool fits = H5Tget_class(type) != H5T_STRING && H5Tequal(type, old_type) > 0 &&
+                      H5Sget_simple_extent_type(space) == H5S_SCALAR;
+    if (fits)
+        cg_h5_check(h5, H5Awrite(attribute, type, value), "write", name);
+    cg_h5_release(space);
+    cg_h5_release(old_type);
+    cg_h5_release(attribute);
+    cg_h5_release(owner);
+    return fits;
+}
+
 void cg_h5_set_numbers(cg_h5 *h5, const char *path, const char *name, hid_t type,
                        const void *values, size_t count)
 {
     add_group(h5, path);
     if (!h5->ok)
         return;
-    if (H5Aexists_by_name(h5->file, path, name, H5P_DEFAULT) > 0)
+    if (H5Aexists_by_name(h5->file, path, name, H5P_DEFAULT) > 0) {
+        if (count == 0 && overwrite_number(h5, path, name, type, values))
+            return;
         cg_h5_check(h5, H5Adelete_by_name(h5->file, path, name, H5P_DEFAULT), "replace", name);
+    }
     const hsize_t size = count;
     const hid_t space = count ? H5Screate_simple(1, &size, NULL) : H5Screate(H5S_SCALAR);
     const hid_t attribute = cg_h5_check(
@@ -143,24 +165,46 @@ hid_t cg_h5_open_series(cg_h5 *h5, const char *path)
                   : H5I_INVALID_HID;
 }
 
-void cg_h5_resize(cg_h5 *h5, hid_t series, cg_h5_shape shape, hsize_t rows)
+static cg_h5_shape extent_of(hid_t series)
+{
+    hsize_t size[H5S_MAX_RANK] = {0};
+    const hid_t space = H5Dget_space(series);
+    const int rank = H5Sget_simple_extent_dims(space, size, NULL);
+    cg_h5_release(space);
+    return (cg_h5_shape){rank, {size[0], size[1], size[2]}};
+}
+
+static void set_length(cg_h5 *h5, hid_t series, cg_h5_shape shape, hsize_t rows)
 {
     if (h5->ok && shape.ragged) {
-        hsize_t old[H5S_MAX_RANK] = {0};
-        const hid_t space = H5Dget_space(series);
-        H5Sget_simple_extent_dims(space, old, NULL);
-        cg_h5_release(space);
-        shape.size[1] = old[1] > shape.size[1] ? old[1] : shape.size[1];
+        const hsize_t width = extent_of(series).size[1];
+        shape.size[1] = width > shape.size[1] ? width : shape.size[1];
     }
     shape.size[0] = rows;
     if (h5->ok)
         cg_h5_check(h5, H5Dset_extent(series, shape.size), "write to", "it");
 }
 
+void cg_h5_resize(cg_h5 *h5, hid_t series, cg_h5_shape shape, hsize_t rows)
+{
+    cg_h5_flush(h5);
+    cg_ordered_state *driver = cg_h5_driver(h5);
+    if (!driver)
+        return;
+    driver->is_shortening = true;
+    /* A kill can leave a row just past the end. It must go too, or a narrower row would later end
+     * in its values instead of placeholders. */
+    if (shape.ragged)
+        set_length(h5, series, shape, extent_of(series).size[0] + 1);
+    set_length(h5, series, shape, rows);
+    cg_h5_flush(h5);
+    driver->is_shortening = false;
+}
+
 void cg_h5_append(cg_h5 *h5, hid_t series, hid_t type, cg_h5_shape shape, hsize_t row,
                   const void *values)
 {
-    cg_h5_resize(h5, series, shape, row + (shape.size[0] ? shape.size[0] : 1));
+    set_length(h5, series, shape, row + (shape.size[0] ? shape.size[0] : 1));
     if (!h5->ok)
         return;
     hid_t space[2];

@@ -15,13 +15,18 @@
 enum { PAGE = 4096 };
 static const haddr_t largest_address = INT64_MAX;
 
-/* The order of the writes in a flush. */
+/* The order of the writes in a flush: nothing is pointed to before it is written, or after it is
+ * gone. So the lengths come last when series grow, and first when they are shortened. */
 enum {
     NEW_SPACE,
+    SHORTER_LENGTHS,
     SUPERBLOCK,  /* holds the file's length */
     INDEX_ROOTS, /* parents first: a child that has split is whole until it is rewritten */
     INDEX_LEAVES = INDEX_ROOTS + 16,
-    HEADERS, /* hold the datasets' lengths */
+    HEADERS,      /* hold the datasets' lengths */
+    CLEARED_ROWS, /* HDF5 overwrites the rows that it drops */
+    SHORTER_FILE,
+    TURNS
 };
 
 typedef struct {
@@ -89,13 +94,15 @@ static herr_t set_end(H5FD_t *self, H5FD_mem_t type, haddr_t end)
     return 0;
 }
 
-/* A fatal signal can cut a write between two pages, so no piece of metadata lies across two. */
+/* A fatal signal can cut a write between two pages, so no piece of metadata lies across two. A
+ * header may yet grow where it lies, and a heap of texts is asked for as one page of values. */
 static haddr_t allocate(H5FD_t *self, H5FD_mem_t type, hid_t transfer_list, hsize_t size)
 {
     (void)transfer_list;
     ordered_file *file = (ordered_file *)self;
     const haddr_t room = PAGE - file->end % PAGE;
-    if (type != H5FD_MEM_DRAW && size > room && size <= PAGE)
+    const hsize_t full_size = type == H5FD_MEM_OHDR && size <= PAGE / 2 ? size + PAGE / 2 : size;
+    if ((type != H5FD_MEM_DRAW || size == PAGE) && full_size > room && size <= PAGE)
         file->end += room;
     file->end += size;
     return file->end - size;
@@ -151,20 +158,22 @@ static int turn_of(const ordered_file *file, H5FD_mem_t type, haddr_t address, c
     enum { LEVEL_BYTE = 5 }; /* of a version 1 B-tree node */
     if (address >= file->flushed_end)
         return NEW_SPACE;
+    if (type == H5FD_MEM_DRAW)
+        return CLEARED_ROWS;
     if (type == H5FD_MEM_SUPER)
-        return SUPERBLOCK;
-    return type == H5FD_MEM_BTREE && memcmp(bytes, "TREE", 4) == 0
-               ? INDEX_LEAVES - bytes[LEVEL_BYTE] % 16
-               : HEADERS;
+        return file->state.is_shortening ? SHORTER_FILE : SUPERBLOCK;
+    if (type == H5FD_MEM_BTREE && memcmp(bytes, "TREE", 4) == 0)
+        return INDEX_LEAVES - bytes[LEVEL_BYTE] % 16;
+    return file->state.is_shortening ? SHORTER_LENGTHS : HEADERS;
 }
 
-/* Values need not wait, since nothing points to them yet. */
+/* New values need not wait, since nothing points to them yet. */
 static herr_t write_bytes(H5FD_t *self, H5FD_mem_t type, hid_t transfer_list, haddr_t address,
                           size_t size, const void *bytes)
 {
     (void)transfer_list;
     ordered_file *file = (ordered_file *)self;
-    if (type == H5FD_MEM_DRAW) {
+    if (type == H5FD_MEM_DRAW && !file->state.is_shortening) {
         write_now(file, address, size, bytes);
         return 0;
     }
@@ -202,7 +211,7 @@ static herr_t flush(H5FD_t *self, hid_t transfer_list, hbool_t closing)
         return 0;
     if (file->end > file->flushed_end)
         resize(file);
-    for (int turn = NEW_SPACE; turn <= HEADERS; turn++)
+    for (int turn = NEW_SPACE; turn < TURNS; turn++)
         for (size_t i = 0; i < file->held.count; i++)
             if (held[i].turn == turn)
                 write_now(file, held[i].address, held[i].size, held[i].bytes);

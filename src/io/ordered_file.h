@@ -7,10 +7,12 @@
 #pragma once
 
 #include <hdf5.h>
+#include <stdbool.h>
 
 typedef struct {
     int descriptor;
     int failure; /* the errno of the first failed write. HDF5 is not told, as it cannot recover */
+    bool is_shortening; /* to be set from one flush to the next, if only rows are dropped between */
 } cg_ordered_state;
 
 /* Makes a file access list use the driver. H5Fget_vfd_handle() then gives a cg_ordered_state. */

@@ -25,10 +25,8 @@ void cg_scalars_drop_after(cg_scalars *scalars, cg_h5 *h5, int64_t step)
 {
     scalars->written = cg_h5_count_up_to(h5, step_path, step);
     cg_h5_resize(h5, scalars->step_series, column, scalars->written);
-    cg_h5_flush(h5);
     for (int k = 0; k < CG_SCALAR_COLUMNS; k++)
         cg_h5_resize(h5, scalars->series[k], column, scalars->written);
-    cg_h5_flush(h5);
 }
 
 void cg_scalars_add(cg_scalars *scalars, cg_h5 *h5, const cg_frame *frame)

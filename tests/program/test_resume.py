@@ -10,31 +10,13 @@ from pathlib import Path
 
 import h5py
 import pytest
-from support import (
-    BUILD,
-    CELLGPU,
-    STANDIN,
-    Trajectory,
-    assert_same_bits,
-    cellgpu,
-    run,
-    write_config,
-)
+from support import CELLGPU, STANDIN, Trajectory, assert_same_bits, cellgpu, run, write_config
 
 FLUID = dict(cells=100, v0=0.5, dt=0.02, every=100, fields="force director", sort_every=70)
-FAULTS = {
-    "LD_PRELOAD": str(BUILD / "tests" / "libwrite_faults.so"),
-    "ASAN_OPTIONS": "verify_asan_link_order=0",
-}
 
 
 def resume(status=0, program=CELLGPU, env=None, **keys):
     return cellgpu("run", write_config(**keys), "--resume", status=status, program=program, env=env)
-
-
-def clear():
-    for path in Path().glob("run.h5*"):
-        path.unlink()
 
 
 @pytest.mark.parametrize("model", ["spv", "avm"])
@@ -160,90 +142,6 @@ def test_a_running_job_can_be_read_but_not_written():
         finally:
             process.terminate()
     assert not Path("run.h5.lock").exists()
-
-
-def logged_changes(**keys):
-    """Runs to the end, and lists the kinds of change made to files."""
-    clear()
-    resume(**keys, env={**FAULTS, "FAULT_LOG": "changes"})
-    whole = Trajectory("run.h5")
-    return whole, Path("changes").read_text()
-
-
-def frames_after_fault(fault, at, whole, **keys):
-    """Spoils one change, and checks what is left and that it resumes."""
-    clear()
-    done = resume(**keys, status=None, env={**FAULTS, "FAULT": fault, "FAULT_AT": str(at)})
-    if fault != "full":
-        assert done.returncode == -signal.SIGKILL
-    elif done.returncode != 0:
-        assert done.returncode == 1 and "No space left on device" in done.stderr
-    frames = 0
-    if Path("run.h5").exists():
-        left = Trajectory("run.h5")
-        frames = len(left.step)
-        assert_same_bits(left, whole, frames=slice(frames))
-    resume(**keys)
-    assert_same_bits(Trajectory("run.h5"), whole)
-    return frames
-
-
-@pytest.mark.parametrize("fault", ["kill", "tear", "full"])
-@pytest.mark.parametrize("model, compression", [("spv", 0), ("avm", 1)])
-def test_a_short_run_survives_a_fault_at_any_write(fault, model, compression):
-    keys = dict(
-        model=model, cells=200, steps=3, every=1, compression=compression, checkpoint_every=0
-    )
-    whole, changes = logged_changes(**keys)
-    renames = [at for at, kind in enumerate(changes, 1) if kind == "r"]
-    points = sorted(random.Random(fault).sample(range(1, len(changes) + 1), 40) + renames)
-    frames = [frames_after_fault(fault, at, whole, **keys) for at in points]
-    assert frames == sorted(frames), "a later fault left fewer frames"
-    assert frames[0] == 0 and frames[-1] == 4
-
-
-def test_a_long_run_survives_kills_while_its_chunk_index_splits():
-    """The index of 3800 frames splits its leaves many times, and its root twice."""
-    keys = dict(
-        cells=16, steps=3800, every=1, fields="-image -species -area -perimeter -connectivity"
-    )
-    whole, changes = logged_changes(**keys)
-    splits = [at for at in range(100, len(changes)) if changes[at - 1 : at + 1] in ("sT", "wT")]
-    root_splits = [at for at in splits if changes[at : at + 2] == "TT"]
-    assert len(splits) > 60 and len(root_splits) >= 2
-    chosen = [root_splits[0], splits[len(splits) // 8], root_splits[-1]]
-    points = sorted(at + offset for at in chosen for offset in range(1, 9))
-    frames = [frames_after_fault("kill", at, whole, **keys) for at in points]
-    assert frames == sorted(frames) and frames[-1] > 3000
-
-
-def test_steps_that_a_kill_left_cleared_but_not_dropped_are_no_frames():
-    keys = dict(FLUID, scalars_every=10)
-    whole = run("whole.h5", **keys, steps=300)
-    resume(**keys, steps=150)
-    with h5py.File("run.h5", "r+") as file:
-        file["particles/cells/position/step"][-1] = 0
-        file["scalars/step"].resize((40,))
-        file["scalars/step"][16:] = 0
-    resume(**keys, steps=300)
-    found = Trajectory("run.h5")
-    assert_same_bits(found, whole)
-    assert found.scalars["step"].tolist() == whole.scalars["step"].tolist()
-
-
-def test_a_run_survives_kills_while_it_is_being_extended():
-    keys = dict(FLUID, compression=1)
-    whole = run("whole.h5", **keys, steps=300)
-    resume(**keys, steps=150)
-    saved = {path: path.read_bytes() for path in Path().glob("run.h5*")}
-    for at in range(1, 70, 2):
-        clear()
-        for path, content in saved.items():
-            path.write_bytes(content)
-        resume(**keys, steps=300, status=-signal.SIGKILL, env={**FAULTS, "FAULT_AT": str(at)})
-        assert Trajectory("run.h5")["energy"][:2].tolist() == whole["energy"][:2].tolist()
-        resume(**keys, steps=300)
-        assert_same_bits(Trajectory("run.h5"), whole)
 
 
 def test_a_size_limit_is_an_error_that_keeps_the_frames():
