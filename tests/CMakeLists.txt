@@ -18,10 +18,13 @@ else()
     target_link_libraries(fuzz_targets PRIVATE cellgpu_flags HDF5::HDF5)
 endif()
 
-add_library(write_faults MODULE write_faults.c)
-# It is preloaded into other programs too, so it takes none of the sanitizers' flags.
-target_compile_definitions(write_faults PRIVATE _GNU_SOURCE)
-target_compile_options(write_faults PRIVATE ${c_flags})
+# These are preloaded into other programs too, so they take none of the sanitizers' flags.
+foreach(name write_faults cluster_faults)
+    add_library(${name} MODULE ${name}.c)
+    target_compile_definitions(${name} PRIVATE _GNU_SOURCE)
+    target_compile_options(${name} PRIVATE ${c_flags})
+    target_link_libraries(${name} PRIVATE ${CMAKE_DL_LIBS})
+endforeach()
 
 add_library(unit_support OBJECT unit/support.c ../src/engine/cuda/absent.c)
 target_link_libraries(unit_support PUBLIC cellgpu_core PkgConfig::cmocka)

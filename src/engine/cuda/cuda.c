@@ -243,7 +243,9 @@ static bool connect_to_gpu(cuda_backend *cuda, int index, cg_error *error)
     if (!check(cudaSetDevice(index), "opening the GPU", error) ||
         !check(cudaGetDeviceProperties(&properties, index), "asking for the GPU's name", error) ||
         !check(cudaFuncGetAttributes(&attributes, cuda->kernels.kernel[cuda->model][CG_STAGE_MOVE]),
-               "loading kernels for this GPU (see CMAKE_CUDA_ARCHITECTURES)", error) ||
+               "loading kernels for this GPU (see CMAKE_CUDA_ARCHITECTURES; a V100 or P100 needs "
+               "CUDA 12)",
+               error) ||
         !check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "opening a stream",
                error))
         return false;
