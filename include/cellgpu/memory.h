@@ -31,3 +31,6 @@ void cg_texts_destroy(cg_list *texts);
 
 /* The bytes that this process can still have, under every limit on it. */
 double cg_free_memory(void);
+
+/* Those that it and its children can have between them. A ulimit binds each of them alone. */
+double cg_free_shared_memory(void);

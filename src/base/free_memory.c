@@ -25,36 +25,48 @@ static double read_number(const char *path, const char *label, double fallback)
     return fallback;
 }
 
+/* The two versions of control groups. Cached files do not count as used, since they make way. */
+typedef struct {
+    const char *controller, *root, *limit_file, *used_label;
+} hierarchy;
+
+static const hierarchy hierarchies[] = {
+    {"::", "/sys/fs/cgroup", "memory.max", "anon "},
+    {":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss "},
+};
+
 /* Slurm and containers set these. The limit of each enclosing group holds too. */
-static double limit_of_group(const char *root, char *group, const char *file)
+static double room_in_group(const hierarchy *version, char *group)
 {
-    double limit = INFINITY;
+    const double own = 1024 * read_number("/proc/self/status", "RssAnon:", 0);
+    double room = INFINITY;
     for (char *slash = group + strlen(group); slash; slash = strrchr(group, '/')) {
         *slash = '\0';
-        cg_path path;
-        snprintf(path.text, sizeof path.text, "%s%s/%s", root, group, file);
-        limit = fmin(limit, read_number(path.text, "", INFINITY));
+        cg_path limit, usage;
+        snprintf(limit.text, sizeof limit.text, "%s%s/%s", version->root, group,
+                 version->limit_file);
+        snprintf(usage.text, sizeof usage.text, "%s%s/memory.stat", version->root, group);
+        room = fmin(room, read_number(limit.text, "", INFINITY) -
+                              fmax(own, read_number(usage.text, version->used_label, 0)));
     }
-    return limit;
+    return room;
 }
 
-static double limit_of_groups(void)
+static double room_in_groups(void)
 {
-    double limit = INFINITY;
+    double room = INFINITY;
     FILE *file = fopen("/proc/self/cgroup", "r");
-    char line[1024], *group;
+    char line[1024];
     while (file && fgets(line, sizeof line, file)) {
-        if ((group = strstr(line, "::")))
-            limit = fmin(limit, limit_of_group("/sys/fs/cgroup", cg_trim(group + strlen("::")),
-                                               "memory.max"));
-        else if ((group = strstr(line, ":memory:")))
-            limit = fmin(limit, limit_of_group("/sys/fs/cgroup/memory",
-                                               cg_trim(group + strlen(":memory:")),
-                                               "memory.limit_in_bytes"));
+        for (const hierarchy *h = hierarchies; h < hierarchies + CG_COUNT(hierarchies); h++) {
+            char *found = strstr(line, h->controller);
+            if (found)
+                room = fmin(room, room_in_group(h, cg_trim(found + strlen(h->controller))));
+        }
     }
     if (file)
         fclose(file);
-    return limit;
+    return room;
 }
 
 static double room_under(int resource, const char *used)
@@ -65,11 +77,15 @@ static double room_under(int resource, const char *used)
     return (double)limit.rlim_cur - 1024 * read_number("/proc/self/status", used, 0);
 }
 
-double cg_free_memory(void)
+double cg_free_shared_memory(void)
 {
     const double machine = 1024 * (read_number("/proc/meminfo", "MemAvailable:", INFINITY) +
                                    read_number("/proc/meminfo", "SwapFree:", 0));
-    const double group = limit_of_groups() - 1024 * read_number("/proc/self/status", "RssAnon:", 0);
-    return fmax(0, fmin(fmin(machine, group), fmin(room_under(RLIMIT_AS, "VmSize:"),
-                                                   room_under(RLIMIT_DATA, "VmData:"))));
+    return fmax(0, fmin(machine, room_in_groups()));
+}
+
+double cg_free_memory(void)
+{
+    const double own = fmin(room_under(RLIMIT_AS, "VmSize:"), room_under(RLIMIT_DATA, "VmData:"));
+    return fmax(0, fmin(cg_free_shared_memory(), own));
 }
