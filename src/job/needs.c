@@ -32,13 +32,24 @@ cg_needs cg_estimate_needs(const cg_config *config, int32_t cells)
     return needs;
 }
 
+/* Under "auto" the back end falls back on the CPU, and leaves the reason in the error. */
+bool cg_gpu_can_open(const cg_hardware *hardware, int gpu, cg_error *why_not)
+{
+    cg_hardware that_gpu = *hardware;
+    that_gpu.device = (cg_device){CG_DEVICE_AUTO, gpu};
+    cg_label name;
+    return cg_backend_describe(&that_gpu, 0, &name, NULL, why_not) &&
+           strncmp(name.text, "cuda:", strlen("cuda:")) == 0;
+}
+
 bool cg_check_memory(const cg_config *config, int32_t cells, double already_used, cg_error *error)
 {
     const cg_needs needs = cg_estimate_needs(config, cells);
     const cg_device device = config->hardware.device;
     cg_error ignored;
     const int gpu = device.index == CG_AUTO ? 0 : device.index;
-    const bool on_gpu = device.kind != CG_DEVICE_CPU && gpu < cg_gpu_count(&ignored);
+    const bool on_gpu =
+        device.kind != CG_DEVICE_CPU && cg_gpu_can_open(&config->hardware, gpu, &ignored);
     const double gpu_free = on_gpu ? cg_gpu_free_bytes(gpu) : INFINITY;
     const double host = on_gpu ? needs.gpu_host : needs.cpu,
                  host_free = cg_free_memory() + already_used;
