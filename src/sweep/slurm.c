@@ -53,20 +53,22 @@ static void print_command(FILE *file, const cg_sweep *sweep, const cg_slurm_requ
     }
     fputs(" --", file);
     print_word(file, sweep->base->path);
-    fputs(" &\n"
-          "sweep=$!\n\n"
-          "# A signal ends the first wait before the sweep has written its checkpoints.\n"
-          "wait $sweep\n"
-          "status=$?\n"
-          "if ((status > 128)); then\n"
-          "    wait $sweep\n"
-          "    status=$?\n"
-          "fi\n"
-          "if [[ $status == 75 && $out_of_time ]]; then\n"
-          "    scontrol requeue \"${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID\"\n"
-          "fi\n"
-          "exit $status\n",
-          file);
+    fputs(
+        " &\n"
+        "sweep=$!\n\n"
+        "# A signal ends a wait before the sweep has written its checkpoints.\n"
+        "while kill -0 $sweep 2>/dev/null; do wait $sweep; done\n"
+        "wait $sweep\n"
+        "status=$?\n\n"
+        "# The signal kills a sweep that has only just started. Slurm may be too busy to answer.\n"
+        "if [[ $out_of_time ]] && ((status == 75 || status > 128)); then\n"
+        "    for pause in 0 1 5 20; do\n"
+        "        sleep $pause\n"
+        "        scontrol requeue \"${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID\" && break\n"
+        "    done\n"
+        "fi\n"
+        "exit $status\n",
+        file);
 }
 
 bool cg_sweep_write_slurm_script(const cg_sweep *sweep, const cg_slurm_request *request,
