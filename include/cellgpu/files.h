@@ -35,6 +35,20 @@ bool cg_file_remove(const char *path, cg_error *error);
 /* Renames a file, replacing any other, and syncs its folder. */
 bool cg_file_rename(const char *from, const char *to, cg_error *error);
 
+/* Replaces a file by this text in one step, however many jobs do so at once. */
+bool cg_file_publish(const char *path, const char *text, cg_error *error);
+
+/* A stream that prints into memory. Finishing gives its text, to be released with free(), or NULL
+ * if that is not wanted or not whole. */
+typedef struct {
+    FILE *stream;
+    char *text;
+    size_t length;
+} cg_string_stream;
+bool cg_string_begin(cg_string_stream *string, cg_error *error);
+char *cg_string_finish(cg_string_stream *string, bool is_wanted, cg_error *error);
+
+bool cg_is_folder(const char *path);
 bool cg_folder_create(const char *path, cg_error *error);
 
 /* The sole right to write a file, held through PATH.lock. It ends with the process. */
@@ -45,5 +59,7 @@ typedef struct {
 } cg_lock;
 
 bool cg_lock_take(cg_lock *lock, const char *path, cg_notes notes, cg_error *error);
-bool cg_lock_await(cg_lock *lock, const char *path, cg_error *error);
+
+/* Takes the lock if it can, and is true only if another job holds it. */
+bool cg_lock_is_refused(cg_lock *lock, const char *path);
 void cg_lock_release(cg_lock *lock);

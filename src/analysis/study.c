@@ -2,13 +2,10 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "cellgpu/analysis.h"
 #include "cellgpu/csv.h"
-#include "cellgpu/files.h"
-#include "cellgpu/rows.h"
-#include "cellgpu/text.h"
+#include "cellgpu/sweep.h"
 
 static cg_group_of_runs *add_group(cg_study *study, cg_error *error)
 {
@@ -26,85 +23,50 @@ bool cg_study_of_files(cg_study *study, char *const *paths, size_t count, cg_err
     return ok;
 }
 
-/* summary.csv has the file, the swept keys, the seed and the status, in that order. */
-typedef struct {
-    cg_study *study;
-    const char *folder;
-    cg_list fields;
-    size_t seed_column, swept_seed_column; /* the second is 0 if there is none */
-    long unfinished;
-} summary;
-
-static bool read_header(summary *s, cg_error *error)
+static bool are_same_texts(const cg_list *a, const cg_list *b)
 {
-    char *const *field = s->fields.items;
-    for (size_t k = 1; k + 1 < s->fields.count && strcmp(field[0], "file") == 0; k++) {
-        if (strcmp(field[k], "seed") == 0) {
-            s->seed_column = k;
-            return true;
-        }
-        if (strcasecmp(field[k], "system.seed") == 0)
-            s->swept_seed_column = k;
-        else if (!cg_texts_append(&s->study->keys, cg_format(error, "%s", cg_csv_plain(field[k])),
-                                  error))
-            return false;
-    }
-    return cg_reject(error, "this is not the summary of a sweep");
-}
-
-static bool belongs_to(const summary *s, const cg_group_of_runs *group)
-{
-    char *const *field = s->fields.items, *const *value = group->values.items;
-    for (size_t k = 1; k < s->seed_column; k++)
-        if (k != s->swept_seed_column && strcmp(cg_csv_plain(field[k]), *value++) != 0)
+    for (size_t k = 0; k < a->count; k++)
+        if (strcmp(((char **)a->items)[k], ((char **)b->items)[k]) != 0)
             return false;
     return true;
 }
 
-static bool read_point(summary *s, cg_error *error)
+static void swap_lists(cg_list *a, cg_list *b)
 {
-    char *const *field = s->fields.items;
-    if (s->fields.count < s->seed_column + 2)
-        return cg_reject(error, "this row has too few values");
-    if (strcmp(field[s->seed_column + 1], "done") != 0) {
-        s->unfinished++;
-        return true;
-    }
-    cg_group_of_runs *groups = s->study->groups.items, *group = NULL;
-    for (size_t k = s->study->groups.count; !group && k-- > 0;)
-        group = belongs_to(s, &groups[k]) ? &groups[k] : NULL;
-    const bool is_new = !group;
-    bool ok = !is_new || (group = add_group(s->study, error));
-    for (size_t k = 1; ok && is_new && k < s->seed_column; k++)
-        ok = k == s->swept_seed_column ||
-             cg_texts_append(&group->values, cg_format(error, "%s", cg_csv_plain(field[k])), error);
-    return ok &&
-           cg_texts_append(&group->paths, cg_format(error, "%s/%s", s->folder, field[0]), error);
+    const cg_list kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+/* The first point of a group hands it its values. */
+static bool add_point(cg_study *study, cg_point_state *point, cg_error *error)
+{
+    cg_group_of_runs *groups = study->groups.items, *group = NULL;
+    for (size_t k = study->groups.count; !group && k-- > 0;)
+        group = are_same_texts(&point->values, &groups[k].values) ? &groups[k] : NULL;
+    if (!group && (group = add_group(study, error)))
+        swap_lists(&group->values, &point->values);
+    return group && cg_texts_append(&group->paths, cg_format(error, "%s", point->path), error);
 }
 
 bool cg_study_of_sweep(cg_study *study, const char *folder, cg_notes notes, cg_error *error)
 {
-    const cg_path path = cg_path_with(folder, "/summary.csv");
-    if (!cg_file_exists(path.text))
-        return cg_reject(
-            error,
-            "%s has no summary.csv, so it is not the folder of a sweep; name its files instead",
-            folder);
-    cg_text text;
-    summary s = {study, folder};
-    bool ok = cg_text_open(&text, path.text, CG_LARGEST_TABLE, error);
-    for (char *line; ok && (line = cg_text_next_line(&text));)
-        ok = cg_row_is_empty(line) ||
-             (cg_row_split(line, ',', &s.fields, error) &&
-              (s.seed_column ? read_point(&s, error) : read_header(&s, error))) ||
-             cg_text_blame(&text, error);
-    cg_text_close(&text);
-    free(s.fields.items);
+    cg_sweep_state state;
+    bool ok = cg_sweep_state_read(&state, folder, notes, error);
+    cg_point_state *points = state.points.items;
+    long left_out = 0;
+    for (size_t k = 0; ok && k < state.points.count; k++) {
+        if (points[k].status == CG_POINT_DONE)
+            ok = add_point(study, &points[k], error);
+        else
+            left_out++;
+    }
+    swap_lists(&study->keys, &state.keys);
+    cg_sweep_state_destroy(&state);
     if (ok && study->groups.count == 0)
         return cg_reject(error, "%s: no point of this sweep is done", folder);
-    if (ok && s.unfinished > 0)
-        cg_note(notes, "warning: %ld points of the sweep are not done, and are left out",
-                s.unfinished);
+    if (ok && left_out > 0)
+        cg_note(notes, "warning: %ld points of the sweep are not done, and are left out", left_out);
     return ok;
 }
 

@@ -3,11 +3,16 @@
 #include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <libgen.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/random.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include "cellgpu/memory.h"
 
 cg_path cg_path_with(const char *path, const char *suffix)
 {
@@ -98,6 +103,47 @@ bool cg_file_rename(const char *from, const char *to, cg_error *error)
     return true;
 }
 
+/* Jobs on two nodes, or in two containers, may have the same process id. */
+bool cg_file_publish(const char *path, const char *text, cg_error *error)
+{
+    uint64_t unique = (uint64_t)getpid();
+    (void)!getrandom(&unique, sizeof unique, GRND_NONBLOCK);
+    char suffix[32];
+    snprintf(suffix, sizeof suffix, ".%" PRIx64 ".part", unique);
+    const cg_path draft = cg_path_with(path, suffix);
+    FILE *file = cg_file_create(draft.text, error);
+    if (!file)
+        return false;
+    fputs(text, file);
+    if (cg_file_finish(file, draft.text, error) && cg_file_rename(draft.text, path, error))
+        return true;
+    unlink(draft.text);
+    return false;
+}
+
+bool cg_string_begin(cg_string_stream *string, cg_error *error)
+{
+    string->text = NULL;
+    string->stream = open_memstream(&string->text, &string->length);
+    return string->stream || cg_out_of_memory(1, error);
+}
+
+char *cg_string_finish(cg_string_stream *string, bool is_wanted, cg_error *error)
+{
+    const bool is_whole = !ferror(string->stream);
+    if (((fclose(string->stream) == 0 && is_whole) || cg_out_of_memory(string->length, error)) &&
+        is_wanted)
+        return string->text;
+    free(string->text);
+    return NULL;
+}
+
+bool cg_is_folder(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
 bool cg_folder_create(const char *path, cg_error *error)
 {
     if ((mkdir(path, 0777) != 0 && errno != EEXIST) ||
@@ -114,36 +160,41 @@ static bool is_still_there(const cg_lock *lock)
            opened.st_ino == named.st_ino;
 }
 
-static bool take(cg_lock *lock, const char *path, int manner, cg_notes notes, cg_error *error)
+/* Returns 0 or an errno. Where the file system has no locks, the lock is held all the same. */
+static int take(cg_lock *lock, const char *path)
 {
     *lock = (cg_lock){.path = cg_path_with(path, ".lock")};
-    while (!lock->held) {
+    for (;;) {
         lock->descriptor = open(lock->path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
         if (lock->descriptor < 0)
-            return cg_fail(error, "%s: cannot create it: %s", path, strerror(errno));
-        const int failure = flock(lock->descriptor, manner) == 0 ? 0 : errno;
+            return errno;
+        const int failure = flock(lock->descriptor, LOCK_EX | LOCK_NB) == 0 ? 0 : errno;
         lock->held = failure != EWOULDBLOCK && is_still_there(lock);
         if (!lock->held)
             close(lock->descriptor);
-        if (failure == EWOULDBLOCK)
-            return cg_fail(error, "%s: another job is writing it", path);
-        if (failure)
-            cg_note(notes,
-                    "warning: this file system has no locks (%s), so take care that no other "
-                    "job writes %s",
-                    strerror(failure), path);
+        if (lock->held || failure == EWOULDBLOCK)
+            return failure;
     }
-    return true;
 }
 
 bool cg_lock_take(cg_lock *lock, const char *path, cg_notes notes, cg_error *error)
 {
-    return take(lock, path, LOCK_EX | LOCK_NB, notes, error);
+    const int failure = take(lock, path);
+    if (failure == EWOULDBLOCK)
+        return cg_fail(error, "%s: another job is writing it", path);
+    if (!lock->held)
+        return cg_fail(error, "%s: cannot create it: %s", path, strerror(failure));
+    if (failure)
+        cg_note(notes,
+                "warning: this file system has no locks (%s), so take care that no other "
+                "job writes %s",
+                strerror(failure), path);
+    return true;
 }
 
-bool cg_lock_await(cg_lock *lock, const char *path, cg_error *error)
+bool cg_lock_is_refused(cg_lock *lock, const char *path)
 {
-    return take(lock, path, LOCK_EX, NULL, error);
+    return take(lock, path) == EWOULDBLOCK;
 }
 
 void cg_lock_release(cg_lock *lock)

@@ -53,8 +53,9 @@ const cg_command cg_commands[] = {
     {"check", "CONFIG", "print a config's effective values, and the memory and disk it needs",
      "  cellgpu check configs/spv.ini --set system.cells=1e6\n",
      WITH(SET) | WITH(OUTPUT), 1, 1, cg_command_check},
-    {"info", "[FILE]", "describe a trajectory; with no file, this build and its devices",
-     "  cellgpu info spv.h5\n",
+    {"info", "[FILE]", "describe a trajectory or a sweep's folder; or else this build and its devices",
+     "  cellgpu info spv.h5\n"
+     "  cellgpu info study\n",
      0, 0, 1, cg_command_info},
     {"analyze", "WHAT FILE...", "print a quantity as CSV, averaged over files or for each point of a sweep",
      "  cellgpu analyze msd spv.h5 --plot msd.png\n"

@@ -1,3 +1,7 @@
+#include <inttypes.h>
+
+#include "cellgpu/sweep.h"
+#include "cellgpu/text.h"
 #include "cellgpu/trajectory.h"
 #include "cellgpu/version.h"
 #include "cli.h"
@@ -26,10 +30,44 @@ void cg_print_machine(void)
     }
 }
 
+static void print_point(const cg_point_state *point)
+{
+    char step[24] = "";
+    if (point->step >= 0)
+        snprintf(step, sizeof step, "%" PRId64, point->step);
+    printf("%-10s %12s  %s", cg_point_status_names[point->status], step,
+           cg_plain_text(strrchr(point->path, '/') + 1).text);
+    printf("%s%s\n", *point->failure ? ": " : "", cg_plain_text(point->failure).text);
+}
+
+static bool describe_sweep(const char *folder, cg_error *error)
+{
+    cg_sweep_state state;
+    const bool ok = cg_sweep_state_read(&state, folder, cg_say, error);
+    if (ok) {
+        const cg_point_state *points = state.points.items;
+        size_t count[CG_POINT_STATUS_COUNT] = {0};
+        printf("%-10s %12s  file\n", "status", "step");
+        for (size_t k = 0; k < state.points.count; k++) {
+            print_point(&points[k]);
+            count[points[k].status]++;
+        }
+        printf("\n%zu points", state.points.count);
+        for (int status = 0; status < CG_POINT_STATUS_COUNT; status++)
+            printf("%c %zu %s", status ? ',' : ':', count[status], cg_point_status_names[status]);
+        putchar('\n');
+    }
+    cg_sweep_state_destroy(&state);
+    return ok;
+}
+
 bool cg_command_info(const cg_arguments *arguments, cg_error *error)
 {
-    if (arguments->operand_count == 1)
-        return cg_trajectory_describe(arguments->operands[0], stdout, error);
-    cg_print_machine();
-    return true;
+    if (arguments->operand_count == 0) {
+        cg_print_machine();
+        return true;
+    }
+    const char *path = arguments->operands[0];
+    return cg_is_folder(path) ? describe_sweep(path, error)
+                              : cg_trajectory_describe(path, stdout, error);
 }

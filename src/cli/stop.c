@@ -50,3 +50,8 @@ const char *cg_stop_reason(void)
         return caught == SIGINT ? "SIGINT" : caught == SIGTERM ? "SIGTERM" : "SIGUSR1";
     return cg_seconds() >= deadline ? "--walltime" : NULL;
 }
+
+bool cg_stop_is_for_requeue(void)
+{
+    return caught == SIGUSR1;
+}

@@ -11,3 +11,7 @@ void cg_stop_at_once(bool at_once);
 
 /* Such as "SIGTERM", or NULL if the work should go on. */
 const char *cg_stop_reason(void);
+
+/* Whether it was SIGUSR1, Slurm's warning, after which the job has two minutes to requeue itself.
+ */
+bool cg_stop_is_for_requeue(void);

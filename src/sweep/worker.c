@@ -44,7 +44,8 @@ void cg_sweep_record_crash(const cg_sweep *sweep, int64_t point, const char *mes
     cg_config config;
     cg_error ignored;
     if (cg_sweep_config(sweep, point, &config, &ignored) &&
-        !cg_file_exists(cg_sweep_error_path(&config).text))
+        !cg_file_exists(cg_sweep_error_path(&config).text) &&
+        cg_point_examine(&config).status != CG_POINT_DONE)
         write_error_file(&config, message);
     cg_config_destroy(&config);
 }
@@ -54,10 +55,12 @@ static void close_slot(crew *c, size_t index, bool ok)
     slot *s = &c->slots[index];
     cg_error *error = &c->tasks[index].error;
     const bool did_work = s->job.engine != NULL;
+    /* A point that another job is running has not failed. */
+    const bool is_ours = s->job.lock.held;
     ok = cg_job_close(&s->job, ok, error);
     if (!ok && error->status != CG_STOPPED) {
         note_with_name(error->message);
-        if (speaker.file)
+        if (is_ours)
             write_error_file(&s->config, error->message);
         c->status = c->status == CG_DONE ? CG_FAILED : c->status;
     } else if (!ok) {

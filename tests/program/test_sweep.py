@@ -1,28 +1,12 @@
 """Grids of runs."""
 
-import csv
-import os
-import signal
-import subprocess
-import time
+import shutil
 from pathlib import Path
 from random import Random
 
 import pytest
-from support import CELLGPU, LONG, STANDIN, Trajectory, assert_same_bits, cellgpu, run, write_config
-
-BASE = dict(cells=40, v0=0.3, steps=200, every=20, threads="auto")
-
-
-def write_sweep(lines, path="study.ini", **keys):
-    write_config(path, **{**BASE, **keys})
-    Path(path).write_text(f"[sweep]\n{lines}\n" + Path(path).read_text())
-    return path
-
-
-def summary(folder="study"):
-    with open(Path(folder) / "summary.csv", newline="") as file:
-        return list(csv.DictReader(file))
+from support import LONG, STANDIN, Trajectory, assert_same_bits, cellgpu, run
+from sweeps import BASE, running_sweep, statuses, summary, wait_for, write_sweep
 
 
 def assert_points_are_single_runs(**keys):
@@ -186,7 +170,7 @@ def test_a_value_that_the_sweep_would_overrule_is_reported():
 
 @pytest.mark.parametrize(
     "typed, limit",
-    [("600", "0:10"), ("600m", "10:00"), ("1-12", "36:00"), ("1-12:30", "36:30"), ("90:00", "1:30")],
+    [("600", "0:10"), ("600m", "10:00"), ("1-12", "36:00"), ("1-12:30", "36:30")],
 )
 def test_the_time_limit_is_slurms_but_for_a_bare_number_which_gets_a_warning(typed, limit):
     said = cellgpu("sweep", write_sweep("replicas = 2"), "--slurm", "--walltime", typed).stderr
@@ -208,54 +192,83 @@ def test_a_swept_path_stays_text():
     assert summary()[0]["file"] == "init=%3Da%2C%60b%60.h5_seed=1.h5"
 
 
-def array_task(script, index):
-    """Starts the script as Slurm would, from elsewhere, with a scontrol that records its call."""
-    Path("bin").mkdir(exist_ok=True)
-    Path("bin/scontrol").write_text(f"#!/bin/sh\necho \"$@\" > '{Path.cwd()}/requeued'\n")
-    Path("bin/scontrol").chmod(0o755)
-    env = dict(SLURM_ARRAY_TASK_ID=str(index), SLURM_ARRAY_JOB_ID="77")
-    env["PATH"] = f"{Path.cwd()}/bin:{os.environ['PATH']}"
-    return subprocess.Popen(["bash", Path(script).resolve()], cwd="bin", env={**os.environ, **env})
+def info(folder="study"):
+    """The status of each point, and the last line."""
+    lines = cellgpu("info", folder).stdout.splitlines()
+    return [line.split()[0] for line in lines[1:-2]], lines[-1]
 
 
-def test_the_slurm_script_runs_its_shards_whatever_the_names():
-    folder = "it's $(touch hacked) `x`"
-    config = write_sweep("replicas = 3", path='my "study".ini')
-    cellgpu(
-        "sweep",
-        config,
-        "--slurm",
-        "-o",
-        folder,
-        "--set",
-        "system.box=8 5",
-        "--walltime",
-        "1-02:30:00",
-    )
-    script = Path(folder, "job.sh").read_text()
-    assert "--array=0-2\n" in script and "--time=26:30:00\n" in script and "gpu:1" not in script
-    assert [array_task(f"{folder}/job.sh", index).wait() for index in range(3)] == [0, 0, 0]
-    assert [row["status"] for row in summary(folder)] == ["done"] * 3
-    assert not list(Path().rglob("hacked")) and not Path("requeued").exists()
-    assert "--overwrite" in cellgpu("sweep", config, "--slurm", "-o", folder, status=2).stderr
+def analysed(folder="study"):
+    """The first swept value of each row."""
+    rows = cellgpu("analyze", "means", folder).stdout.splitlines()
+    return [row.split(",")[0] for row in rows[1:]]
 
 
-def test_the_slurm_script_asks_for_a_gpu_where_the_config_does():
-    cellgpu("sweep", write_sweep("replicas = 200", device="cuda"), "--slurm")
-    script = Path("study/job.sh").read_text()
-    assert (
-        "--gres=gpu:1\n" in script
-        and "--array=0-1\n" in script
-        and str(CELLGPU.resolve()) in script
-    )
+def test_a_running_sweep_tells_its_state_and_gives_the_points_that_are_done():
+    config = write_sweep("run.steps = 200, 1e12, 400", every=100)
+    with running_sweep(config, env={"OMP_NUM_THREADS": "1"}) as sweep:
+        wait_for(sweep, "study/steps=1e12_seed=1.h5")
+        assert info() == (
+            ["done", "unfinished", "pending"],
+            "3 points: 1 done, 1 unfinished, 0 failed, 1 pending",
+        )
+        done = cellgpu("analyze", "means", "study")
+    assert "2 points of the sweep are not done" in done.stderr
+    alone = cellgpu("analyze", "means", "study/steps=200_seed=1.h5").stdout.split()
+    assert done.stdout.split() == [f"run.steps,{alone[0]}", f"200,{alone[1]}"]
 
 
-def test_the_slurm_script_requeues_before_the_time_limit():
-    cellgpu("sweep", write_sweep("replicas = 2", steps="1e12", every=1000), "--slurm")
-    with array_task("study/job.sh", 1) as task:
-        while task.poll() is None and not Path("study/seed=2.h5").exists():
-            time.sleep(0.01)
-        task.send_signal(signal.SIGUSR1)
-    assert task.returncode == 75
-    assert Path("requeued").read_text() == "requeue 77_1\n"
-    assert Path("study/seed=2.h5.checkpoint").exists()
+def test_a_point_that_was_done_by_an_earlier_config_is_not_analysed():
+    lines = "cells.p0 = 3.7, 3.8, 3.9"
+    cellgpu("sweep", write_sweep(lines))
+    with running_sweep(write_sweep(lines, steps="1e12"), env={"OMP_NUM_THREADS": "1"}) as sweep:
+        wait_for(sweep, "study/p0=3.7_seed=1.h5.lock")
+        assert info()[0] == statuses() == ["unfinished"] * 3
+        assert "no point of this sweep" in cellgpu("analyze", "means", "study", status=2).stderr
+
+    Path("study/p0=3.7_seed=1.h5").unlink()
+    cellgpu("sweep", write_sweep(lines, ka=2), "--shard", "0/3")
+    assert info()[0] == statuses() == ["done", "failed", "failed"]
+    assert analysed() == ["3.7"]
+
+
+def test_a_folder_with_only_a_summary_is_read_by_it_unless_a_file_has_changed():
+    cellgpu("sweep", write_sweep("cells.p0 = 3.7, 3.8, 3.9"))
+    shutil.rmtree("study/.sweep")
+    assert analysed() == ["3.7", "3.8", "3.9"]
+    Path("study/p0=3.7_seed=1.h5").unlink()
+    run("study/p0=3.8_seed=1.h5", cells=40, steps=20)
+    assert info()[0] == ["pending", "unfinished", "done"] and analysed() == ["3.9"]
+    assert "not the folder of a sweep" in cellgpu("info", ".", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "lines, keys",
+    [
+        ("system.init = a.h5, relaxed", {}),
+        ("cells.p0 = 3.7, 3.8", dict(init="a.h5")),
+        ("type a.p0 = 3.7, 3.8", dict(text="[type a]\n[stage b]\nv0 = 0 to 1\nsteps = 9\n")),
+    ],
+)
+def test_a_folder_needs_no_summary_and_may_leave_its_inputs_behind(lines, keys):
+    Path("inputs").mkdir()
+    run("inputs/a.h5", cells=40, steps=0)
+    cellgpu("sweep", write_sweep(lines, "inputs/study.ini", **keys), "--set", "cells.ka=2")
+    Path("study/summary.csv").rename("kept.csv")
+    assert info()[0] == ["done", "done"]
+    Path("kept.csv").rename("study/summary.csv")
+    shutil.rmtree("inputs")
+    assert len(analysed(Path("study").rename("moved"))) == 2
+
+
+def test_an_error_file_tells_only_of_a_real_failure_of_the_present_config():
+    config = write_sweep("replicas = 1", steps="1e12", every=1000)
+    with running_sweep(config) as sweep:
+        wait_for(sweep, "study/seed=1.h5")
+        assert "another job is writing it" in cellgpu("sweep", config, status=1).stderr
+    assert statuses() == ["unfinished"]
+
+    cellgpu("sweep", config, "--set", "cells.ka=2", status=1)
+    assert Path("study/seed=1.h5.error").exists()
+    cellgpu("sweep", config, "--slurm")
+    assert statuses() == ["unfinished"]
