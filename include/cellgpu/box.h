@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cellgpu/error.h"
-#include "kernels/mesh.h"
+#include "kernels/state/corners.h"
 
 static inline double cg_box_area(cg_box box)
 {

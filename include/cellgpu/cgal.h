@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "kernels/types.h"
+#include "kernels/state/types.h"
 
 #ifdef __cplusplus
 extern "C" {

@@ -4,7 +4,7 @@
 #include "cellgpu/dynamics.h"
 #include "cellgpu/frame.h"
 #include "cellgpu/hardware.h"
-#include "kernels/view.h"
+#include "kernels/state/view.h"
 
 typedef struct {
     int64_t rearrangements, ring_repairs, global_repairs;

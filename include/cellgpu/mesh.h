@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cellgpu/error.h"
-#include "kernels/mesh.h"
+#include "kernels/state/corners.h"
 
 /* Fills `opposite` and `first_corner` from the corners' cells and images, then validates. */
 bool cg_mesh_link(cg_mesh *mesh, cg_error *error);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cellgpu/hardware.h"
-#include "kernels/view.h"
+#include "kernels/state/view.h"
 
 enum { CG_MOST_TOGETHER = 128 };
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "cellgpu/sort.h"
-#include "kernels/elementary.h"
+#include "kernels/lanes/elementary.h"
 #include "state.h"
 
 /* A cell's expected number of descendants is then exactly exp((division - death) t). */

@@ -1,6 +1,6 @@
 /* What changes from step to step: ramps, the box, and the minimiser's restarts. All of it follows
  * from the step number, so that neither batches nor restarts can alter it. */
-#include "kernels/elementary.h"
+#include "kernels/lanes/elementary.h"
 #include "state.h"
 
 static double ramp_value(const cg_dynamics *dynamics, const cg_ramp *ramp, int64_t step)

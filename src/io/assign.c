@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "cellgpu/polygons.h"
-#include "kernels/noise.h"
+#include "kernels/lanes/noise.h"
 
 enum { UNCLAIMED = -1 };
 

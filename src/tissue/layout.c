@@ -7,7 +7,7 @@
 #include "cellgpu/memory.h"
 #include "cellgpu/polygons.h"
 #include "cellgpu/sort.h"
-#include "kernels/philox.h"
+#include "kernels/lanes/philox.h"
 
 static void place(cg_tissue *tissue, int32_t cell, double i, double j)
 {

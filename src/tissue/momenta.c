@@ -3,7 +3,7 @@
 
 #include "cellgpu/layout.h"
 #include "cellgpu/sort.h"
-#include "kernels/noise.h"
+#include "kernels/lanes/noise.h"
 
 bool cg_layout_momenta(cg_tissue *tissue, uint64_t seed, double temperature, cg_error *error)
 {

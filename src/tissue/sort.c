@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "cellgpu/memory.h"
-#include "kernels/philox.h"
+#include "kernels/lanes/philox.h"
 
 /* The distance along a Hilbert curve through a grid of 2^16 by 2^16 squares. */
 static uint32_t hilbert_distance(uint32_t x, uint32_t y)

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "kernels/view.h"
+#include "kernels/state/view.h"
 #include "standin.h"
 
 typedef struct {

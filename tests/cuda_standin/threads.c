@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <ucontext.h>
 
-#include "kernels/view.h"
+#include "kernels/state/view.h"
 #include "standin.h"
 
 enum { MOST_THREADS = 1024, STACK_BYTES = 128 * 1024 };

@@ -1,4 +1,4 @@
-#include "kernels/noise.h"
+#include "kernels/lanes/noise.h"
 #include "support.h"
 
 TEST(logarithm_is_more_exact_than_a_float)

@@ -2,8 +2,8 @@
 
 #include <omp.h>
 
-#include "kernels/repair.h"
-#include "kernels/steer.h"
+#include "kernels/passes/control.h"
+#include "kernels/passes/repair.h"
 
 /* A team's barriers cost more than it saves on fewer suspects than this. */
 enum { FEWEST_SHARED_SUSPECTS = 24 };

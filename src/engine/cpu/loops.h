@@ -1,7 +1,7 @@
 /* The CPU's loops over the kernels. loops.c is compiled once for each table below. */
 #pragma once
 
-#include "kernels/view.h"
+#include "kernels/state/view.h"
 
 typedef struct {
     void (*launch)(const cg_view *view, cg_model model, cg_stage stage, int threads);

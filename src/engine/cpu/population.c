@@ -1,6 +1,6 @@
 /* The stages that change the population. They are rare and full of branches, so one lane serves
  * every instruction set. */
-#include "kernels/population.h"
+#include "kernels/passes/population.h"
 
 #include "loops.h"
 

@@ -7,7 +7,7 @@
 
 #include "cellgpu/clock.h"
 #include "cellgpu/integers.h"
-#include "kernels/portable.h"
+#include "kernels/lanes/portable.h"
 
 /* With fewer cells each, threads spend longer at barriers than they save. */
 enum { FEWEST_CELLS_PER_THREAD = 2048 };

@@ -2,9 +2,9 @@
  * same launches serve every step and the host need not wait for any. */
 #include "kernels.h"
 
-#include "kernels/population.h"
-#include "kernels/repair.h"
-#include "kernels/steer.h"
+#include "kernels/passes/control.h"
+#include "kernels/passes/population.h"
+#include "kernels/passes/repair.h"
 
 template <bool together> CG_KERNEL const cg_view *own_view(const cg_view *argument)
 {

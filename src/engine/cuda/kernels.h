@@ -1,7 +1,7 @@
 /* The GPU's entry points. kernels.cu is compiled once for each table below. */
 #pragma once
 
-#include "kernels/view.h"
+#include "kernels/state/view.h"
 
 #ifdef __cplusplus
 extern "C" {

@@ -1,0 +1,132 @@
+/* A cell divides along a line through its middle, in a random direction. */
+#pragma once
+
+#include "kernels/mesh/surgery.h"
+#include "kernels/mesh/t1.h"
+
+/* In the frame of the corner's cell: its vertex (AVM), or the centre at the next corner (SPV). */
+CG_KERNEL cg_xy cg_ring_position(const cg_view *view, cg_model model, int64_t step, int32_t corner)
+{
+    return cg_xy_add(cg_positions_at(view, step)[cg_ring_index(&view->mesh, model, corner)],
+                     cg_image_offset(view->box, cg_ring_image(&view->mesh, model, corner)));
+}
+
+/* The centre (SPV), or the mean of the vertices (AVM). */
+CG_KERNEL cg_xy cg_middle_of(const cg_view *view, cg_model model, int64_t step, int32_t cell)
+{
+    if (model == CG_SPV)
+        return cg_positions_at(view, step)[cell];
+    cg_xy sum = {0, 0};
+    int32_t corner = view->mesh.first_corner[cell];
+    do {
+        sum = cg_xy_add(sum, cg_ring_position(view, model, step, corner));
+        corner = cg_swing(&view->mesh, corner);
+    } while (corner != view->mesh.first_corner[cell]);
+    return cg_xy_scale(1.0 / cg_cell_sides(view, cell), sum);
+}
+
+/* Where a cut may end: at a corner's neighbour (SPV), or on the side that it shares with it (AVM).
+ */
+typedef struct {
+    int32_t corner;
+    cg_xy reach;  /* from the middle */
+    double merit; /* the cosine of its angle to the wanted direction, less any penalty */
+} cg_cut_end;
+
+/* An AVM cut keeps clear of the vertices and of short sides, or T1s would tangle the new edges. */
+CG_KERNEL cg_cut_end cg_cut_end_at(const cg_view *view, cg_model model, int64_t step,
+                                   int32_t corner, cg_xy middle, cg_xy direction)
+{
+    cg_cut_end end = {corner, cg_xy_sub(cg_ring_position(view, model, step, corner), middle), 0};
+    if (model == CG_AVM) {
+        const int32_t behind = cg_previous(view->mesh.opposite[cg_previous(corner)]);
+        const cg_xy side =
+            cg_xy_sub(cg_xy_sub(cg_ring_position(view, model, step, behind), middle), end.reach);
+        const double clearance = 1.5 * view->t1_length / sqrt(cg_xy_dot(side, side));
+        const double margin = clearance < 0.2 ? 0.2 : clearance < 0.5 ? clearance : 0.5;
+        const double crossing = cg_xy_cross(end.reach, direction) / cg_xy_cross(direction, side);
+        const double share = crossing > 1 - margin ? 1 - margin
+                             : crossing > margin   ? crossing
+                                                   : margin;
+        end.reach = cg_xy_add(end.reach, cg_xy_scale(share, side));
+        end.merit = clearance < 0.5 ? 0 : -1;
+    }
+    const double length = sqrt(cg_xy_dot(end.reach, end.reach));
+    end.merit += length > 0 ? cg_xy_dot(end.reach, direction) / length : 0;
+    return end;
+}
+
+CG_KERNEL cg_cut_end cg_best_cut_end(const cg_view *view, cg_model model, int64_t step,
+                                     int32_t cell, cg_xy middle, cg_xy direction, int32_t taken)
+{
+    cg_cut_end best = {-1, {0, 0}, 0};
+    int32_t corner = view->mesh.first_corner[cell];
+    do {
+        const cg_cut_end end = cg_cut_end_at(view, model, step, corner, middle, direction);
+        if (corner != taken && (best.corner < 0 || end.merit > best.merit))
+            best = end;
+        corner = cg_swing(&view->mesh, corner);
+    } while (corner != view->mesh.first_corner[cell]);
+    return best;
+}
+
+/* The daughters' centres lie half the distance to the nearest neighbour apart. Much closer, and the
+ * side between them would spin faster than a time step can follow. */
+CG_KERNEL double cg_daughter_offset(const cg_view *view, int64_t step, int32_t cell, cg_xy middle)
+{
+    double nearest = INFINITY;
+    int32_t corner = view->mesh.first_corner[cell];
+    do {
+        const cg_xy spoke = cg_xy_sub(cg_ring_position(view, CG_SPV, step, corner), middle);
+        nearest = cg_xy_dot(spoke, spoke) < nearest ? cg_xy_dot(spoke, spoke) : nearest;
+        corner = cg_swing(&view->mesh, corner);
+    } while (corner != view->mesh.first_corner[cell]);
+    return sqrt(nearest) / 4;
+}
+
+CG_KERNEL cg_xy cg_cut_direction(const cg_view *view, int64_t step, int32_t id)
+{
+    const uint32_t bits = cg_philox(view->seed, CG_RANDOM_CUT, id, step).word[0];
+    const cg_vec unit = cg_unit_vector(cg_all(2 * CG_PI * 0x1p-32 * (double)bits));
+    return cg_xy_of((double)unit.x, (double)unit.y);
+}
+
+CG_KERNEL void cg_add_vertex(const cg_view *view, int64_t step, int32_t vertex, cg_xy middle,
+                             cg_cut_end end)
+{
+    const cg_xy frame = cg_image_offset(view->box, view->mesh.corner_image[end.corner]);
+    cg_copy_vertex(view, vertex, cg_triangle_of(end.corner),
+                   (int32_t)view->population->next_vertex_id++);
+    cg_put_vertex(view, step, vertex, cg_xy_add(cg_xy_add(middle, end.reach), frame));
+}
+
+/* The mother keeps her id and the left of the cut. Returns false if she borders her own image. */
+CG_KERNEL bool cg_divide(const cg_view *view, cg_model model, int64_t step, int32_t mother)
+{
+    if (cg_cells_touch(&view->mesh, view->mesh.first_corner[mother], mother))
+        return false;
+    const int32_t id = view->mesh.cell_id[mother], daughter = (int32_t)view->population->cells++;
+    const cg_xy middle = cg_middle_of(view, model, step, mother);
+    const cg_xy along = cg_cut_direction(view, step, id);
+    const cg_cut_end ahead = cg_best_cut_end(view, model, step, mother, middle, along, -1);
+    const cg_cut_end behind =
+        cg_best_cut_end(view, model, step, mother, middle, cg_xy_scale(-1, along), ahead.corner);
+
+    cg_copy_cell(view, model, daughter, mother);
+    cg_name_cell(view, step, daughter, (int32_t)view->population->next_cell_id++, id);
+    if (model == CG_SPV) {
+        const cg_xy left = cg_xy_scale(cg_daughter_offset(view, step, mother, middle),
+                                       cg_xy_of(-along.y, along.x));
+        cg_put_point(view, step, mother, cg_xy_add(middle, left));
+        cg_put_point(view, step, daughter, cg_xy_sub(middle, left));
+    } else {
+        cg_add_vertex(view, step, 2 * daughter, middle, ahead);
+        cg_add_vertex(view, step, 2 * daughter + 1, middle, behind);
+    }
+    cg_split_cell(&view->mesh, ahead.corner, behind.corner, daughter);
+    cg_refresh_cell(view, model, daughter);
+    CG_NO_UNROLL
+    for (int32_t triangle = 2 * daughter; triangle < 2 * daughter + 2; triangle++)
+        cg_refresh_triangle(view, model, triangle);
+    return true;
+}

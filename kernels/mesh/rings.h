@@ -1,0 +1,126 @@
+/* Building the neighbour rows of view.h. */
+#pragma once
+
+#include "kernels/state/points.h"
+
+/* What a cell's ring holds at one of its corners. */
+CG_KERNEL int32_t cg_ring_index(const cg_mesh *mesh, cg_model model, int32_t corner)
+{
+    return model == CG_SPV ? mesh->corner_cell[cg_next(corner)] : cg_triangle_of(corner);
+}
+
+CG_KERNEL cg_image cg_ring_image(const cg_mesh *mesh, cg_model model, int32_t corner)
+{
+    return model == CG_SPV ? cg_image_between(mesh, corner, cg_next(corner))
+                           : -mesh->corner_image[corner];
+}
+
+/* Slots beyond the ring hold 0, which is always a live index, and the kernels mask them. Images are
+ * zero already, except near the seam. */
+CG_KERNEL void cg_resize_row(const cg_rows *rows, int32_t cell, int32_t length)
+{
+    const int32_t old_header = rows->header[cell];
+    if (old_header & 1)
+        for (int slot = 0; slot < CG_RING_SLOTS; slot++)
+            rows->image[slot * rows->stride + cell] = 0;
+    for (int32_t slot = length + 1; slot <= old_header >> 1 && slot < CG_RING_SLOTS; slot++)
+        rows->index[slot * rows->stride + cell] = 0;
+}
+
+CG_KERNEL void cg_fill_slot(const cg_rows *rows, int32_t cell, int32_t slot, int32_t index,
+                            cg_image image)
+{
+    rows->index[slot * rows->stride + cell] = index;
+    if (image != 0)
+        rows->image[slot * rows->stride + cell] = image;
+}
+
+/* Slot 0 is repeated after the last, to close the ring. */
+CG_KERNEL void cg_build_ring(const cg_view *view, cg_model model, int32_t cell)
+{
+    const cg_mesh *mesh = &view->mesh;
+    cg_resize_row(&view->ring, cell, 0);
+    const int32_t start = mesh->first_corner[cell] = cg_ring_start(mesh, cell);
+    int32_t length = 0, crosses_seam = 0;
+    for (int32_t corner = start;; corner = cg_swing(mesh, corner), length++) {
+        const cg_image image = cg_ring_image(mesh, model, corner);
+        crosses_seam |= image != 0;
+        if (length < CG_RING_SLOTS)
+            cg_fill_slot(&view->ring, cell, length, cg_ring_index(mesh, model, corner), image);
+        if (length > 0 && corner == start)
+            break;
+    }
+    view->ring.header[cell] = 2 * length + (crosses_seam || length >= CG_RING_SLOTS);
+}
+
+/* The same, for the rounds of flips, in which a GPU waits on every load. It follows the ring once
+ * and only then reads what lies on it, so that those loads overlap. */
+CG_KERNEL void cg_build_ring_quickly(const cg_view *view, cg_model model, int32_t cell)
+{
+    enum { MOST = CG_RING_SLOTS - 1 };
+    const cg_mesh *mesh = &view->mesh;
+    int32_t corner[MOST + 1], index[MOST], length = 0;
+    corner[0] = mesh->first_corner[cell];
+    CG_UNROLL
+    for (int k = 1; k <= MOST; k++) {
+        corner[k] = length ? corner[0] : cg_swing(mesh, corner[k - 1]);
+        length = !length && corner[k] == corner[0] ? k : length;
+    }
+    if (length == 0) {
+        cg_build_ring(view, model, cell);
+        return;
+    }
+
+    int32_t neighbour[MOST], id[MOST], start = 0, start_corner = 0, crosses_seam = 0;
+    cg_image own[MOST], other[MOST];
+    CG_UNROLL
+    for (int k = 0; k < MOST; k++) {
+        neighbour[k] = mesh->corner_cell[cg_next(corner[k])];
+        own[k] = mesh->corner_image[corner[k]];
+        other[k] = mesh->corner_image[cg_next(corner[k])];
+    }
+    CG_UNROLL
+    for (int k = 0; k < MOST; k++)
+        id[k] = mesh->cell_id[neighbour[k]];
+    cg_resize_row(&view->ring, cell, length);
+    int64_t lowest = INT64_MAX;
+    CG_UNROLL
+    for (int k = 0; k < MOST; k++) {
+        const int64_t rank = (int64_t)id[k] * 0x100000000 + other[k] - own[k];
+        start = rank < lowest ? k : start;
+        start_corner = rank < lowest ? corner[k] : start_corner;
+        lowest = rank < lowest ? rank : lowest;
+        index[k] = model == CG_SPV ? neighbour[k] : cg_triangle_of(corner[k]);
+    }
+    CG_UNROLL
+    for (int k = 0; k < MOST; k++) {
+        const cg_image image = (model == CG_SPV ? other[k] : 0) - own[k];
+        crosses_seam |= image != 0;
+        if (k < length)
+            cg_fill_slot(&view->ring, cell, k < start ? k - start + length : k - start, index[k],
+                         image);
+        if (k == start)
+            cg_fill_slot(&view->ring, cell, length, index[k], image);
+    }
+    mesh->first_corner[cell] = start_corner;
+    view->ring.header[cell] = 2 * length + crosses_seam;
+}
+
+CG_KERNEL void cg_build_links(const cg_view *view, int32_t vertex)
+{
+    const cg_rows *rows = &view->links;
+    int32_t crosses_seam = 0;
+    for (int slot = 0; slot < 3; slot++) {
+        const int32_t edge = 3 * vertex + slot;
+        const cg_image image = cg_image_across(&view->mesh, edge);
+        rows->index[slot * rows->stride + vertex] = cg_triangle_of(view->mesh.opposite[edge]);
+        rows->image[slot * rows->stride + vertex] = image;
+        crosses_seam |= image != 0;
+    }
+    rows->header[vertex] = 2 * 3 + crosses_seam;
+}
+
+CG_KERNEL int32_t cg_cell_sides(const cg_view *view, int32_t cell)
+{
+    return view->ring.header[cell] >> 1;
+}

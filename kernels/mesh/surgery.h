@@ -1,0 +1,184 @@
+/* Adding a cell to the mesh and taking one out, for both models. One thread does it all, so nothing
+ * here guards against another. The rows are kept up to date. It is built with one lane only. */
+#pragma once
+
+#include "kernels/mesh/rings.h"
+#include "kernels/physics/dynamics/active.h"
+
+CG_KERNEL void cg_refresh_triangle(const cg_view *view, cg_model model, int32_t triangle)
+{
+    CG_NO_UNROLL
+    for (int32_t corner = 3 * triangle; corner < 3 * triangle + 3; corner++) {
+        cg_build_ring(view, model, view->mesh.corner_cell[corner]);
+        if (model == CG_AVM)
+            cg_build_links(view, cg_triangle_of(view->mesh.opposite[corner]));
+    }
+    if (model == CG_AVM)
+        cg_build_links(view, triangle);
+}
+
+/* After a cell has got a new index or id, on which the rings of its neighbours depend too. */
+CG_KERNEL void cg_refresh_cell(const cg_view *view, cg_model model, int32_t cell)
+{
+    const int32_t first = view->mesh.first_corner[cell];
+    int32_t corner = first;
+    do {
+        cg_build_ring(view, model, view->mesh.corner_cell[cg_next(corner)]);
+        corner = cg_swing(&view->mesh, corner);
+    } while (corner != first);
+    cg_build_ring(view, model, cell);
+}
+
+CG_KERNEL void cg_copy_point(const cg_view *view, int32_t to, int32_t from)
+{
+    view->position[to] = view->position[from];
+    CG_UNROLL
+    for (int parity = 0; parity < 2; parity++) {
+        cg_scalar_bits *point = (cg_scalar_bits *)view->point[parity];
+        point[2 * (size_t)to] = point[2 * (size_t)from];
+        point[2 * (size_t)to + 1] = point[2 * (size_t)from + 1];
+    }
+    if (view->momentum)
+        view->momentum[to] = view->momentum[from];
+}
+
+/* All but its place in the mesh, and its ids. */
+CG_KERNEL void cg_copy_cell(const cg_view *view, cg_model model, int32_t to, int32_t from)
+{
+    view->director[to] = view->director[from];
+    view->species[to] = view->species[from];
+    view->cell_wraps[to] = view->cell_wraps[from];
+    CG_UNROLL
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        if (view->parameter[which].per_cell)
+            view->parameter[which].per_cell[to] = view->parameter[which].per_cell[from];
+    if (model == CG_SPV)
+        cg_copy_point(view, to, from);
+}
+
+CG_KERNEL void cg_copy_vertex(const cg_view *view, int32_t to, int32_t from, int32_t id)
+{
+    cg_copy_point(view, to, from);
+    view->vertex_wraps[to] = view->vertex_wraps[from];
+    view->point_id[to] = id;
+}
+
+/* Its turns are those that a fresh start would draw for this id. */
+CG_KERNEL void cg_name_cell(const cg_view *view, int64_t step, int32_t cell, int32_t id,
+                            int32_t parent)
+{
+    view->mesh.cell_id[cell] = id;
+    view->parent[cell] = parent;
+    const cg_group group = cg_group_at(cell, cell + 1);
+    cg_draw_turns(view, &group, step);
+}
+
+/* Gives a cell the corners from `first` round to just before `end`. */
+CG_KERNEL void cg_hand_over(const cg_mesh *mesh, int32_t first, int32_t end, int32_t cell)
+{
+    int32_t corner = mesh->first_corner[cell] = first;
+    do {
+        mesh->corner_cell[corner] = cell;
+        corner = cg_swing(mesh, corner);
+    } while (corner != end);
+}
+
+/* Opens the spoke from a corner to the next into a new triangle, in the frame of the corner's. */
+CG_KERNEL void cg_open_spoke(const cg_mesh *mesh, int32_t corner, int32_t triangle, int32_t twin)
+{
+    const int32_t near = cg_previous(corner), far = mesh->opposite[near], tip = cg_next(corner);
+    const cg_image image = mesh->corner_image[corner];
+    cg_set_corner(mesh, 3 * triangle, mesh->corner_cell[tip], mesh->corner_image[tip], 3 * twin);
+    cg_set_corner(mesh, 3 * triangle + 1, mesh->corner_cell[corner], image, far);
+    cg_set_corner(mesh, 3 * triangle + 2, mesh->corner_cell[cg_previous(far)], image, near);
+}
+
+/* Splits a cell along the spokes of two of its corners. The new cell takes the triangles from the
+ * second spoke round to the first, and the spokes become triangles 2 daughter and 2 daughter + 1.
+ */
+CG_KERNEL void cg_split_cell(const cg_mesh *mesh, int32_t first, int32_t second, int32_t daughter)
+{
+    cg_hand_over(mesh, second, first, daughter);
+    cg_open_spoke(mesh, first, 2 * daughter, 2 * daughter + 1);
+    cg_open_spoke(mesh, second, 2 * daughter + 1, 2 * daughter);
+}
+
+/* Takes a three-sided cell out. The triangle of `first` takes its place. The other two go to
+ * `freed`, marked as facing themselves. */
+CG_KERNEL void cg_remove_three_sided(const cg_mesh *mesh, int32_t first, int32_t freed[2])
+{
+    const int32_t second = cg_swing(mesh, first), third = cg_swing(mesh, second);
+    const int32_t next = cg_next(first), previous = cg_previous(first), far = cg_previous(second);
+    mesh->cell_id[mesh->corner_cell[first]] = CG_NO_CELL;
+    cg_set_corner(mesh, first, mesh->corner_cell[far],
+                  mesh->corner_image[first] + cg_image_between(mesh, second, far),
+                  mesh->opposite[first]);
+    cg_set_corner(mesh, next, mesh->corner_cell[next], mesh->corner_image[next],
+                  mesh->opposite[second]);
+    cg_set_corner(mesh, previous, mesh->corner_cell[previous], mesh->corner_image[previous],
+                  mesh->opposite[third]);
+    CG_UNROLL
+    for (int k = 0; k < 2; k++) {
+        freed[k] = cg_triangle_of(k == 0 ? second : third);
+        mesh->opposite[3 * freed[k]] = 3 * freed[k];
+    }
+}
+
+/* Gives cell a to cell b, by taking out the side between them and the vertices at its ends. Their
+ * triangles go to `freed`, marked as facing themselves. */
+CG_KERNEL void cg_merge_cells(const cg_mesh *mesh, const cg_quad *quad, int32_t freed[2])
+{
+    const int32_t first = cg_next(quad->near_edge);
+    int32_t corner = first;
+    do {
+        mesh->corner_cell[corner] = quad->cell[CG_B];
+        mesh->corner_image[corner] += quad->image[CG_B] - quad->image[CG_A];
+        corner = cg_swing(mesh, corner);
+    } while (corner != first);
+    mesh->cell_id[quad->cell[CG_A]] = CG_NO_CELL;
+
+    CG_NO_UNROLL
+    for (int k = 0; k < 2; k++) {
+        const int32_t edge = k == 0 ? quad->near_edge : quad->far_edge;
+        const int32_t left = mesh->opposite[cg_next(edge)],
+                      right = mesh->opposite[cg_previous(edge)];
+        mesh->opposite[left] = right;
+        mesh->opposite[right] = left;
+        mesh->first_corner[mesh->corner_cell[cg_next(left)]] = cg_next(left);
+        mesh->first_corner[mesh->corner_cell[cg_previous(left)]] = cg_previous(left);
+        freed[k] = cg_triangle_of(edge);
+        mesh->opposite[3 * freed[k]] = 3 * freed[k];
+    }
+}
+
+/* These two fill a gap with the last live element before `end`, and return where that was. */
+
+CG_KERNEL int32_t cg_fill_cell_gap(const cg_view *view, cg_model model, int64_t step, int32_t gap,
+                                   int32_t end)
+{
+    const cg_mesh *mesh = &view->mesh;
+    int32_t last = end - 1;
+    while (mesh->cell_id[last] == CG_NO_CELL)
+        last--;
+    cg_copy_cell(view, model, gap, last);
+    cg_name_cell(view, step, gap, mesh->cell_id[last], view->parent[last]);
+    cg_hand_over(mesh, mesh->first_corner[last], mesh->first_corner[last], gap);
+    cg_refresh_cell(view, model, gap);
+    return last;
+}
+
+CG_KERNEL int32_t cg_fill_triangle_gap(const cg_view *view, cg_model model, int32_t gap,
+                                       int32_t end)
+{
+    const cg_mesh *mesh = &view->mesh;
+    int32_t last = end - 1;
+    while (mesh->opposite[3 * last] == 3 * last)
+        last--;
+    for (int32_t k = 0, from = 3 * last; k < 3; k++, from++)
+        cg_set_corner(mesh, 3 * gap + k, mesh->corner_cell[from], mesh->corner_image[from],
+                      mesh->opposite[from]);
+    if (model == CG_AVM)
+        cg_copy_vertex(view, gap, last, view->point_id[last]);
+    cg_refresh_triangle(view, model, gap);
+    return last;
+}

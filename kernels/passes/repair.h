@@ -1,0 +1,108 @@
+/* The last stage of a step: judge the strides, flip what must flip, or call for the host. */
+#pragma once
+
+#include "kernels/passes/rounds.h"
+
+enum {
+    /* Rounding could make Delaunay flips cycle. T1s cannot, since an edge flips once a step. */
+    CG_MOST_DELAUNAY_ROUNDS = 200,
+    /* Even a Poisson start calms down sooner. */
+    CG_LONGEST_JUMPY_STREAK = 40,
+    /* In cell spacings. Further than this, flips are hopeless and fixed-point points ambiguous. */
+    CG_LONGEST_LOCAL_STRIDE = 64,
+};
+
+CG_KERNEL bool cg_step_is_quiet(const cg_view *view, int64_t step)
+{
+    const cg_tally *tally = cg_tally_of(view, step);
+    return tally->suspects == 0 && tally->longest_stride == 0;
+}
+
+/* Counts the step as made. One thread calls it, on quiet steps too. */
+CG_KERNEL void cg_close_step(const cg_view *view, int64_t step)
+{
+    cg_tally *spare = cg_tally_of(view, step + 2);
+    if (spare->suspects | spare->longest_stride)
+        spare->suspects = spare->jumps = spare->leaps = spare->longest_stride = 0;
+    view->progress->step = step;
+}
+
+/* What the strides and the repair mode say before any flip. The same for every thread. */
+CG_KERNEL cg_halt cg_judge_step(const cg_view *view, cg_model model, const cg_tally *tally)
+{
+    const double longest = cg_longest_stride(tally);
+    if (!(longest < INFINITY))
+        return CG_NOT_FINITE;
+    if (longest > 100 * view->box.lx || longest > 100 * view->box.ly)
+        return CG_UNSTABLE;
+    if (tally->leaps > 8 + (uint32_t)cg_moving_points(view, model) / 4)
+        return CG_UNSTABLE;
+    if (longest > CG_LONGEST_LOCAL_STRIDE * view->spacing)
+        return model == CG_SPV ? CG_NEEDS_GLOBAL_REPAIR : CG_UNSTABLE;
+    if (model == CG_AVM || tally->suspects == 0 || view->repair == CG_REPAIR_FLIP)
+        return CG_RUNNING;
+    return view->repair == CG_REPAIR_RING ? CG_NEEDS_RING_REPAIR : CG_NEEDS_GLOBAL_REPAIR;
+}
+
+/* In a large fluid it has too many flips for one block, so a GPU gives its first two parts launches
+ * of their own. */
+CG_KERNEL cg_round cg_first_round(const cg_view *view, cg_model model, int64_t step)
+{
+    const cg_tally *tally = cg_tally_of(view, step);
+    const bool takes_place = cg_judge_step(view, model, tally) == CG_RUNNING;
+    return cg_round_of(view, step, 0, takes_place ? (int32_t)tally->suspects : 0);
+}
+
+/* Keeps the record of jumps, and returns whether they have gone on for too long. */
+CG_KERNEL bool cg_jumps_persist(const cg_view *view, cg_model model, int64_t step,
+                                const cg_tally *tally)
+{
+    cg_progress *progress = view->progress;
+    progress->last_longest_stride = cg_longest_stride(tally);
+    const bool many = tally->jumps > 1 + (uint32_t)cg_moving_points(view, model) / 50;
+    if (many || (double)cg_longest_stride(tally) > view->spacing / 2)
+        progress->jumps += tally->jumps;
+    if (!many)
+        return false;
+    progress->jumpy_streak = progress->last_jumpy_step == step - 1 ? progress->jumpy_streak + 1 : 1;
+    progress->last_jumpy_step = step;
+    return progress->jumpy_streak >= CG_LONGEST_JUMPY_STREAK;
+}
+
+/* The whole team calls this on a step that is not quiet. Rank 0 alone writes the outcome. */
+CG_KERNEL void cg_repair(const cg_view *view, cg_model model, cg_team team, int64_t step)
+{
+    const cg_tally *tally = cg_tally_of(view, step);
+    cg_progress *progress = view->progress;
+    cg_halt halt = cg_judge_step(view, model, tally);
+    uint32_t suspects = tally->suspects, flips = 0, stuck = 0;
+
+    for (int32_t count = 0; halt == CG_RUNNING && suspects > 0; count++) {
+        const cg_round round = cg_round_of(view, step, count, (int32_t)suspects);
+        if (count > 0 || !view->wide_round) {
+            cg_open_round(view, model, team, round);
+            cg_team_wait(team);
+            cg_make_flips(view, model, team, round);
+            cg_team_wait(team);
+        }
+        cg_close_round(view, team, round);
+        cg_team_wait(team);
+        suspects = round.counts->suspects;
+        flips += round.counts->flips;
+        stuck = round.counts->stuck;
+        const bool stalled = round.counts->flips == 0;
+        if (model == CG_SPV && (stalled ? stuck > 0 : count == CG_MOST_DELAUNAY_ROUNDS))
+            halt = CG_NEEDS_RING_REPAIR;
+        if (stalled)
+            break;
+    }
+
+    if (team.rank == 0) {
+        if (cg_jumps_persist(view, model, step, tally) && halt != CG_NOT_FINITE)
+            halt = CG_UNSTABLE;
+        progress->rearrangements += flips;
+        progress->blocked_crossings += model == CG_AVM ? stuck : 0;
+        progress->listed = suspects;
+        progress->halt = halt;
+    }
+}

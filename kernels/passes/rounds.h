@@ -1,0 +1,171 @@
+/* Conflict-free parallel rounds of flips, for both models.
+ *
+ * Each suspect cell proposes one edge and claims the edge's four cells with a priority made from
+ * its id. A proposal that holds all four flips. The changed cells are measured again. Those that
+ * still fail, and the losers, are the next round's suspects. No outcome depends on the order of a
+ * list or on which thread does what. */
+#pragma once
+
+#include "kernels/mesh/t1.h"
+#include "kernels/passes/passes.h"
+
+/* Hashed, so that a row of consecutive ids does not wait in line. Unique, and never 0. */
+CG_KERNEL uint32_t cg_priority(const cg_view *view, int32_t cell)
+{
+    return ((uint32_t)view->mesh.cell_id[cell] + 1) * 0x9E3779B1U;
+}
+
+CG_KERNEL void cg_propose(const cg_view *view, cg_model model, cg_team team, int64_t step,
+                          int32_t cell, cg_proposal *proposal)
+{
+    const int32_t first = view->mesh.first_corner[cell];
+    int32_t corner = first, outcome = CG_NO_FLIP_NEEDED;
+    cg_quad quad;
+    CG_NO_UNROLL
+    for (int32_t k = model == CG_SPV ? cg_sound_spokes(view, cg_points_at(view, step), cell) : 0;
+         k > 0; k--)
+        corner = cg_swing(&view->mesh, corner);
+    do {
+        quad = cg_quad_at(&view->mesh, cg_previous(corner));
+        corner = cg_swing(&view->mesh, corner);
+        const cg_verdict verdict = model == CG_SPV
+                                       ? cg_delaunay_verdict(view, cg_points_at(view, step), &quad)
+                                       : cg_t1_verdict(view, step, &quad);
+        if (verdict != CG_EDGE_FINE)
+            outcome = verdict == CG_EDGE_FLIP ? quad.near_edge : CG_NO_FLIP_POSSIBLE;
+    } while (outcome < 0 && corner != first);
+
+    const uint32_t priority = cg_priority(view, cell);
+    proposal->edge = outcome;
+    CG_UNROLL
+    for (int k = 0; k < 4; k++) {
+        proposal->cell[k] = quad.cell[k];
+        if (outcome >= 0)
+            cg_atomic_max(team, &view->claim[quad.cell[k]], priority);
+    }
+}
+
+CG_KERNEL bool cg_holds_its_claims(const cg_view *view, const cg_proposal *proposal)
+{
+    const uint32_t priority = cg_priority(view, proposal->cell[CG_A]);
+    bool holds = true;
+    CG_UNROLL
+    for (int k = 0; k < 4; k++)
+        holds &= view->claim[proposal->cell[k]] == priority;
+    return holds;
+}
+
+/* Consecutive rounds use different counters, as those of the last may still be read. */
+typedef struct {
+    int64_t step;
+    int32_t suspects;
+    uint32_t stamp; /* marks the cells that it changes; none recurs between two loads */
+    cg_round_counts *counts;
+} cg_round;
+
+CG_KERNEL cg_round cg_round_of(const cg_view *view, int64_t step, int32_t number, int32_t suspects)
+{
+    const cg_round round = {step, suspects, 4096 * (uint32_t)step + (uint32_t)number + 1,
+                            &view->progress->round[number & 1]};
+    return round;
+}
+
+/* A round has three parts, with a barrier after each. This is the first. */
+CG_KERNEL void cg_open_round(const cg_view *view, cg_model model, cg_team team, cg_round round)
+{
+    if (team.rank == 0)
+        round.counts->flips = round.counts->stuck = round.counts->suspects = 0;
+    const cg_share share = cg_share_of(team, round.suspects);
+    for (int32_t i = share.first; i < share.end; i++)
+        cg_propose(view, model, team, round.step, view->suspects[i], &view->proposals[i]);
+}
+
+CG_KERNEL bool cg_try_flip(const cg_view *view, cg_model model, cg_round round,
+                           cg_proposal *proposal)
+{
+    if (proposal->edge < 0 || !cg_holds_its_claims(view, proposal))
+        return false;
+    const cg_quad quad = cg_quad_at(&view->mesh, proposal->edge);
+    if (model == CG_SPV)
+        cg_flip(&view->mesh, &quad);
+    else
+        cg_t1(view, round.step, &quad);
+    proposal->edge = CG_FLIP_MADE;
+    return true;
+}
+
+/* A flip's four cells are its own, so they can be measured while other flips are being made. */
+CG_KERNEL void cg_measure_again(const cg_view *view, cg_model model, cg_team team, cg_round round,
+                                const cg_group *cells)
+{
+    for (int lane = 0; lane < CG_LANES && cells->live >> lane; lane++) {
+        view->changed_at[cells->member[lane]] = round.stamp;
+        cg_build_ring_quickly(view, model, cells->member[lane]);
+    }
+    cg_shape shape;
+    const cg_ring ring = cg_ring_of(&view->ring, cells);
+    cg_group_append(cells, cg_measure(view, model, &ring, round.step, &shape), team, view->suspects,
+                    &round.counts->suspects);
+}
+
+#ifdef __CUDACC__
+/* The second part, for one of several blocks. Four threads serve each proposal. */
+CG_KERNEL void cg_make_flips(const cg_view *view, cg_model model, cg_team team, cg_round round)
+{
+    const int32_t per_block = team.size / 4, k = team.rank % 4;
+    for (int32_t first = (int32_t)blockIdx.x * per_block; first < round.suspects;
+         first += (int32_t)gridDim.x * per_block) {
+        const int32_t i = first + team.rank / 4;
+        if (i < round.suspects && k == 0 && cg_try_flip(view, model, round, &view->proposals[i]))
+            cg_atomic_add(team, &round.counts->flips, 1);
+        cg_team_wait(team);
+        if (i < round.suspects && view->proposals[i].edge == CG_FLIP_MADE) {
+            const cg_group cell = cg_group_listed(view->proposals[i].cell, k, k + 1);
+            cg_measure_again(view, model, team, round, &cell);
+        }
+    }
+}
+#else
+/* The second part. A thread saves up changed cells until they fill its lanes. */
+CG_KERNEL void cg_make_flips(const cg_view *view, cg_model model, cg_team team, cg_round round)
+{
+    const cg_share share = cg_share_of(team, round.suspects);
+    int32_t changed[CG_PADDING], count = 0;
+    uint32_t flips = 0;
+    for (int32_t i = share.first; i < share.end; i++) {
+        if (cg_try_flip(view, model, round, &view->proposals[i])) {
+            memcpy(changed + count, view->proposals[i].cell, sizeof view->proposals[i].cell);
+            count += 4;
+            flips++;
+        }
+        if (count < CG_PADDING && i + 1 < share.end)
+            continue;
+        for (int32_t first = 0; first < count; first += CG_LANES) {
+            const cg_group cells = cg_group_listed(changed, first, count);
+            cg_measure_again(view, model, team, round, &cells);
+        }
+        count = 0;
+    }
+    cg_atomic_add(team, &round.counts->flips, flips);
+}
+#endif
+
+/* The third part. */
+CG_KERNEL void cg_close_round(const cg_view *view, cg_team team, cg_round round)
+{
+    const cg_share share = cg_share_of(team, round.suspects);
+    for (int32_t i = share.first; i < share.end; i++) {
+        const cg_proposal proposal = view->proposals[i];
+        if (proposal.edge == CG_NO_FLIP_NEEDED)
+            continue;
+        if (proposal.edge != CG_FLIP_MADE && view->changed_at[proposal.cell[CG_A]] != round.stamp)
+            view->suspects[cg_atomic_add(team, &round.counts->suspects, 1)] = proposal.cell[CG_A];
+        if (proposal.edge == CG_NO_FLIP_POSSIBLE) {
+            cg_atomic_add(team, &round.counts->stuck, 1);
+            continue;
+        }
+        CG_UNROLL
+        for (int k = 0; k < 4; k++)
+            cg_atomic_clear(&view->claim[proposal.cell[k]]);
+    }
+}
