@@ -5,14 +5,34 @@
 #include "cellgpu/schedule.h"
 #include "measurement.h"
 
+static bool has_modulus(const cg_dynamics *d)
+{
+    const bool has_thermostat =
+        d->kind == CG_BROWNIAN || d->kind == CG_LANGEVIN || d->kind == CG_NVT;
+    const bool swells = d->population.keep_density && cg_population_changes(&d->population);
+    return has_thermostat && d->temperature > 0 && d->ramp_count == 0 && !cg_deforms(d) && !swells;
+}
+
+static bool check_rows(const cg_measurement *m, const double *step, int64_t count, cg_error *error)
+{
+    if (count < 2)
+        return cg_reject(error, "%s: /scalars has fewer than two rows in this stage",
+                         m->recording.path);
+    for (int64_t row = 1; row < count; row++)
+        if (step[row] - step[row - 1] != (double)m->stage->scalars_every)
+            return cg_reject(error,
+                             "%s: the rows of /scalars are not evenly spaced after step %.0f, as "
+                             "when a minimiser skips steps",
+                             m->recording.path, step[row - 1]);
+    return true;
+}
+
 static bool correlate(cg_measurement *m, const double *stress, int64_t count, double area,
                       cg_error *error)
 {
     const cg_dynamics *dynamics = &m->stage->dynamics;
     const double interval = (double)m->stage->scalars_every * dynamics->dt;
-    const bool is_thermal = dynamics->temperature > 0 && dynamics->ramp_count == 0 &&
-                            !cg_deforms(dynamics) && dynamics->kind != CG_ACTIVE &&
-                            dynamics->kind != CG_FIRE && dynamics->kind != CG_NVE;
+    const bool is_thermal = has_modulus(dynamics);
     if (!is_thermal)
         cg_note(m->notes, "modulus is left empty, since it needs a thermostat at one temperature "
                           "and a fixed box");
@@ -38,7 +58,10 @@ bool cg_measure_stress(cg_measurement *measurement, cg_error *error)
 {
     const cg_recording *recording = &measurement->recording;
     const cg_config *stage = measurement->stage;
-    if (stage->scalars_every == 0 || !stage->save)
+    if (!stage->save)
+        return cg_reject(error, "%s: this stage has save = no, so it has no /scalars",
+                         recording->path);
+    if (stage->scalars_every == 0)
         return cg_reject(error,
                          "%s: the stress autocorrelation needs a run with output.scalars_every",
                          recording->path);
@@ -49,18 +72,19 @@ bool cg_measure_stress(cg_measurement *measurement, cg_error *error)
     cg_snapshot snapshot = {0};
     bool ok = stress &&
               cg_recording_load(recording, measurement->first, CG_CENTRES_ONLY, &snapshot, error);
-    while (ok && end > 0 && step[end - 1] > (double)stage->dynamics.last_step)
+    /* The next stage's first row lies at this one's last step, but need not keep to its interval.
+     */
+    const int64_t last_row = stage->dynamics.last_step - stage->steps % stage->scalars_every;
+    while (ok && end > 0 && step[end - 1] > (double)last_row)
         end--;
     while (ok && first < end &&
            (step[first] < (double)stage->dynamics.first_step ||
             cg_time_at(&recording->config, (int64_t)fmin(step[first], 1e18)) <
                 measurement->options->from * (1 - 1e-12)))
         first++;
-    if (ok && end - first < 2)
-        ok =
-            cg_reject(error, "%s: /scalars has fewer than two rows in this stage", recording->path);
-    ok = ok && correlate(measurement, stress + first, end - first, cg_box_area(snapshot.tissue.box),
-                         error);
+    ok = ok && check_rows(measurement, step + first, end - first, error) &&
+         correlate(measurement, stress + first, end - first, cg_box_area(snapshot.tissue.box),
+                   error);
     cg_snapshot_destroy(&snapshot);
     free(step);
     free(stress);
