@@ -44,5 +44,5 @@ bool cg_scene_load(cg_scene *scene, const cg_recording *recording, int64_t frame
                    cg_error *error);
 void cg_scene_destroy(cg_scene *scene);
 
-/* The name of its [type] section, or NULL. */
+/* The name from its [type] section or from the run's init file, or NULL. */
 const char *cg_type_name(const cg_recording *recording, int32_t species);

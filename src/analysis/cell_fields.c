@@ -35,14 +35,7 @@ bool cg_find_cell_field(const char *name, cg_cell_field *field, cg_error *error)
 unsigned cg_possible_cell_fields(const cg_recording *recording)
 {
     unsigned fields = (1U << CG_CELL_FIELD_COUNT) - 1;
-    bool simple_shear = false, pure_shear = false;
-    for (size_t k = 0; k < recording->config.stage_count; k++) {
-        const cg_dynamics *d = &recording->config.stages[k].values.dynamics;
-        simple_shear |= cg_is_used(d, &d->deform.shear_rate) || d->deform.shear_amplitude != 0 ||
-                        d->deform.shear_increment != 0;
-        pure_shear |= cg_is_used(d, &d->deform.pure_shear_rate);
-    }
-    if (!cg_recording_has(recording, "/particles/cells/image") || (simple_shear && pure_shear))
+    if (!cg_recording_has(recording, "/particles/cells/image"))
         fields &= ~(1U << CG_CELL_DISPLACEMENT);
     if (!cg_recording_has(recording, "/particles/cells/species"))
         fields &= ~(1U << CG_CELL_TYPE | (recording->config.line_tension ? MECHANICAL : 0));
@@ -51,9 +44,9 @@ unsigned cg_possible_cell_fields(const cg_recording *recording)
 
 const char *cg_type_name(const cg_recording *recording, int32_t species)
 {
-    return species >= 0 && species < recording->config.type_count
-               ? recording->config.types[species].name
-               : NULL;
+    char *const *names = recording->type_names.items;
+    const bool is_listed = species >= 0 && (size_t)species < recording->type_names.count;
+    return is_listed && *names[species] ? names[species] : NULL;
 }
 
 static void store(const cg_scene *scene, cg_cell_field field, int32_t cell, double value)
@@ -85,7 +78,7 @@ static bool find_displacements(const cg_scene *scene, const cg_recording *record
         cg_tracks_open(&tracks, recording, error) ? cg_tracks_at(&tracks, 0, 0, error) : NULL;
     const cg_places *now = first ? cg_tracks_at(&tracks, frame, 1, error) : NULL;
     const bool ok = now && CG_NEW(moved, first->cells, error) &&
-                    cg_find_displacements(first, now, moved, error);
+                    cg_find_displacements(&tracks, first, now, moved, error);
     for (int32_t cell = 0; ok && cell < now->cells; cell++)
         store(scene, CG_CELL_DISPLACEMENT, cell, NAN);
     for (int32_t cell = 0; ok && cell < first->cells; cell++) {
@@ -111,7 +104,7 @@ static bool find_mechanics(cg_scene *scene, const cg_recording *recording, int64
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         tissue->parameter[which].uniform = stage->parameter[which];
     for (int32_t cell = 0; dynamics.line_tension && cell < tissue->mesh.cells; cell++)
-        if (!cg_type_name(recording, tissue->species[cell]))
+        if (tissue->species[cell] < 0 || tissue->species[cell] >= recording->config.type_count)
             return cg_reject(error, "%s: row %d has a type that its config lacks", recording->path,
                              cell);
 

@@ -4,6 +4,8 @@
 #include <strings.h>
 
 #include "cellgpu/integers.h"
+#include "cellgpu/likeness.h"
+#include "tracks.h"
 
 enum { BLOCKS_OF_ONE_FILE = 8 };
 
@@ -80,6 +82,7 @@ static bool choose_stage(cg_measurement *m, cg_error *error)
     if (wanted && (!stage->name || strcasecmp(stage->name, wanted) != 0))
         return cg_reject(error, "it has no [stage %.60s]", wanted);
 
+    m->plan = stage;
     m->stage = &stage->values;
     const cg_dynamics *dynamics = &m->stage->dynamics;
     for (m->last = recording->frames - 1;
@@ -87,6 +90,9 @@ static bool choose_stage(cg_measurement *m, cg_error *error)
         m->last--;
     if (!wanted && recording->step[0] < dynamics->first_step)
         cg_note(m->notes, "taking the frames of [stage %s]; --stage chooses another", stage->name);
+    if (dynamics->ramp_count > 0)
+        cg_note(m->notes, "[stage %s] has a ramp, so its frames differ in their parameters",
+                stage->name);
     while (m->first <= m->last && (recording->step[m->first] < dynamics->first_step ||
                                    recording->time[m->first] < m->options->from * (1 - 1e-12)))
         m->first++;
@@ -102,11 +108,17 @@ static bool find_scales(cg_measurement *m, cg_error *error)
     const cg_cell_values v0 = {m->stage->parameter[CG_V0], tissue->parameter[CG_V0].per_cell};
     const cg_cell_values dr = {m->stage->parameter[CG_DR], tissue->parameter[CG_DR].per_cell};
     double sum = 0;
-    for (int32_t cell = 0; ok && cell < tissue->mesh.cells; cell++)
-        sum += pow(cg_cell_value(&v0, cell), 2) / (2 * cg_cell_value(&dr, cell));
+    m->cells = tissue->mesh.cells;
+    for (int32_t cell = 0; ok && cell < m->cells; cell++) {
+        if (cg_type_is_pinned(&m->recording.config, tissue->species[cell]))
+            continue;
+        const double speed = cg_cell_value(&v0, cell);
+        sum += speed == 0 ? 0 : speed * speed / (2 * cg_cell_value(&dr, cell));
+        m->free_cells++;
+    }
     const bool is_defined =
         m->stage->dynamics.kind == CG_ACTIVE && m->stage->dynamics.ramp_count == 0 && isnormal(sum);
-    m->free_diffusion = is_defined ? sum / tissue->mesh.cells : NAN;
+    m->free_diffusion = is_defined ? sum / m->free_cells : NAN;
     m->spacing = cg_tissue_spacing(tissue);
     cg_snapshot_destroy(&snapshot);
     return ok;
@@ -132,13 +144,14 @@ bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_gro
                             .notes = notes};
     bool ok = open_measurement(&first, paths[0], error) && quantity->measure(&first, error);
     for (size_t k = 1; ok && k < group->paths.count; k++) {
-        cg_measurement m = {.options = &options, .pool = &pool, .block = (int)(k % CG_MOST_BLOCKS)};
+        cg_measurement m = {
+            .options = &options, .pool = &pool, .block = (int)(k % CG_MOST_BLOCKS), .notes = notes};
         ok = open_measurement(&m, paths[k], error) && quantity->measure(&m, error);
-        const cg_key *key = ok ? cg_config_physics_differs(first.stage, m.stage) : NULL;
-        if (key)
-            cg_note(notes,
-                    "warning: %.400s and %.400s differ in %s.%s, and are averaged all the same",
-                    paths[0], paths[k], key->section, key->name);
+        cg_label difference;
+        if (ok && cg_runs_differ(&first.recording.config, first.plan, &m.recording.config, m.plan,
+                                 &difference))
+            cg_note(notes, "warning: %.400s and %.400s differ in %s, and are averaged all the same",
+                    paths[0], paths[k], difference.text);
         cg_recording_close(&m.recording);
     }
     ok = ok && cg_pool_estimate(&pool, quantity, &group->rows, error);

@@ -7,10 +7,12 @@
 struct cg_measurement {
     cg_analysis_options *options; /* shared by the files, the first of which fills in defaults */
     cg_recording recording;
-    const cg_config *stage;
-    int64_t first, last;   /* frames */
-    double spacing;        /* of the cells in the first */
-    double free_diffusion; /* the mean of v0^2 / (2 dr), or NaN */
+    const cg_stage_plan *plan;
+    const cg_config *stage;    /* the plan's values */
+    int64_t first, last;       /* frames */
+    int32_t cells, free_cells; /* in the first */
+    double spacing;            /* of those cells */
+    double free_diffusion;     /* the free cells' mean of v0^2 / (2 dr), or NaN */
     cg_pool *pool;
     int block; /* of all its samples, or -1 if it is the only file and is cut into blocks */
     cg_notes notes;

@@ -47,14 +47,12 @@ static bool add_pair(motion *s, const cg_places *from, int64_t frame, double lag
                      cg_error *error)
 {
     const cg_places *to = cg_tracks_at(&s->tracks, frame, 1, error);
-    if (!to)
+    if (!to || !cg_find_displacements(&s->tracks, from, to, s->displacement, error))
         return false;
-    if (!cg_find_displacements(from, to, s->displacement, error))
-        return cg_blame(error, s->m->recording.path);
     double sum = 0, count = 0;
     for (int32_t cell = 0; cell < from->cells; cell++) {
         const cg_xy moved = s->m->options->cage ? within_cage(s, cell) : s->displacement[cell];
-        if (!isnan(moved.x)) {
+        if (!isnan(moved.x) && !from->is_pinned[cell]) {
             sum += weigh(s, cg_xy_dot(moved, moved));
             count++;
         }
@@ -62,7 +60,8 @@ static bool add_pair(motion *s, const cg_places *from, int64_t frame, double lag
     const double mean = sum / count;
     const double values[] = {mean, s->kind == OVERLAP ? mean * mean : mean / s->m->free_diffusion,
                              count};
-    return count < 2 || cg_pool_add(s->m->pool, lag, block, values, error);
+    /* A lone cell is its own drift. */
+    return count < (from->has_pins ? 1 : 2) || cg_pool_add(s->m->pool, lag, block, values, error);
 }
 
 static int64_t next_lag(const cg_measurement *m, int64_t lag)
@@ -99,13 +98,27 @@ static bool add_origin(motion *s, int64_t origin, int block, cg_error *error)
     return ok;
 }
 
+static bool check_motion(const cg_measurement *m, cg_error *error)
+{
+    const cg_recording *recording = &m->recording;
+    if (m->stage->dynamics.kind == CG_FIRE)
+        return cg_reject(error, "this stage minimises, so it has no time to measure motion in");
+    if (recording->config.pinned_types && !cg_recording_has(recording, "/particles/cells/species"))
+        return cg_reject(error, "leaving out the pinned cells needs the field species, which was "
+                                "switched off");
+    if (m->free_cells == 0)
+        return cg_reject(error, "all its cells are pinned, so there is no motion to measure");
+    if (m->free_cells < m->cells)
+        cg_note(m->notes, "pinned cells are left out of the means, and no drift is removed");
+    return true;
+}
+
 /* `share` is the part of the run that the longest lag takes by default. */
 static bool measure(cg_measurement *m, weighting kind, double share, cg_error *error)
 {
     const double span = m->recording.time[m->last] - m->recording.time[m->first];
-    if (m->stage->dynamics.kind == CG_FIRE)
-        return cg_reject(error, "%s: this stage minimises, so it has no time to measure motion in",
-                         m->recording.path);
+    if (!check_motion(m, error))
+        return cg_blame(error, m->recording.path);
     if (share < 1)
         cg_default_to(&m->options->max, share * span);
     motion s = {m, kind, m->options->max > 0 ? m->options->max : INFINITY};

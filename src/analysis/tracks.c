@@ -10,14 +10,6 @@ bool cg_tracks_open(cg_tracks *tracks, const cg_recording *recording, cg_error *
     if (!cg_recording_has(recording, "/particles/cells/image"))
         return cg_reject(error, "%s: displacements need the field image, which was switched off",
                          recording->path);
-    if (cg_recording_has(recording, "/observables/strain")) {
-        int64_t count = recording->frames;
-        tracks->strain = cg_recording_series(recording, "/observables/strain/value", &count, error);
-        if (!tracks->strain)
-            return false;
-        if (count < recording->frames)
-            return cg_reject(error, "%s: /observables/strain lacks some frames", recording->path);
-    }
     return CG_NEW(tracks->kept, recording->frames, error);
 }
 
@@ -25,6 +17,7 @@ static void forget(cg_places *places)
 {
     free(places->id);
     free(places->position);
+    free(places->is_pinned);
     *places = (cg_places){0};
 }
 
@@ -35,7 +28,34 @@ void cg_tracks_close(cg_tracks *tracks)
     forget(&tracks->spare[0]);
     forget(&tracks->spare[1]);
     free(tracks->kept);
-    free(tracks->strain);
+}
+
+/* Takes over the snapshot's ids and centres. Without the field species, nothing tells which cells
+ * are pinned, but the config still tells that some are. */
+static bool take_places(const cg_recording *recording, cg_snapshot *snapshot, cg_places *places,
+                        cg_error *error)
+{
+    const cg_tissue *tissue = &snapshot->tissue;
+    const bool has_types = cg_recording_has(recording, "/particles/cells/species");
+    forget(places);
+    if (!CG_NEW(places->is_pinned, tissue->mesh.cells, error))
+        return false;
+    places->cells = tissue->mesh.cells;
+    places->when = (cg_box_at){tissue->step, tissue->box};
+    places->has_pins = !has_types && recording->config.pinned_types;
+    places->id = snapshot->id;
+    places->position = snapshot->centre;
+    snapshot->id = NULL;
+    snapshot->centre = NULL;
+    for (int32_t cell = 0; cell < places->cells; cell++) {
+        const cg_wraps wraps = tissue->cell_wraps[cell];
+        places->position[cell] =
+            cg_xy_add(places->position[cell], cg_box_vector(tissue->box, wraps.i, wraps.j));
+        places->is_pinned[cell] =
+            has_types && cg_type_is_pinned(&recording->config, tissue->species[cell]);
+        places->has_pins |= places->is_pinned[cell];
+    }
+    return true;
 }
 
 const cg_places *cg_tracks_at(cg_tracks *tracks, int64_t frame, int slot, cg_error *error)
@@ -43,36 +63,22 @@ const cg_places *cg_tracks_at(cg_tracks *tracks, int64_t frame, int slot, cg_err
     if (tracks->kept[frame].id)
         return &tracks->kept[frame];
     cg_snapshot snapshot = {0};
-    cg_places *places = NULL;
-    if (cg_recording_load(tracks->recording, frame, CG_CENTRES_ONLY, &snapshot, error)) {
-        const cg_tissue *tissue = &snapshot.tissue;
-        tracks->kept_bytes += tissue->mesh.cells * (sizeof(int32_t) + sizeof(cg_xy));
-        places =
-            tracks->kept_bytes <= most_kept_bytes ? &tracks->kept[frame] : &tracks->spare[slot];
-        forget(places);
-        *places = (cg_places){tissue->mesh.cells, snapshot.id, snapshot.centre, tissue->box,
-                              tracks->strain ? tracks->strain[frame] : 0};
-        snapshot.id = NULL;
-        snapshot.centre = NULL;
-        for (int32_t cell = 0; cell < places->cells; cell++) {
-            const cg_wraps wraps = tissue->cell_wraps[cell];
-            places->position[cell] =
-                cg_xy_add(places->position[cell], cg_box_vector(tissue->box, wraps.i, wraps.j));
-        }
-    }
+    bool ok = cg_recording_load(tracks->recording, frame, CG_CENTRES_ONLY, &snapshot, error);
+    tracks->kept_bytes +=
+        snapshot.tissue.mesh.cells * (sizeof(int32_t) + sizeof(cg_xy) + sizeof(bool));
+    cg_places *places =
+        tracks->kept_bytes <= most_kept_bytes ? &tracks->kept[frame] : &tracks->spare[slot];
+    ok = ok && take_places(tracks->recording, &snapshot, places, error);
     cg_snapshot_destroy(&snapshot);
-    return places;
+    return ok ? places : NULL;
 }
 
-bool cg_find_displacements(const cg_places *from, const cg_places *to, cg_xy *displacement,
-                           cg_error *error)
+bool cg_find_displacements(const cg_tracks *tracks, const cg_places *from, const cg_places *to,
+                           cg_xy *displacement, cg_error *error)
 {
-    const double along_x = to->box.lx / from->box.lx, along_y = to->box.ly / from->box.ly;
-    const cg_deformation affine = {along_x, along_y, (to->strain - from->strain) * along_y};
-    if (affine.shear != 0 && fabs(along_x / along_y - 1) > 1e-6)
-        return cg_reject(error,
-                         "displacements are not defined under simple and pure shear at once, since "
-                         "the frames do not tell how the box got from one to the other");
+    cg_deformation affine;
+    if (!cg_find_affine_map(&tracks->recording->config, from->when, to->when, &affine, error))
+        return cg_blame(error, tracks->recording->path);
     cg_xy drift = {0, 0};
     int32_t shared = 0;
     for (int32_t cell = 0, other = 0; cell < from->cells; cell++) {
@@ -81,12 +87,13 @@ bool cg_find_displacements(const cg_places *from, const cg_places *to, cg_xy *di
         displacement[cell] = cg_xy_of(NAN, NAN);
         if (to->id[other] != from->id[cell])
             continue;
+        const cg_xy carried = cg_deform(affine, from->position[cell]);
         displacement[cell] =
-            cg_xy_sub(to->position[other], cg_deform(affine, from->position[cell]));
+            from->is_pinned[cell] ? cg_xy_of(0, 0) : cg_xy_sub(to->position[other], carried);
         drift = cg_xy_add(drift, displacement[cell]);
         shared++;
     }
-    for (int32_t cell = 0; cell < from->cells; cell++)
+    for (int32_t cell = 0; !from->has_pins && cell < from->cells; cell++)
         displacement[cell] = cg_xy_sub(displacement[cell], cg_xy_scale(1.0 / shared, drift));
     return true;
 }

@@ -1,19 +1,20 @@
 /* Where the cells are in one frame, unwrapped, and how far they have moved between two. */
 #pragma once
 
+#include "affine.h"
 #include "cellgpu/recording.h"
 
 typedef struct {
     int32_t cells, *id;
     cg_xy *position;
-    cg_box box;
-    double strain;
+    bool *is_pinned;
+    bool has_pins;
+    cg_box_at when;
 } cg_places;
 
 /* Frames that have been read are kept, up to a fixed amount of memory. */
 typedef struct {
     const cg_recording *recording;
-    double *strain;  /* by frame; NULL if the run has no shear */
     cg_places *kept; /* by frame */
     cg_places spare[2];
     size_t kept_bytes;
@@ -26,7 +27,12 @@ void cg_tracks_close(cg_tracks *tracks);
 /* The result lasts until the next call with the same `slot`, which is 0 or 1. */
 const cg_places *cg_tracks_at(cg_tracks *tracks, int64_t frame, int slot, cg_error *error);
 
-/* For each cell of `from`, its displacement less that of the box and less the drift. It is NaN for
- * a cell that is not in `to`. */
-bool cg_find_displacements(const cg_places *from, const cg_places *to, cg_xy *displacement,
-                           cg_error *error);
+/* For each cell of `from`, its displacement less that of the box, and less the drift unless pins
+ * hold the tissue. It is NaN for a cell that is not in `to`. */
+bool cg_find_displacements(const cg_tracks *tracks, const cg_places *from, const cg_places *to,
+                           cg_xy *displacement, cg_error *error);
+
+static inline bool cg_type_is_pinned(const cg_config *config, int32_t species)
+{
+    return species >= 0 && species < config->type_count && config->types[species].pinned;
+}

@@ -1,3 +1,4 @@
+#include <string.h>
 #include <sys/stat.h>
 
 #include "cellgpu/analysis.h"
@@ -46,13 +47,26 @@ static bool gather_files(const cg_arguments *arguments, cg_study *study, cg_erro
     return cg_study_of_files(study, paths, count, error);
 }
 
+/* Most remarks hold for every file of a study. */
+static void say_once(const char *message)
+{
+    enum { REMEMBERED = 16 };
+    static cg_error said[REMEMBERED];
+    static size_t count;
+    for (size_t k = 0; k < REMEMBERED; k++)
+        if (strcmp(said[k].message, message) == 0)
+            return;
+    cg_error_set(&said[count++ % REMEMBERED], CG_DONE, "%s", message);
+    cg_say(message);
+}
+
 static bool analyse_groups(cg_study *study, const cg_quantity *quantity,
                            cg_analysis_options options, cg_error *error)
 {
     cg_group_of_runs *groups = study->groups.items;
     bool has_gaps = false, lacks_errors = false;
     for (size_t k = 0; k < study->groups.count; k++) {
-        if (!cg_analyse(quantity, options, &groups[k], k == 0 ? cg_say : NULL, error))
+        if (!cg_analyse(quantity, options, &groups[k], say_once, error))
             return false;
         const cg_result_row *rows = groups[k].rows.items;
         for (size_t i = 0; i < groups[k].rows.count; i++) {

@@ -2,16 +2,18 @@
 
 import csv
 import io
+import itertools
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.special import j0
-from support import cellgpu, run, write_config
+from support import Trajectory, cellgpu, run, write_config
 
 FLUID = dict(cells=150, box="13 11.5 4", p0=3.9, v0=0.4, dt=0.05, steps=400, every=20)
 FREE = dict(cells=2000, ka=0, kp=0, init="random")
+WALL = "[type wall]\nfraction = 0.5\npinned = yes\nv0 = 1\n[type free]\n"
 
 
 def analyze(*arguments, **options):
@@ -131,12 +133,127 @@ def test_log_spaced_frames_use_their_own_origins_and_the_last_stage():
     assert analyze("msd", "run.h5", "--from", 4)["samples"][0] == 2
 
 
+DEFORMATIONS = {
+    "shear": "shear_rate = 0.2",
+    "ramp": "shear_rate = 0 to -1.7",
+    "oscillation": "shear_amplitude = 1.5\nshear_period = 7",
+    "pure": "pure_shear_rate = 0.02",
+    "pure ramp": "pure_shear_rate = -0.05 to 0.05",
+    "dilation": "dilation_rate = -0.05 to 0.1",
+    "density": "keep_density = yes\na0 = 1 to 0.6\ndeath_rate = 0.02",
+}
+
+
+def combinations_of_deformations():
+    for count in (1, 2, 3):
+        for names in itertools.combinations(DEFORMATIONS, count):
+            clash = {"shear", "ramp"} <= set(names) or {"pure", "pure ramp"} <= set(names)
+            if not clash:
+                yield names
+
+
+@pytest.mark.parametrize("names", combinations_of_deformations(), ids="+".join)
+def test_cells_that_only_follow_the_box_have_not_moved(names):
+    """First one deformation after the other, between two frames, and then all at once."""
+    lines = [DEFORMATIONS[name] for name in names]
+    text = "".join(
+        f"[stage {k}]\nsteps = 150\nsave = {'no' if k else 'yes'}\n{line}\n"
+        for k, line in enumerate(lines)
+    )
+    text += "[stage all]\nsteps = 600\ndt = 0.03\n" + "\n".join(lines) + "\n"
+    run(cells=100, ka=0, kp=0, v0=0, dt=0.02, every=300, text=text)
+    msd = analyze("msd", "run.h5")["msd"]
+    assert len(msd) == 3 and msd.max() < 1e-18
+    cellgpu("export", "run.h5", "-o", "cells.csv")
+    table = np.genfromtxt("cells.csv", delimiter=",", names=True, skip_header=1)
+    assert table["displacement"].max() < 1e-9
+
+
+def test_pinned_cells_are_left_out_of_motion_and_leave_no_drift_to_remove():
+    result = run(**FREE, v0=0.2, dr=2, dt=0.02, steps=2000, every=50, text=WALL)
+    is_free = result["cells/species"][0] == 1
+    squares = ((result.unwrapped()[-1] - result.unwrapped()[0]) ** 2).sum(axis=1)
+    msd = analyze("msd", "run.h5")
+    assert_close([msd["msd"][-1], result["msd"][-1]], squares[is_free].mean())
+    assert msd["stderr"].count("pinned cells are left out") == 1
+    assert_close(
+        analyze("overlap", "run.h5", "--radius", 1)["overlap"][-1], (squares[is_free] < 1).mean()
+    )
+    diffusion = analyze("diffusion", "run.h5")
+    assert diffusion["d"][0] == pytest.approx(0.01, rel=0.07)
+    assert_close(diffusion["d_over_d0"], diffusion["d"] / 0.01)
+    cellgpu("export", "run.h5", "-o", "cells.csv")
+    table = np.genfromtxt("cells.csv", delimiter=",", names=True, skip_header=1)
+    assert_close(table["displacement"], np.sqrt(squares))
+    assert not table["displacement"][~is_free].any()
+
+
+PROTOCOL = """
+[type a]
+fraction = 0.5
+p0 = 3.7
+[type b]
+[tension]
+a b = 0.1
+[stage early]
+steps = 10
+save = no
+dr = 2
+[stage late]
+steps = 20
+v0 = 0.1 to 0.2
+"""
+
+
 @pytest.mark.parametrize(
-    "keys", [dict(shear_rate=0.2), dict(pure_shear_rate=0.01), dict(dilation_rate=0.02)]
+    "old, new, difference",
+    [
+        ("p0 = 3.7", "p0 = 3.9", "[type a] p0"),
+        ("[type b]", "[type b]\nka = 2", "[type b] ka"),
+        ("[type b]", "[type c]\nfraction = 0.1\n[type b]", "[type c]"),
+        ("a b = 0.1", "a b = 0.2", "[tension] a b"),
+        ("a b = 0.1", "", "[tension] a b"),
+        ("to 0.2", "to 0.3", "cells.v0"),
+        (" to 0.2", "", "cells.v0"),
+        ("steps = 20", "steps = 30", "run.steps"),
+        ("steps = 10", "steps = 15", "run.steps of [stage early]"),
+        ("dr = 2", "dr = 2 to 3", "cells.dr of [stage early]"),
+        ("[stage late]", "[stage more]\nsteps = 5\n[stage late]", "the number of earlier stages"),
+        ("a b = 0.1", "b a = 1e-1", None),
+        ("p0 = 3.7", "p0 = 3.70", None),
+        ("save = no", "save = yes", None),
+    ],
 )
-def test_cells_that_only_follow_the_box_have_not_moved(keys):
-    run(cells=100, ka=0, kp=0, v0=0, steps=2000, every=250, **keys)
-    assert analyze("msd", "run.h5")["msd"].max() < 1e-18
+def test_files_that_are_no_replicas_are_averaged_with_a_warning(old, new, difference):
+    run("a.h5", cells=30, text=PROTOCOL)
+    run("b.h5", cells=30, seed=2, text=PROTOCOL.replace(old, new))
+    for names in [("a.h5", "b.h5"), ("b.h5", "a.h5")]:
+        notes = analyze("means", *names)["stderr"]
+        assert f"differ in {difference}," in notes if difference else "warning" not in notes
+        assert notes.count("[stage late] has a ramp") == 1
+
+
+def test_the_means_of_a_summary_stay_within_the_last_stage():
+    text = "[stage a]\nsteps = 80\np0 = 3.2\n[stage b]\nsteps = 20\n[sweep]\ncells.v0 = 0.1\n"
+    cellgpu("sweep", write_config(cells=30, every=10, text=text), "-o", "study")
+    (row,) = csv.DictReader(Path("study/summary.csv").read_text().splitlines())
+    energy = Trajectory(Path("study", row["file"]))["energy"]
+    assert row["frames_averaged"] == "2"
+    assert_close(float(row["energy_per_cell"]), energy[-2:].mean() / 30)
+
+
+def test_the_next_stages_first_row_is_no_part_of_the_stress_autocorrelation():
+    text = "[stage a]\nsteps = 31\n[stage b]\nsteps = 10\n"
+    stress = run(cells=30, scalars_every=10, text=text).scalars["stress_xy"][:4]
+    expected = np.correlate(stress, stress, "full")[3:] / [4, 3, 2, 1]
+    assert_close(analyze("stress", "run.h5", "--stage", "a")["correlation"], expected)
+
+
+def test_a_box_that_follows_its_population_has_no_modulus():
+    keys = dict(dynamics="brownian", temperature=0.01, division_rate=0.5, keep_density="yes")
+    run(cells=30, steps=100, scalars_every=10, **keys)
+    found = analyze("stress", "run.h5")
+    assert np.isnan(found["modulus"]).all() and "a fixed box" in found["stderr"]
 
 
 def test_motion_follows_the_survivors_by_id():
@@ -289,7 +406,9 @@ def test_without_gnuplot_the_table_is_still_printed():
         (dict(steps=0), ["msd"], "a time origin and a later frame"),
         (dict(fields="-image"), ["msd"], "need the field image"),
         (dict(dynamics="fire"), ["msd"], "this stage minimises"),
-        (dict(shear_rate=0.1, pure_shear_rate=0.1), ["msd"], "simple and pure shear at once"),
+        (dict(text="[type a]\npinned = yes\n"), ["msd"], "all its cells are pinned"),
+        (dict(text=WALL, fields="-species"), ["msd"], "needs the field species"),
+        (dict(dynamics="fire", steps=7000, every=0, scalars_every=7), ["stress"], "evenly spaced"),
         (dict(model="avm", fields="-vertices"), ["psi6"], "vertices and connectivity"),
     ],
 )
