@@ -1,12 +1,13 @@
 """The file that a run writes."""
 
+import re
 from pathlib import Path
 
 import h5py
 import MDAnalysis
 import numpy as np
 import pytest
-from support import Trajectory, assert_same_bits, cellgpu, run, write_config
+from support import ROOT, Trajectory, assert_same_bits, cellgpu, run, write_config
 
 
 @pytest.mark.parametrize("model", ["spv", "avm"])
@@ -56,6 +57,20 @@ def test_mdanalysis_reads_the_box_and_the_positions(model):
         np.testing.assert_allclose(
             frame.positions, result["cells/position"][frame.frame], atol=1e-6
         )
+
+
+def test_the_manuals_recipe_masks_the_placeholders_of_a_changing_tissue():
+    result = run("growing.h5", cells=30, division_rate=0.5, death_rate=0.2, steps=200, every=50)
+    manual = (ROOT / "docs/trajectory.md").read_text()
+    examples = re.findall("```python\n(.*?)```", manual, re.S)
+    (recipe,) = [code for code in examples if "growing.h5" in code]
+    printed = []
+    exec(recipe, {"print": lambda *values: printed.append(values)})
+    assert len(printed) == 5 and result["cells"][0] < result["cells"][-1]
+    for frame, (count, centre) in enumerate(printed):
+        positions = result.living(frame)["cells/position"][0]
+        assert count == len(positions)
+        np.testing.assert_allclose(centre, positions.mean(axis=0), atol=1e-5)
 
 
 def test_the_saved_config_repeats_the_run():
