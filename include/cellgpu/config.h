@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdio.h>
+#include <string.h>
 
 #include "cellgpu/engine.h"
 #include "cellgpu/fields.h"
@@ -165,6 +166,44 @@ typedef enum {
     CG_VALUE_PATH,
 } cg_value_kind;
 
+/* What must hold, for one type in one stage, if a key is to have an effect there. */
+typedef enum {
+    CG_IF_GENERATED,
+    CG_IF_FILE,
+    CG_IF_FRAMES,
+    CG_IF_CHANCE,
+    CG_IF_SPV,
+    CG_IF_AVM,
+    CG_IF_ACTIVE,
+    CG_IF_FRICTION,
+    CG_IF_THERMAL,
+    CG_IF_MOBILE,
+    CG_IF_BATH,
+    CG_IF_NVT,
+    CG_IF_FIRE,
+    CG_IF_UNPINNED,
+    CG_IF_DIRECTORS,
+    CG_IF_PERIMETER,
+    CG_IF_SPREAD,
+    CG_IF_OSCILLATION,
+    CG_IF_INCREMENT,
+    CG_IF_SECOND_MINIMUM,
+    CG_IF_GROWTH,
+    CG_IF_TURNOVER,
+    CG_IF_CENSUS,
+    CG_IF_AREA_CHANGES,
+    CG_IF_SAVED,
+    CG_IF_ORIGINS,
+    CG_IF_SECOND_ORIGIN,
+    CG_CONDITION_COUNT
+} cg_condition;
+
+/* A set of conditions, as bits. */
+typedef uint32_t cg_conditions;
+
+/* Each completes "the key needs". */
+extern const char *const cg_condition_names[CG_CONDITION_COUNT];
+
 typedef struct {
     const char *section, *name;
     const char *fallback; /* the default, as a user would write it, or NULL */
@@ -175,6 +214,8 @@ typedef struct {
     const char *const *choices; /* ends in NULL */
     bool may_change;            /* when a run is resumed */
     enum { CG_STAGE_MAY_NOT_SET, CG_STAGE_MAY_SET, CG_STAGE_MAY_RAMP } in_stage;
+    cg_conditions needs;      /* to have an effect */
+    cg_conditions ramp_needs; /* besides, for a ramp to have one */
 } cg_key;
 
 extern const cg_key cg_keys[CG_KEY_COUNT];
@@ -230,6 +271,11 @@ bool cg_config_set(cg_config *config, cg_key_id key, const char *text, const cha
 static inline bool cg_config_is_given(const cg_config *config, cg_key_id key)
 {
     return config->setting[key].place != NULL;
+}
+
+static inline bool cg_is_from_command_line(const cg_setting *setting)
+{
+    return setting->place && strncmp(setting->place, "--set ", strlen("--set ")) == 0;
 }
 
 /* Prefixes the error with the place where the key was set, and returns false. */

@@ -10,6 +10,7 @@
 #include "cellgpu/text.h"
 
 #include "cli.h"
+#include "warnings.h"
 
 static void print_needs(const cg_config *config)
 {
@@ -68,7 +69,8 @@ static bool check_sweep(const cg_config *base, const char *output, cg_error *err
     const cg_path folder = output ? cg_path_with(output, "") : cg_path_stem(base->path);
     cg_sweep sweep;
     cg_config first = {0};
-    bool ok = cg_sweep_plan(&sweep, base, folder.text, error) &&
+    bool ok = cg_sweep_read(&sweep, base, folder.text, cg_say, error) &&
+              cg_check_and_warn_of_sweep(&sweep, error) &&
               cg_sweep_config(&sweep, 0, &first, error);
     if (ok)
         printf("; the first of a sweep of %" PRId64 " points\n", sweep.points);

@@ -50,6 +50,13 @@ void cg_print_command_help(const cg_command *command)
     printf("\nExamples:\n%s", command->examples);
 }
 
+static void print_needs(const char *who, cg_conditions needs)
+{
+    for (int condition = 0; condition < CG_CONDITION_COUNT; condition++)
+        if (needs >> condition & 1)
+            printf("%20s ;   %sneeds %s\n", "", who, cg_condition_names[condition]);
+}
+
 /* docs/config.md quotes this, and a test keeps the two equal. */
 static void print_config_reference(void)
 {
@@ -60,6 +67,8 @@ static void print_config_reference(void)
         snprintf(line, sizeof line, "%s%s = %s", key->fallback ? "" : "; ", key->name,
                  key->fallback ? key->fallback : "");
         printf("%-20s ; %s\n%20s ;   %s\n", line, cg_key_describe(key).text, "", key->help);
+        print_needs("", key->needs);
+        print_needs("a ramp ", key->ramp_needs);
     }
     puts("\n; Fields (* saved by default):");
     for (const cg_field_info *field = cg_field_table; field < cg_field_table + CG_FIELD_COUNT;

@@ -1,12 +1,16 @@
 /* The values of options. */
+#include "cellgpu/doubts.h"
 #include "cellgpu/text.h"
 #include "cli.h"
+#include "warnings.h"
 
 static bool read_number(const cg_arguments *arguments, cg_option_id id, cg_key key, void *value,
                         cg_error *error)
 {
     const cg_path name = cg_path_with("--", cg_options[id].name);
     key.name = name.text;
+    if (arguments->option[id] && key.kind == CG_VALUE_COUNT)
+        cg_warn_of_counts(NULL, name.text, arguments->option[id], cg_say);
     return !arguments->option[id] || cg_key_parse(&key, arguments->option[id], value, error);
 }
 
@@ -59,5 +63,5 @@ bool cg_load_arguments(const cg_arguments *arguments, cg_config *config, cg_erro
     if (config->sweep.count > 0)
         return true;
     return (!output || cg_config_set(config, CG_KEY_FILE, output, "-o", error)) &&
-           cg_config_complete(config, error);
+           cg_config_complete(config, error) && cg_warn_of_run(config, error);
 }

@@ -59,7 +59,7 @@ bool cg_config_complete(cg_config *config, cg_error *error)
         !cg_check_stages(config, error))
         return false;
     if (config->init == CG_INIT_FILE) {
-        const bool overridden = strncmp(config->setting[CG_KEY_INIT].place, "--set ", 6) == 0;
+        const bool overridden = cg_is_from_command_line(&config->setting[CG_KEY_INIT]);
         if (!resolve_init_path(config, path, overridden, error))
             return false;
     }

@@ -16,6 +16,17 @@ bool cg_type_overrules(const cg_cell_type *type, const cg_stage_plan *stage, cg_
 /* The stage's population if it stopped no type's own rate. */
 cg_population_plan cg_unstopped_population(const cg_config *config, const cg_stage_plan *stage);
 
+/* The conditions that hold for a type throughout the run, and those that hold for it in one stage.
+ */
+cg_conditions cg_conditions_of_type(const cg_config *config, int type);
+cg_conditions cg_conditions_in_stage(const cg_config *config, const cg_stage_plan *stage, int type);
+
+/* A config with no [type] section has one kind of cell: types[0], which is blank. */
+static inline int cg_kinds_of_cell(const cg_config *config)
+{
+    return config->type_count ? config->type_count : 1;
+}
+
 /* Refuses values that do not go together. The stages must be resolved. */
 bool cg_check_stages(const cg_config *config, cg_error *error);
 

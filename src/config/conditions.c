@@ -1,0 +1,178 @@
+/* Which of the conditions in the table of keys a config meets. What only the start's file could
+ * tell is taken to hold, so that a value is never wrongly said to have no effect. */
+#include "cellgpu/text.h"
+#include "sections.h"
+
+const char *const cg_condition_names[CG_CONDITION_COUNT] = {
+    [CG_IF_GENERATED] = "a start that is not a file",
+    [CG_IF_FILE] = "a start from a file",
+    [CG_IF_FRAMES] = "a start from a file that has frames",
+    [CG_IF_CHANCE] = "something random in the start or the dynamics",
+    [CG_IF_SPV] = "model = spv",
+    [CG_IF_AVM] = "model = avm",
+    [CG_IF_ACTIVE] = "dynamics = active",
+    [CG_IF_FRICTION] = "dynamics = active, brownian or langevin",
+    [CG_IF_THERMAL] = "dynamics = brownian, langevin or nvt, or an nve that takes over no momenta",
+    [CG_IF_MOBILE] = "a mobility above 0, if the dynamics is brownian",
+    [CG_IF_BATH] = "dynamics = brownian, langevin or nvt",
+    [CG_IF_NVT] = "dynamics = nvt",
+    [CG_IF_FIRE] = "dynamics = fire",
+    [CG_IF_UNPINNED] = "cells that are not pinned",
+    [CG_IF_DIRECTORS] = "directors that propel cells (v0 above 0) or are saved",
+    [CG_IF_PERIMETER] = "a kp above 0",
+    [CG_IF_SPREAD] = "an a0_spread",
+    [CG_IF_OSCILLATION] = "a shear_amplitude",
+    [CG_IF_INCREMENT] = "a shear_increment",
+    [CG_IF_SECOND_MINIMUM] = "more steps than increment_every",
+    [CG_IF_GROWTH] = "a growth_rate",
+    [CG_IF_TURNOVER] = "a rate of division, death or growth, or a t2_area",
+    [CG_IF_CENSUS] = "a check_every from 1 to the number of steps",
+    [CG_IF_AREA_CHANGES] = "division, death, growth, or an a0 that changes",
+    [CG_IF_SAVED] = "save = yes",
+    [CG_IF_ORIGINS] = "origins above 1",
+    [CG_IF_SECOND_ORIGIN] = "more steps than origin_every",
+};
+
+static cg_conditions as_bits(const bool holds[CG_CONDITION_COUNT])
+{
+    cg_conditions bits = 0;
+    for (int condition = 0; condition < CG_CONDITION_COUNT; condition++)
+        bits |= (cg_conditions)holds[condition] << condition;
+    return bits;
+}
+
+static bool is_ever_positive(const cg_stage_plan *stage, cg_key_id key)
+{
+    return cg_real_value(&stage->values, key) > 0 || cg_last_value(stage, key) > 0;
+}
+
+static bool may_be_positive(const cg_config *config, const cg_stage_plan *stage, int type,
+                            cg_parameter which)
+{
+    const cg_cell_type *own = &config->types[type];
+    return config->init == CG_INIT_FILE ||
+           (own->sets[which] ? own->parameter[which] > 0
+                             : is_ever_positive(stage, CG_KEY_FIRST_PARAMETER + which));
+}
+
+static bool is_propelled(const cg_config *config, const cg_stage_plan *stage, int type)
+{
+    return stage->values.dynamics.kind == CG_ACTIVE && !config->types[type].pinned &&
+           may_be_positive(config, stage, type, CG_V0);
+}
+
+/* A director acts in later stages too, and by alignment on those of other cells. */
+static bool directors_count(const cg_config *config, int type)
+{
+    bool own = false, others = false, aligns = false;
+    for (size_t i = 0; !own && i < config->stage_count; i++) {
+        const cg_stage_plan *stage = &config->stages[i];
+        const cg_dynamics *d = &stage->values.dynamics;
+        own = is_propelled(config, stage, type);
+        aligns |= cg_is_used(d, &d->neighbour_alignment);
+        for (int other = 0; other < config->type_count; other++)
+            others |= is_propelled(config, stage, other);
+    }
+    return own || (others && aligns) || cg_has_field(config->fields, CG_FIELD_DIRECTOR);
+}
+
+static bool has_spread(const cg_config *config, int type)
+{
+    return (config->type_count ? config->types[type].a0_spread : config->a0_spread) > 0;
+}
+
+static bool has_turnover(const cg_dynamics *dynamics)
+{
+    cg_population_plan unsuspended = dynamics->population;
+    unsuspended.check_every = 1;
+    return cg_population_changes(&unsuspended);
+}
+
+static bool has_census(const cg_config *stage)
+{
+    const int64_t every = stage->dynamics.population.check_every;
+    return every > 0 && every <= stage->steps;
+}
+
+/* A jump of a0 between two stages counts for both, since both must keep the density. */
+static bool area_changes(const cg_config *config, const cg_stage_plan *stage)
+{
+    bool changes = stage->ramp[CG_KEY_A0] ||
+                   (has_census(&stage->values) && has_turnover(&stage->values.dynamics));
+    if (stage > config->stages && stage[-1].values.dynamics.population.keep_density)
+        changes |= cg_last_value(stage - 1, CG_KEY_A0) != stage->values.parameter[CG_A0];
+    if (stage + 1 < config->stages + config->stage_count &&
+        stage[1].values.dynamics.population.keep_density)
+        changes |= cg_last_value(stage, CG_KEY_A0) != stage[1].values.parameter[CG_A0];
+    return changes;
+}
+
+static bool has_bath(const cg_dynamics *d)
+{
+    return d->kind == CG_BROWNIAN || d->kind == CG_LANGEVIN || d->kind == CG_NVT;
+}
+
+static bool is_thermal(const cg_dynamics *d)
+{
+    return has_bath(d) || (d->kind == CG_NVE && d->starts_from_rest);
+}
+
+static bool has_noise(const cg_stage_plan *stage)
+{
+    const cg_dynamics *d = &stage->values.dynamics;
+    return (is_thermal(d) && is_ever_positive(stage, CG_KEY_TEMPERATURE)) ||
+           cg_population_changes(&d->population);
+}
+
+static bool has_chance(const cg_config *config)
+{
+    bool has = config->init == CG_INIT_RELAXED || config->init == CG_INIT_RANDOM;
+    for (int type = 0; type < cg_kinds_of_cell(config); type++)
+        has = has || config->types[type].fraction > 0 || has_spread(config, type) ||
+              directors_count(config, type);
+    for (size_t i = 0; i < config->stage_count; i++)
+        has = has || has_noise(&config->stages[i]);
+    return has;
+}
+
+cg_conditions cg_conditions_of_type(const cg_config *config, int type)
+{
+    const bool is_file = config->init == CG_INIT_FILE;
+    return as_bits((const bool[CG_CONDITION_COUNT]){
+        [CG_IF_GENERATED] = !is_file,
+        [CG_IF_FILE] = is_file,
+        [CG_IF_FRAMES] = is_file && !cg_has_suffix(config->setting[CG_KEY_INIT].text, ".obj"),
+        [CG_IF_CHANCE] = has_chance(config),
+        [CG_IF_SPV] = config->model == CG_SPV,
+        [CG_IF_AVM] = config->model == CG_AVM,
+        [CG_IF_UNPINNED] = !config->types[type].pinned,
+        [CG_IF_DIRECTORS] = directors_count(config, type),
+        [CG_IF_SPREAD] = has_spread(config, type),
+    });
+}
+
+cg_conditions cg_conditions_in_stage(const cg_config *config, const cg_stage_plan *stage, int type)
+{
+    const cg_config *values = &stage->values;
+    const cg_dynamics *d = &values->dynamics;
+    return as_bits((const bool[CG_CONDITION_COUNT]){
+        [CG_IF_ACTIVE] = d->kind == CG_ACTIVE,
+        [CG_IF_FRICTION] = d->kind == CG_ACTIVE || d->kind == CG_BROWNIAN || d->kind == CG_LANGEVIN,
+        [CG_IF_THERMAL] = is_thermal(d),
+        [CG_IF_MOBILE] = d->kind != CG_BROWNIAN || is_ever_positive(stage, CG_KEY_MOBILITY),
+        [CG_IF_BATH] = has_bath(d),
+        [CG_IF_NVT] = d->kind == CG_NVT,
+        [CG_IF_FIRE] = d->kind == CG_FIRE,
+        [CG_IF_PERIMETER] = may_be_positive(config, stage, type, CG_KP),
+        [CG_IF_OSCILLATION] = d->deform.shear_amplitude != 0,
+        [CG_IF_INCREMENT] = d->deform.shear_increment != 0,
+        [CG_IF_SECOND_MINIMUM] = values->steps > d->deform.increment_every,
+        [CG_IF_GROWTH] = d->population.of_type[type].growth_rate > 0,
+        [CG_IF_TURNOVER] = has_turnover(d),
+        [CG_IF_CENSUS] = has_census(values),
+        [CG_IF_AREA_CHANGES] = area_changes(config, stage),
+        [CG_IF_SAVED] = values->save,
+        [CG_IF_ORIGINS] = values->origins > 1,
+        [CG_IF_SECOND_ORIGIN] = values->steps > values->origin_every,
+    });
+}
