@@ -4,6 +4,7 @@
 #include "capacity.h"
 #include "cellgpu/text.h"
 #include "stop.h"
+#include "warnings.h"
 #include "workers.h"
 
 static bool parse_shard(const char *text, cg_shard *shard, cg_error *error)
@@ -50,7 +51,7 @@ static bool write_slurm_script(const cg_sweep *sweep, const cg_arguments *argume
 {
     enum { USUAL_ARRAY_LIMIT = 1000 };
     const char *const *option = arguments->option;
-    if (!cg_sweep_check(sweep, error))
+    if (!cg_check_and_warn_of_sweep(sweep, error))
         return false;
     const int64_t per_job =
         sweep->base->hardware.device.kind == CG_DEVICE_CUDA ? cg_points_per_gpu(sweep) : 1;
@@ -59,11 +60,9 @@ static bool write_slurm_script(const cg_sweep *sweep, const cg_arguments *argume
     request.jobs = request.jobs < USUAL_ARRAY_LIMIT ? request.jobs : USUAL_ARRAY_LIMIT;
     if (option[CG_OPTION_SHARD])
         return cg_reject(error, "--slurm chooses the shards; set their number with --jobs");
-    if (option[CG_OPTION_JOBS] && !(cg_parse_count(option[CG_OPTION_JOBS], &request.jobs) &&
-                                    request.jobs >= 1 && request.jobs <= sweep->points))
-        return cg_reject(error, "--jobs must be from 1 to %" PRId64 ", the number of points",
-                         sweep->points);
-    if (!read_time_limit(option[CG_OPTION_WALLTIME], &request.seconds, error))
+    if (!cg_option_count(arguments, CG_OPTION_JOBS, 1, (double)sweep->points, &request.jobs,
+                         error) ||
+        !read_time_limit(option[CG_OPTION_WALLTIME], &request.seconds, error))
         return false;
 
     const cg_path path = cg_path_with(sweep->folder, "/job.sh");
@@ -103,7 +102,7 @@ static bool run_points(const cg_sweep *sweep, const cg_arguments *arguments, cg_
         return cg_reject(error, "--overwrite and --jobs go with --slurm; to start a sweep afresh, "
                                 "remove its folder");
     /* Whoever recorded the sweep has checked all its points, so no task need do that again. */
-    if (!((is_task && is_recorded) || cg_sweep_check(sweep, error)) ||
+    if (!((is_task && is_recorded) || cg_check_and_warn_of_sweep(sweep, error)) ||
         !parse_shard(option[CG_OPTION_SHARD], &shard, error) ||
         !cg_folder_create(sweep->folder, error))
         return false;

@@ -113,11 +113,6 @@ bool cg_sweep_check(const cg_sweep *sweep, cg_error *error)
     return ok;
 }
 
-bool cg_sweep_plan(cg_sweep *sweep, const cg_config *base, const char *folder, cg_error *error)
-{
-    return cg_sweep_read(sweep, base, folder, NULL, error) && cg_sweep_check(sweep, error);
-}
-
 void cg_sweep_destroy(cg_sweep *sweep)
 {
     for (size_t axis = 0; axis < sweep->axis_count; axis++)
