@@ -41,6 +41,13 @@ void cg_sweep_destroy(cg_sweep *sweep);
 /* Checks the config of every point. */
 bool cg_sweep_check(const cg_sweep *sweep, cg_error *error);
 
+/* Reads and checks, with no warnings. */
+static inline bool cg_sweep_plan(cg_sweep *sweep, const cg_config *base, const char *folder,
+                                 cg_error *error)
+{
+    return cg_sweep_read(sweep, base, folder, NULL, error) && cg_sweep_check(sweep, error);
+}
+
 /* The axis that sweeps this key, or -1. */
 int cg_sweep_find_axis(const cg_sweep *sweep, cg_key_id key);
 
