@@ -81,9 +81,12 @@ static cg_h5 opened(hid_t file, const char *doing, cg_status blame, cg_error *er
 cg_h5 cg_h5_create(const char *path, cg_h5_format format, cg_error *error)
 {
     const hid_t access = access_list(format);
-    const cg_h5 h5 =
+    cg_h5 h5 =
         opened(H5Fcreate(path, H5F_ACC_EXCL, H5P_DEFAULT, access), "create", CG_FAILED, error);
     cg_h5_release(access);
+    cg_ordered_state *driver = cg_h5_driver(&h5);
+    if (driver)
+        driver->is_draft = format == CG_H5_CHECKSUMMED;
     return h5;
 }
 

@@ -22,7 +22,8 @@ typedef struct {
     bool ragged; /* a series is as wide as its widest row, and the others end in -1 or 0.0 */
 } cg_h5_shape;
 
-/* Plain h5py refuses a checksummed file whose writer died. */
+/* Plain h5py refuses a checksummed file whose writer died, so that format is for files that are
+ * written once, as drafts. */
 typedef enum { CG_H5_PLAIN, CG_H5_CHECKSUMMED } cg_h5_format;
 
 cg_h5 cg_h5_create(const char *path, cg_h5_format format, cg_error *error);
@@ -51,7 +52,7 @@ void cg_h5_add_array(cg_h5 *h5, const char *path, hid_t type, const void *values
 /* A dataset that grows along its first dimension, whose size in `shape` is ignored. */
 hid_t cg_h5_add_series(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, int compression);
 hid_t cg_h5_open_series(cg_h5 *h5, const char *path);
-/* Drops all but the first `rows` rows, and flushes. */
+/* Drops all but the first `rows` rows, and flushes. Only a ragged shape keeps the series' width. */
 void cg_h5_resize(cg_h5 *h5, hid_t series, cg_h5_shape shape, hsize_t rows);
 /* One row, or as many as the first size of `shape`. */
 void cg_h5_append(cg_h5 *h5, hid_t series, hid_t type, cg_h5_shape shape, hsize_t row,

@@ -102,7 +102,8 @@ static haddr_t allocate(H5FD_t *self, H5FD_mem_t type, hid_t transfer_list, hsiz
     ordered_file *file = (ordered_file *)self;
     const haddr_t room = PAGE - file->end % PAGE;
     const hsize_t full_size = type == H5FD_MEM_OHDR && size <= PAGE / 2 ? size + PAGE / 2 : size;
-    if ((type != H5FD_MEM_DRAW || size == PAGE) && full_size > room && size <= PAGE)
+    const bool is_metadata = type != H5FD_MEM_DRAW || size == PAGE;
+    if (!file->state.is_draft && is_metadata && full_size > room && size <= PAGE)
         file->end += room;
     file->end += size;
     return file->end - size;
@@ -167,6 +168,16 @@ static int turn_of(const ordered_file *file, H5FD_mem_t type, haddr_t address, c
     return file->state.is_shortening ? SHORTER_LENGTHS : HEADERS;
 }
 
+static bool is_unchanged(H5FD_t *self, haddr_t address, size_t size, const void *bytes)
+{
+    void *old = malloc(size);
+    const bool same = old &&
+                      read_bytes(self, H5FD_MEM_DRAW, H5P_DEFAULT, address, size, old) >= 0 &&
+                      memcmp(old, bytes, size) == 0;
+    free(old);
+    return same;
+}
+
 /* New values need not wait, since nothing points to them yet. */
 static herr_t write_bytes(H5FD_t *self, H5FD_mem_t type, hid_t transfer_list, haddr_t address,
                           size_t size, const void *bytes)
@@ -177,6 +188,9 @@ static herr_t write_bytes(H5FD_t *self, H5FD_mem_t type, hid_t transfer_list, ha
         write_now(file, address, size, bytes);
         return 0;
     }
+    /* To narrow a series HDF5 writes all its rows again, which is too much to hold. */
+    if (type == H5FD_MEM_DRAW && is_unchanged(self, address, size, bytes))
+        return 0;
     cg_error ignored;
     const held_write held = {address, size, turn_of(file, type, address, bytes), malloc(size)};
     if (held.bytes && cg_list_append(&file->held, &held, sizeof held, &ignored)) {

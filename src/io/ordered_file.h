@@ -13,6 +13,7 @@ typedef struct {
     int descriptor;
     int failure; /* the errno of the first failed write. HDF5 is not told, as it cannot recover */
     bool is_shortening; /* to be set from one flush to the next, if only rows are dropped between */
+    bool is_draft; /* it counts only once it is whole, so it needs no padding against torn writes */
 } cg_ordered_state;
 
 /* Makes a file access list use the driver. H5Fget_vfd_handle() then gives a cg_ordered_state. */
