@@ -21,6 +21,7 @@ cg_reader cg_reader_open(const char *path, cg_error *error)
 
     /* Before any other series is looked at, since a running job lengthens this one last. */
     reader.frames = cg_h5_count_up_to(h5, steps_path, INT64_MAX);
+    reader.last_step = reader.frames > 0 ? cg_reader_step(&reader, reader.frames - 1) : -1;
     char *model = cg_h5_get_text(h5, "/parameters/system", "model");
     reader.model = model && strcmp(model, cg_model_names[CG_AVM]) == 0 ? CG_AVM : CG_SPV;
     free(model);
@@ -43,6 +44,10 @@ void cg_reader_get(cg_reader *reader, const char *element, hsize_t frame, hid_t 
     const cg_h5_shape shape = {
         1 + (rows > 0) + (columns > 1), {0, (hsize_t)rows, (hsize_t)columns}, reader->cells_change};
     cg_h5_read_row(&reader->h5, cg_path_with(element, "/value").text, type, shape, frame, values);
+    /* A run that is extended drops its closing frame, step first, and writes another in its place.
+     */
+    if (frame + 1 == reader->frames && cg_reader_step(reader, frame) != reader->last_step)
+        cg_h5_reject(&reader->h5, "its run was resumed while it was being read; try again");
 }
 
 int64_t cg_reader_step(cg_reader *reader, hsize_t frame)
@@ -114,7 +119,7 @@ bool cg_trajectory_find_end(const char *path, cg_trajectory_end *end, cg_error *
 {
     cg_reader reader = cg_reader_open(path, error);
     end->frames = (int64_t)reader.frames;
-    end->last_step = reader.frames > 0 ? cg_reader_step(&reader, reader.frames - 1) : -1;
+    end->last_step = reader.last_step;
     end->step_before_last = reader.frames > 1 ? cg_reader_step(&reader, reader.frames - 2) : -1;
     end->first_cells = (int32_t)cg_h5_get_integer(&reader.h5, "/parameters/system", "cells");
     end->config_text = cg_h5_get_text(&reader.h5, "/parameters", "config");

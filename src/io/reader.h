@@ -9,7 +9,8 @@ typedef struct cg_reader {
     cg_model model;
     int32_t cells; /* the most in any frame */
     bool cells_change;
-    hsize_t frames; /* the complete ones */
+    hsize_t frames;    /* the complete ones */
+    int64_t last_step; /* of the last of those, or -1 */
     long format_version;
 } cg_reader;
 
