@@ -170,7 +170,6 @@ typedef enum {
 typedef enum {
     CG_IF_GENERATED,
     CG_IF_FILE,
-    CG_IF_FRAMES,
     CG_IF_CHANCE,
     CG_IF_SPV,
     CG_IF_AVM,
@@ -200,6 +199,7 @@ typedef enum {
 
 /* A set of conditions, as bits. */
 typedef uint32_t cg_conditions;
+_Static_assert(CG_CONDITION_COUNT <= 32, "cg_conditions needs more bits");
 
 /* Each completes "the key needs". */
 extern const char *const cg_condition_names[CG_CONDITION_COUNT];

@@ -62,6 +62,9 @@ bool cg_load_arguments(const cg_arguments *arguments, cg_config *config, cg_erro
     cg_threads_limit(config->hardware.threads);
     if (config->sweep.count > 0)
         return true;
+    const cg_setting *file = &config->setting[CG_KEY_FILE];
+    if (output && cg_is_from_command_line(file))
+        cg_note(cg_say, "warning: %s: file has no effect, since -o overrules it", file->place);
     return (!output || cg_config_set(config, CG_KEY_FILE, output, "-o", error)) &&
            cg_config_complete(config, error) && cg_warn_of_run(config, error);
 }

@@ -1,12 +1,10 @@
 /* Which of the conditions in the table of keys a config meets. What only the start's file could
  * tell is taken to hold, so that a value is never wrongly said to have no effect. */
-#include "cellgpu/text.h"
 #include "sections.h"
 
 const char *const cg_condition_names[CG_CONDITION_COUNT] = {
     [CG_IF_GENERATED] = "a start that is not a file",
     [CG_IF_FILE] = "a start from a file",
-    [CG_IF_FRAMES] = "a start from a file that has frames",
     [CG_IF_CHANCE] = "something random in the start or the dynamics",
     [CG_IF_SPV] = "model = spv",
     [CG_IF_AVM] = "model = avm",
@@ -141,7 +139,6 @@ cg_conditions cg_conditions_of_type(const cg_config *config, int type)
     return as_bits((const bool[CG_CONDITION_COUNT]){
         [CG_IF_GENERATED] = !is_file,
         [CG_IF_FILE] = is_file,
-        [CG_IF_FRAMES] = is_file && !cg_has_suffix(config->setting[CG_KEY_INIT].text, ".obj"),
         [CG_IF_CHANCE] = has_chance(config),
         [CG_IF_SPV] = config->model == CG_SPV,
         [CG_IF_AVM] = config->model == CG_AVM,

@@ -33,7 +33,7 @@ const cg_key cg_keys[CG_KEY_COUNT] = {
     [CG_KEY_FRAME] = {"system", "frame", "-1",
         "which frame of a trajectory to start from; negative counts from the end",
         AT(frame), CG_VALUE_COUNT, -1e15, 1e15,
-        .needs = IF(FRAMES)},
+        .needs = IF(FILE)},
     [CG_KEY_BOX] = {"system", "box", NULL,
         "box vectors (Lx, 0) and (xy, Ly); by default the file's box, or one of area cells * a0",
         AT(box), CG_VALUE_BOX},

@@ -134,6 +134,67 @@ def test_set_adds_and_replaces_the_lines_of_a_sweep():
     assert "--set sweep.cells.p0=x: p0 must be" in refused.stderr
 
 
+def warnings_of(*arguments):
+    return [line for line in cellgpu(*arguments).stderr.splitlines() if line.startswith("warning")]
+
+
+def test_a_count_that_looks_like_thousands_is_said_to_be_small():
+    text = "[stage a]\noutput.every = 2.000\n[sweep]\nreplicas = 2.000\nsystem.cells = 20, 30.000"
+    config = write_config(steps="10.000", dt="0.010", p0="4.000", seed="3.0", text=text)
+    said = warnings_of("sweep", config, "--set", "output.scalars_every=5.000")
+    assert said[0] == (
+        "warning: run.ini:8: steps = 10.000 is read as 10; for thousands, write 10000"
+    )
+    assert [re.search(r"read as (\d+)", line)[1] for line in said] == ["10", "5", "2", "2", "30"]
+    assert warnings_of("export", "run/cells=20_seed=3.h5", "--frame", "1.000", "-o", "a.csv") == [
+        "warning: --frame 1.000 is read as 1; for thousands, write 1000"
+    ]
+
+
+def test_a_value_with_no_effect_is_named_once_by_every_command():
+    config = write_config(cells=20, steps=1, t1_length=0.1)
+    expected = ["warning: run.ini:12: t1_length has no effect, since it needs model = avm"]
+    assert warnings_of("run", config) == expected
+    assert warnings_of("check", config) == expected
+    for command in ["check", "sweep"]:
+        assert warnings_of(command, config, "--set", "sweep.cells.p0=3.7, 3.8") == expected
+    assert warnings_of("check", config, "--set", "sweep.system.model=spv, avm") == []
+    assert "file has no effect" in warnings_of("check", config, "--set=output.file=a", "-ob")[0]
+
+
+@pytest.mark.parametrize(
+    "text, expected",
+    [
+        ("[sweep]\nrun.thermostat_time = 1, 2", "8: thermostat_time has no effect"),
+        ("[sweep]\nrun.thermostat_time = 2, 1", "8: thermostat_time has no effect"),
+        ("[sweep]\nreplicas = 3\n[system]\ninit = square\n[cells]\nv0 = 0", "8: seed has no"),
+        ("[run]\nsteps = 5\n[stage a]\nsteps = 6", "wherever it could act, as at run.ini:10"),
+        ("[cells]\nv0 = 0\ndr = 2", "9: dr has no effect"),
+        ("[cells]\nkp = 0\np0 = 4", "9: p0 has no effect"),
+        ("[population]\ndeath_rate = 0.1\ncheck_every = 0", "8: death_rate has no effect"),
+        ("[stage a]\ndynamics = fire\nshear_increment = 0.01", "more steps than increment_every"),
+        ("[output]\nlog_frames = 2\norigins = 3", "more steps than origin_every"),
+        ("[stage a]\nsave = no\nevery = 5", "9: every has no effect"),
+        (
+            "[type a]\nfraction = 0.5\ndeath_rate = 0.1\n[type b]\n[stage c]\ndeath_rate = 0.2",
+            "12: death_rate does not reach [type a], which keeps its own from run.ini:9",
+        ),
+    ],
+    ids=lambda text: "",
+)
+def test_the_cause_of_no_effect_is_named(text, expected):
+    (said,) = warnings_of("check", write_config(text=text))
+    assert expected in said
+
+
+@pytest.mark.parametrize("example", sorted(ROOT.glob("configs/*.ini")), ids=lambda path: path.stem)
+def test_an_example_and_its_effective_config_give_no_warning(example):
+    done = cellgpu("check", example)
+    Path("effective.ini").write_text(done.stdout)
+    assert "warning" not in done.stderr
+    assert "no effect" not in cellgpu("check", "effective.ini").stderr
+
+
 def test_a_tilde_is_the_home_folder_in_every_path():
     Path("home").mkdir()
     at_home = functools.partial(cellgpu, env={"HOME": str(Path("home").resolve())})
