@@ -55,5 +55,11 @@ bool cg_recording_load(const cg_recording *recording, int64_t frame, cg_snapshot
                        cg_snapshot *snapshot, cg_error *error);
 void cg_snapshot_destroy(cg_snapshot *snapshot);
 
+bool cg_recording_has_velocities(const cg_recording *recording);
+
+/* Gives a frame's velocities to a tissue of the file's model that is still in the file's order. */
+bool cg_recording_load_momenta(const cg_recording *recording, int64_t frame, cg_tissue *tissue,
+                               cg_error *error);
+
 /* The row of the cell with this id, or -1. */
 int32_t cg_snapshot_find(const cg_snapshot *snapshot, int32_t id);

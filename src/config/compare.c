@@ -1,4 +1,6 @@
-/* Whether a config may continue a run that another began. */
+#include "cellgpu/compare.h"
+
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "sections.h"
@@ -36,7 +38,15 @@ static const char *shown(const cg_config *config, cg_key_id id)
     return config->setting[id].text ? config->setting[id].text : "unset";
 }
 
-/* Only the last stage may grow, and only if no ramp depends on its length. */
+static bool key_continues(const cg_config *now, const cg_config *before, cg_key_id id,
+                          cg_error *error)
+{
+    return same_value(now, before, id) ||
+           cg_reject(error, "%s.%s was %.200s and is now %.200s", cg_keys[id].section,
+                     cg_keys[id].name, shown(before, id), shown(now, id));
+}
+
+/* Only the last stage may change its length, and only if no ramp depends on that. */
 static bool stage_continues(const cg_stage_plan *now, const cg_stage_plan *before, bool is_last,
                             cg_error *error)
 {
@@ -45,14 +55,15 @@ static bool stage_continues(const cg_stage_plan *now, const cg_stage_plan *befor
     for (int id = 0; ok && id < CG_KEY_COUNT; id++) {
         const bool is_fixed =
             id == CG_KEY_STEPS ? !is_last || b->ramp_count > 0 : !cg_keys[id].may_change;
-        if (is_fixed && !same_value(&now->values, &before->values, id))
-            ok = cg_reject(error, "%s.%s was %.200s and is now %.200s", cg_keys[id].section,
-                           cg_keys[id].name, shown(&before->values, id), shown(&now->values, id));
+        ok = !is_fixed || key_continues(&now->values, &before->values, id, error);
     }
     bool same_ramps = a->ramp_count == b->ramp_count;
     for (int k = 0; same_ramps && k < a->ramp_count; k++)
         same_ramps = a->ramps[k].offset == b->ramps[k].offset && a->ramps[k].to == b->ramps[k].to;
     ok = ok && (same_ramps || cg_reject(error, "a ramp has changed"));
+    if (ok &&
+        memcmp(a->population.of_type, b->population.of_type, sizeof a->population.of_type) != 0)
+        ok = cg_reject(error, "a type's rate of division, death or growth has changed");
     if (!ok && now->name)
         cg_error_prefix(error, "in [stage %s], ", now->name);
     return ok;
@@ -67,24 +78,71 @@ static bool types_are_in(const cg_config *config, const cg_config *other, cg_err
         const char *type = cg_section_name(line[i].section, "type");
         if (!cg_section_name(line[i].section, "stage") &&
             (!match || strcmp(match->setting.text, line[i].setting.text) != 0 ||
-             (type && cg_config_find_type(config, type) != cg_config_find_type(other, type))))
+             (type && (strcmp(type, cg_section_name(match->section, "type")) != 0 ||
+                       cg_config_find_type(config, type) != cg_config_find_type(other, type)))))
             return cg_reject(error, "[%s] %s has changed", line[i].section, line[i].name);
     }
     return true;
 }
 
+/* The start is made from [cells], whatever the stages set: a0 sizes the box, and a value that is
+ * given replaces one from the init file. */
+static bool start_continues(const cg_config *config, const cg_config *earlier, cg_error *error)
+{
+    for (int which = 0; config->init == CG_INIT_FILE && which < CG_PARAMETER_COUNT; which++) {
+        const cg_key_id id = CG_KEY_FIRST_PARAMETER + which;
+        if (cg_config_is_given(config, id) && !cg_config_is_given(earlier, id))
+            return cg_reject(error, "cells.%s was left to the init file, and is now %.200s",
+                             cg_keys[id].name, shown(config, id));
+    }
+    return key_continues(config, earlier, CG_KEY_FIRST_PARAMETER + CG_A0, error);
+}
+
+bool cg_config_continues_at(const cg_config *config, const cg_config *earlier, int64_t step,
+                            cg_error *error)
+{
+    if (!types_are_in(config, earlier, error) || !types_are_in(earlier, config, error))
+        return false;
+    if (config->stage_count < earlier->stage_count)
+        return cg_reject(error, "a stage has been removed");
+    const size_t last = earlier->stage_count - 1;
+    for (size_t i = 0; i <= last; i++)
+        if (!stage_continues(&config->stages[i], &earlier->stages[i], i == last, error))
+            return false;
+    if (config->fields != earlier->fields || config->has_scalars != earlier->has_scalars)
+        return cg_reject(error, "the new stages need datasets that the file lacks");
+    const cg_stage_plan *stage = &config->stages[last];
+    if (stage->values.dynamics.last_step < step)
+        return cg_reject(error, "%s%s%s now ends at step %" PRId64 ", but has run to step %" PRId64,
+                         stage->name ? "[stage " : "the run", stage->name ? stage->name : "",
+                         stage->name ? "]" : "", stage->values.dynamics.last_step, step);
+    return start_continues(config, earlier, error);
+}
+
 bool cg_config_continues(const cg_config *config, const char *earlier_text, cg_error *error)
 {
     cg_config earlier;
-    bool ok = cg_config_parse(&earlier, earlier_text, error) &&
-              types_are_in(config, &earlier, error) && types_are_in(&earlier, config, error) &&
-              (config->stage_count >= earlier.stage_count ||
-               cg_reject(error, "a stage has been removed"));
-    for (size_t i = 0; ok && i < earlier.stage_count; i++)
-        ok = stage_continues(&config->stages[i], &earlier.stages[i], i + 1 == earlier.stage_count,
-                             error);
-    if (ok && (config->fields != earlier.fields || config->has_scalars != earlier.has_scalars))
-        ok = cg_reject(error, "the new stages need datasets that the file lacks");
+    const bool ok = cg_config_parse(&earlier, earlier_text, error) &&
+                    cg_config_continues_at(config, &earlier, 0, error);
     cg_config_destroy(&earlier);
     return ok;
+}
+
+bool cg_config_reads_the_same(const cg_config *a, const cg_config *b)
+{
+    cg_config renamed = *b;
+    renamed.setting[CG_KEY_FILE] = a->setting[CG_KEY_FILE];
+    cg_error ignored;
+    char *text_a = cg_config_text(a, &ignored), *text_b = cg_config_text(&renamed, &ignored);
+    const bool same = text_a && text_b && strcmp(text_a, text_b) == 0;
+    free(text_a);
+    free(text_b);
+    return same;
+}
+
+void cg_config_leave_to_init(cg_config *config, cg_parameter which)
+{
+    cg_setting *setting = &config->setting[CG_KEY_FIRST_PARAMETER + which];
+    free(setting->text);
+    setting->text = NULL;
 }

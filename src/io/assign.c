@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "cellgpu/compare.h"
 #include "cellgpu/polygons.h"
 #include "kernels/lanes/noise.h"
 
@@ -93,28 +94,14 @@ static bool choose_types(const cg_config *config, cg_tissue *tissue, cg_error *e
     return true;
 }
 
-static bool settle_species(const cg_config *config, cg_tissue *tissue, cg_notes notes,
-                           cg_error *error)
+static void warn_of_empty_types(const cg_config *config, const cg_tissue *tissue, cg_notes notes)
 {
-    int32_t highest = 0, lowest = 0, count[CG_MOST_TYPES] = {0};
-    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
-        highest = tissue->species[cell] > highest ? tissue->species[cell] : highest;
-        lowest = tissue->species[cell] < lowest ? tissue->species[cell] : lowest;
-    }
-    if (lowest < 0 || highest >= config->type_count)
-        return cg_reject(
-            error, "the start has cells of type %d, but the [type] sections count from 0 to %d",
-            lowest < 0 ? lowest : highest, config->type_count - 1);
-    if (highest > 0)
-        cg_note(notes, "the cells keep the types that the file gives them");
-    else if (!choose_types(config, tissue, error))
-        return false;
+    bool has_cells[CG_MOST_TYPES] = {false};
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
-        count[tissue->species[cell]]++;
+        has_cells[tissue->species[cell]] = true;
     for (int type = 0; type < config->type_count; type++)
-        if (count[type] == 0)
+        if (!has_cells[type])
             cg_note(notes, "warning: no cell is of type %s", config->types[type].name);
-    return true;
 }
 
 /* A normal spread is cut off, so that no preferred area is negative. */
@@ -130,42 +117,111 @@ static double area_factor(const cg_config *config, int32_t id, double spread)
     return 1 + fmax(-0.9, fmin(0.9, spread * normal[0]));
 }
 
-static bool assign_parameter(const cg_config *config, cg_tissue *tissue, cg_parameter which,
-                             cg_error *error)
+static const cg_cell_type *type_of(const cg_config *config, const cg_tissue *tissue, int32_t cell)
 {
-    if (!cg_config_varies(config, which) || tissue->parameter[which].per_cell)
-        return true;
+    return config->type_count ? &config->types[tissue->species[cell]] : NULL;
+}
+
+static double spread_of(const cg_config *config, const cg_cell_type *type, cg_parameter which)
+{
+    return which != CG_A0 ? 0 : type ? type->a0_spread : config->a0_spread;
+}
+
+/* The value of a cell's type, or else `usual`, with the cell's share of any spread. */
+static double value_for(const cg_config *config, const cg_tissue *tissue, int32_t cell,
+                        cg_parameter which, double usual)
+{
+    const cg_cell_type *type = type_of(config, tissue, cell);
+    const double value = type && type->sets[which] ? type->parameter[which] : usual;
+    const double spread = spread_of(config, type, which);
+    return spread > 0 ? value * area_factor(config, tissue->mesh.cell_id[cell], spread) : value;
+}
+
+static bool assign_values(const cg_config *config, cg_tissue *tissue, cg_parameter which,
+                          cg_error *error)
+{
     if (!cg_tissue_vary(tissue, which, error))
         return false;
-    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
-        const cg_cell_type *type =
-            config->type_count ? &config->types[tissue->species[cell]] : NULL;
-        double *value = &tissue->parameter[which].per_cell[cell];
-        if (type && type->sets[which])
-            *value = type->parameter[which];
-        if (which == CG_A0)
-            *value *= area_factor(config, tissue->mesh.cell_id[cell],
-                                  type ? type->a0_spread : config->a0_spread);
-    }
+    double *value = tissue->parameter[which].per_cell;
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+        value[cell] = value_for(config, tissue, cell, which, value[cell]);
     return true;
 }
 
-bool cg_assign_types(const cg_config *config, cg_tissue *tissue, cg_notes notes, cg_error *error)
+/* What became of one parameter of the init file. */
+typedef struct {
+    int32_t replaced, kept;
+    bool overrules_cells, overrules_spread, keeps_usual_value;
+    bool overrules_type[CG_MOST_TYPES];
+} outcome;
+
+static outcome merge_values(const cg_config *config, cg_tissue *tissue, cg_parameter which,
+                            const uint8_t *origins)
 {
-    if (config->type_count > 0 && !settle_species(config, tissue, notes, error))
-        return cg_blame(error, config->path);
+    const bool is_given = cg_config_is_given(config, CG_KEY_FIRST_PARAMETER + which);
+    const double usual = config->parameter[which];
+    outcome result = {0};
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
+        const cg_cell_type *type = type_of(config, tissue, cell);
+        const bool type_sets = type && type->sets[which];
+        const cg_value_origin origin = origins ? origins[tissue->mesh.cell_id[cell]] : CG_OWN_VALUE;
+        double *value = &tissue->parameter[which].per_cell[cell];
+        const double old = *value;
+        const bool takes_usual = origin == CG_USUAL_VALUE && is_given;
+        if (origin != CG_OWN_VALUE)
+            *value = value_for(config, tissue, cell, which, takes_usual ? usual : old);
+        else if (type_sets)
+            result.overrules_type[tissue->species[cell]] = true;
+        result.replaced += *value != old;
+        result.kept += origin == CG_OWN_VALUE || (*value == old && !type_sets && !takes_usual);
+        result.overrules_spread |= origin == CG_OWN_VALUE && spread_of(config, type, which) > 0;
+        if (!type_sets && !takes_usual && old != usual) {
+            result.overrules_cells |= is_given;
+            result.keeps_usual_value |= origin == CG_USUAL_VALUE;
+        }
+    }
+    return result;
+}
+
+static void note_outcome(const cg_config *config, const outcome *result, int32_t cells,
+                         const char *name, cg_notes notes)
+{
+    if (result->replaced > 0)
+        cg_note(notes, "the config's %s replaces the file's in %d cells", name, result->replaced);
+    char who[32] = "each cell its";
+    if (result->kept < cells)
+        snprintf(who, sizeof who, "%d cells their", result->kept);
+    if (result->kept > 0)
+        cg_note(notes, "%sthe file gives %s own %s%s", result->overrules_cells ? "warning: " : "",
+                who, name, result->overrules_cells ? ", which overrules the one in [cells]" : "");
+    for (int type = 0; type < config->type_count; type++)
+        if (result->overrules_type[type])
+            cg_note(
+                notes,
+                "warning: %s in [type %s] has no effect on cells that have their own from the file",
+                name, config->types[type].name);
+    if (result->overrules_spread)
+        cg_note(notes,
+                "warning: a0_spread has no effect on cells that have their own a0 from the file");
+}
+
+bool cg_assign_types(cg_config *config, cg_tissue *tissue, const cg_inheritance *inheritance,
+                     cg_notes notes, cg_error *error)
+{
+    if (config->type_count > 0) {
+        if (!inheritance->has_types && !choose_types(config, tissue, error))
+            return cg_blame(error, config->path);
+        warn_of_empty_types(config, tissue, notes);
+    }
     for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
-        if (!assign_parameter(config, tissue, which, error))
+        if (tissue->parameter[which].per_cell) {
+            const outcome result = merge_values(config, tissue, which, inheritance->origin[which]);
+            note_outcome(config, &result, tissue->mesh.cells, cg_parameter_names[which], notes);
+            if (result.keeps_usual_value)
+                cg_config_leave_to_init(config, which);
+        } else if (cg_config_varies(config, which) &&
+                   !assign_values(config, tissue, which, error)) {
             return false;
-        const cg_key_id key = CG_KEY_FIRST_PARAMETER + which;
-        for (size_t i = 0; tissue->parameter[which].per_cell && i < config->stage_count; i++) {
-            if (config->stages[i].sets[key]) {
-                cg_error_set(error, CG_BAD_INPUT,
-                             "a stage cannot set %s, since the cells have values of their "
-                             "own from a type, a spread, growth or a file",
-                             cg_parameter_names[which]);
-                return cg_config_blame(&config->stages[i].values, key, error);
-            }
         }
     }
     return true;

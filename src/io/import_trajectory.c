@@ -1,6 +1,7 @@
-/* One frame of one of our trajectories, as a start. */
+#include "import_trajectory.h"
+
 #include "cellgpu/recording.h"
-#include "import.h"
+#include "match_types.h"
 
 static bool adopt(cg_import *import, cg_snapshot *snapshot, cg_error *error)
 {
@@ -19,7 +20,168 @@ static bool adopt(cg_import *import, cg_snapshot *snapshot, cg_error *error)
            cg_blame(error, import->path);
 }
 
-bool cg_import_trajectory(cg_import *import, cg_error *error)
+static bool types_are_lost(const cg_recording *recording)
+{
+    return recording->type_names.count > 1 &&
+           !cg_recording_has(recording, "/particles/cells/species");
+}
+
+static void adopt_type_names(cg_import *import, cg_recording *recording)
+{
+    if (types_are_lost(recording)) {
+        cg_note(
+            import->notes,
+            "warning: %.400s was saved without the field species, so its cells' types are lost%s",
+            import->path, import->config->type_count ? ", and are drawn again" : "");
+        return;
+    }
+    import->type_names = recording->type_names;
+    import->has_type_numbers = true;
+    recording->type_names = (cg_list){0};
+}
+
+/* Of a value that all the cells of one species share. */
+static cg_value_origin origin_of(const cg_config *earlier, int32_t species, cg_parameter which,
+                                 double value)
+{
+    const cg_cell_type *type = species < earlier->type_count ? &earlier->types[species] : NULL;
+    if (type && type->sets[which])
+        return value == type->parameter[which] ? CG_TYPE_VALUE : CG_OWN_VALUE;
+    if (cg_config_varies(earlier, which) && value == earlier->parameter[which])
+        return CG_USUAL_VALUE;
+    if (which == CG_A0 && ((type ? type->a0_spread : earlier->a0_spread) > 0 ||
+                           cg_has_field(earlier->fields, CG_FIELD_FIRST_PARAMETER + CG_A0)))
+        return CG_OWN_VALUE;
+    /* That run took it from its own start: from a table, or from a type of a run before it. */
+    return cg_has_suffix(earlier->setting[CG_KEY_INIT].text, ".h5") ? CG_TYPE_VALUE : CG_OWN_VALUE;
+}
+
+static void find_origins(const cg_config *earlier, const cg_tissue *tissue, cg_parameter which,
+                         uint8_t *origin)
+{
+    const double *value = tissue->parameter[which].per_cell;
+    for (int32_t species = 0; species < CG_MOST_TYPES; species++) {
+        double lowest = INFINITY, highest = -INFINITY;
+        for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
+            if (tissue->species[cell] == species) {
+                lowest = fmin(lowest, value[cell]);
+                highest = fmax(highest, value[cell]);
+            }
+        }
+        if (lowest != highest)
+            continue;
+        const cg_value_origin shared = origin_of(earlier, species, which, lowest);
+        for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+            if (tissue->species[cell] == species)
+                origin[cell] = shared;
+    }
+}
+
+static bool trace_values(const cg_recording *recording, const cg_tissue *tissue,
+                         cg_inheritance *inheritance, cg_error *error)
+{
+    for (int which = 0; !types_are_lost(recording) && which < CG_PARAMETER_COUNT; which++) {
+        if (!tissue->parameter[which].per_cell)
+            continue;
+        if (!CG_NEW(inheritance->origin[which], tissue->mesh.cells, error))
+            return false;
+        find_origins(&recording->config, tissue, which, inheritance->origin[which]);
+    }
+    return true;
+}
+
+/* Why the velocities of an inertial stage cannot go on in the first stage, or NULL. */
+static const char *why_velocities_stop(const cg_import *import, const cg_recording *recording,
+                                       const cg_dynamics *before)
+{
+    const cg_dynamics *next = &import->config->stages[0].values.dynamics;
+    if (!cg_has_inertia(next->kind))
+        return "the first stage has no inertia";
+    if (recording->model != import->config->model)
+        return "they belong to the other model";
+    if (!cg_recording_has_velocities(recording))
+        return "they were not saved (see output.fields)";
+    /* In nve, a temperature can only be a request for new velocities. */
+    if (next->kind == CG_NVE && next->temperature > 0 && next->temperature != before->temperature)
+        return "run.temperature asks for others";
+    return NULL;
+}
+
+static bool adopt_velocities(const cg_import *import, const cg_recording *recording, int64_t frame,
+                             cg_error *error)
+{
+    const cg_dynamics *before = &cg_recording_stage(recording, frame)->values.dynamics;
+    const cg_dynamics *next = &import->config->stages[0].values.dynamics;
+    if (!cg_has_inertia(before->kind)) {
+        if (cg_has_inertia(next->kind))
+            cg_note(import->notes,
+                    "the file's frame has no inertia, so velocities are drawn at temperature %g",
+                    next->temperature);
+        return true;
+    }
+    const char *why = why_velocities_stop(import, recording, before);
+    if (!why) {
+        cg_note(import->notes, "the file's velocities carry over%s",
+                next->kind == CG_NVE ? ", so run.temperature draws none" : "");
+        return cg_recording_load_momenta(recording, frame, import->tissue, error);
+    }
+    if (cg_has_inertia(next->kind))
+        cg_note(import->notes,
+                "warning: the file's velocities are dropped, since %s; new ones are drawn at "
+                "temperature %g",
+                why, next->temperature);
+    else
+        cg_note(import->notes, "the file's velocities are dropped, since %s", why);
+    return true;
+}
+
+static double uniform_value_at(const cg_config *stage, cg_parameter which, int64_t step)
+{
+    const cg_dynamics *d = &stage->dynamics;
+    const double share = (double)(step - d->first_step) / fmax(1, (double)stage->steps);
+    for (const cg_ramp *ramp = d->ramps; ramp < d->ramps + d->ramp_count; ramp++)
+        if (ramp->parameter == (int)which)
+            return (1 - share) * ramp->from + share * ramp->to;
+    return stage->parameter[which];
+}
+
+/* Values that all the cells share are the config's, and so fall back to their defaults. */
+static void note_defaults(const cg_import *import, const cg_recording *recording, int64_t frame)
+{
+    const cg_config *before = &cg_recording_stage(recording, frame)->values;
+    const cg_config *next = &import->config->stages[0].values;
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
+        const double was = uniform_value_at(before, which, recording->step[frame]);
+        if (!import->tissue->parameter[which].per_cell && was != next->parameter[which] &&
+            !cg_config_is_given(next, CG_KEY_FIRST_PARAMETER + which))
+            cg_note(import->notes,
+                    "warning: cells.%s was %g in the file, and is now the default, %g",
+                    cg_parameter_names[which], was, next->parameter[which]);
+    }
+}
+
+static void note_losses(const cg_import *import, const cg_recording *recording, int64_t frame)
+{
+    const cg_config *earlier = &recording->config, *config = import->config;
+    const bool keeps_types = cg_keeps_types(import);
+    for (int32_t species = 0; species < earlier->type_count; species++) {
+        const char *name = earlier->types[species].name;
+        const int section = keeps_types ? cg_section_for_species(import, species)
+                                        : cg_config_find_type(config, name);
+        if (earlier->types[species].pinned && (section < 0 || !config->types[section].pinned))
+            cg_note(import->notes,
+                    "warning: type %s was pinned in the file, and is now free; to keep it pinned, "
+                    "set pinned = yes in its section",
+                    name);
+    }
+    if (earlier->line_tension && !config->line_tension)
+        cg_note(import->notes, "warning: the file's run had a [tension], and this one has none");
+    if (!import->has_directors && config->stages[0].values.dynamics.kind == CG_ACTIVE &&
+        cg_recording_stage(recording, frame)->values.dynamics.kind == CG_ACTIVE)
+        cg_note(import->notes, "the file's directors were not saved, so new ones are drawn");
+}
+
+bool cg_import_frame(cg_import *import, cg_inheritance *inheritance, cg_error *error)
 {
     cg_recording recording;
     cg_snapshot snapshot = {0};
@@ -32,7 +194,14 @@ bool cg_import_trajectory(cg_import *import, cg_error *error)
     ok = ok &&
          cg_recording_load(&recording, frame, keeps_polygons ? CG_WITH_MESH : CG_CENTRES_ONLY,
                            &snapshot, error) &&
-         adopt(import, &snapshot, error);
+         adopt(import, &snapshot, error) &&
+         trace_values(&recording, import->tissue, inheritance, error) &&
+         adopt_velocities(import, &recording, frame, error);
+    if (ok) {
+        adopt_type_names(import, &recording);
+        note_defaults(import, &recording, frame);
+        note_losses(import, &recording, frame);
+    }
     cg_snapshot_destroy(&snapshot);
     cg_recording_close(&recording);
     return ok;

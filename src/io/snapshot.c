@@ -13,13 +13,14 @@ typedef struct {
     double (*rows)[3]; /* room for any element */
 } source;
 
-static void read_positions(source *s, const char *element, int32_t count, cg_xy *position)
+static void read_vectors(source *s, const char *element, int32_t count, cg_xy *vector)
 {
     cg_reader_get(s->reader, element, s->frame, H5T_NATIVE_DOUBLE, count, 3, s->rows);
     for (int32_t i = 0; s->reader->h5.ok && i < count; i++) {
-        position[i] = cg_xy_of(s->rows[i][0], s->rows[i][1]);
-        if (!(fabs(position[i].x) <= 1e13 && fabs(position[i].y) <= 1e13))
-            cg_h5_reject(&s->reader->h5, "row %d of %s is not a usable position", i, element);
+        vector[i] = cg_xy_of(s->rows[i][0], s->rows[i][1]);
+        if (!(fabs(vector[i].x) <= 1e13 && fabs(vector[i].y) <= 1e13))
+            cg_h5_reject(&s->reader->h5, "row %d of %s is not a usable %s", i, element,
+                         strrchr(element, '/') + 1);
     }
 }
 
@@ -74,8 +75,9 @@ static void read_cell_data(source *s, cg_snapshot *snapshot)
     cg_tissue *tissue = &snapshot->tissue;
     const int32_t cells = tissue->mesh.cells;
     read_ids(s, snapshot->id, cells);
-    read_positions(s, "/particles/cells/position", cells, snapshot->centre);
+    read_vectors(s, "/particles/cells/position", cells, snapshot->centre);
     read_images(s, "/particles/cells/image", cells, tissue->cell_wraps);
+    cg_reader_rewrap(s->reader, s->frame, cells, snapshot->centre, tissue->cell_wraps);
     if (cg_h5_exists(h5, "/particles/cells/species"))
         cg_reader_get(s->reader, "/particles/cells/species", s->frame, H5T_NATIVE_INT32, cells, 1,
                       tissue->species);
@@ -101,8 +103,9 @@ static void read_polygons(source *s, cg_snapshot *snapshot)
     if (!cg_h5_exists(h5, "/particles/vertices/position") || !cg_h5_exists(h5, "/connectivity"))
         cg_h5_reject(
             h5, "its polygons need the fields vertices and connectivity, which were switched off");
-    read_positions(s, "/particles/vertices/position", 2 * cells, tissue->position);
+    read_vectors(s, "/particles/vertices/position", 2 * cells, tissue->position);
     read_images(s, "/particles/vertices/image", 2 * cells, tissue->vertex_wraps);
+    cg_reader_rewrap(s->reader, s->frame, 2 * cells, tissue->position, tissue->vertex_wraps);
     int32_t *owner = tissue->mesh.corner_cell;
     cg_reader_get(s->reader, "/connectivity/vertex_cells", s->frame, H5T_NATIVE_INT32, 2 * cells, 3,
                   owner);
@@ -147,6 +150,29 @@ bool cg_recording_load(const cg_recording *recording, int64_t frame, cg_snapshot
     cg_snapshot_destroy(snapshot);
     read_frame(&s, depth, snapshot);
     snapshot->tissue.step = recording->step[frame];
+    free(s.rows);
+    return s.reader->h5.ok || cg_blame(error, recording->path);
+}
+
+static const char *velocity_path(const cg_recording *recording)
+{
+    return recording->model == CG_SPV ? "/particles/cells/velocity"
+                                      : "/particles/vertices/velocity";
+}
+
+bool cg_recording_has_velocities(const cg_recording *recording)
+{
+    return cg_recording_has(recording, velocity_path(recording));
+}
+
+bool cg_recording_load_momenta(const cg_recording *recording, int64_t frame, cg_tissue *tissue,
+                               cg_error *error)
+{
+    source s = {recording->reader, (hsize_t)frame};
+    s.reader->h5.error = error;
+    if (!cg_tissue_add_momenta(tissue, error) || !CG_NEW(s.rows, cg_tissue_points(tissue), error))
+        return false;
+    read_vectors(&s, velocity_path(recording), cg_tissue_points(tissue), tissue->momentum);
     free(s.rows);
     return s.reader->h5.ok || cg_blame(error, recording->path);
 }

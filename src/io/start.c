@@ -3,11 +3,12 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "assign.h"
 #include "cellgpu/layout.h"
 #include "cellgpu/sort.h"
 #include "cellgpu/trajectory.h"
 #include "fit.h"
+#include "import_trajectory.h"
+#include "match_types.h"
 
 static bool generate_lattice(const cg_config *config, cg_tissue *tissue, cg_notes notes,
                              cg_error *error)
@@ -48,11 +49,11 @@ static bool generate(const cg_config *config, cg_tissue *tissue, cg_notes notes,
            cg_config_blame(config, CG_KEY_BOX, error);
 }
 
-static bool read_any(cg_import *import, cg_error *error)
+static bool read_any(cg_import *import, cg_inheritance *inheritance, cg_error *error)
 {
     if (cg_is_hdf5_file(import->path) || cg_has_suffix(import->path, ".h5"))
         return cg_is_original_hdf5(import->path) ? cg_import_original_hdf5(import, error)
-                                                 : cg_import_trajectory(import, error);
+                                                 : cg_import_frame(import, inheritance, error);
     if (cg_has_suffix(import->path, ".obj"))
         return cg_import_obj(import, error);
     cg_text text;
@@ -82,75 +83,102 @@ static bool connect(const cg_import *import, cg_error *error)
     return false;
 }
 
-static void note_overruled_keys(const cg_import *import)
+static bool import_file(cg_config *config, cg_import *import, cg_inheritance *inheritance,
+                        cg_error *error)
 {
-    const cg_config *config = import->config;
-    const cg_tissue *tissue = import->tissue;
+    cg_tissue *tissue = import->tissue;
+    if (!read_any(import, inheritance, error))
+        return false;
     if (cg_config_is_given(config, CG_KEY_CELLS) && config->cells != tissue->mesh.cells)
         cg_note(import->notes, "the file has %d cells, which overrules system.cells = %" PRId64,
                 tissue->mesh.cells, config->cells);
-    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
-        if (tissue->parameter[which].per_cell)
-            cg_note(import->notes, "the file gives each cell its own %s%s",
-                    cg_parameter_names[which],
-                    cg_config_is_given(config, CG_KEY_FIRST_PARAMETER + which)
-                        ? ", which overrules the one in [cells]"
-                        : "");
+    if (!import->has_directors)
+        cg_layout_directors(tissue, config->dynamics.seed);
+    inheritance->has_types = config->type_count > 0 && cg_keeps_types(import);
+    if (config->type_count > 0 && !inheritance->has_types && import->type_names.count > 0)
+        cg_note(import->notes,
+                "the file has only one type, so the [type] sections share out its cells");
+    return ((!inheritance->has_types || cg_match_types(import, error)) &&
+            cg_import_fit(import, error) && connect(import, error) &&
+            cg_config_adopt_cells(config, tissue->mesh.cells, error)) ||
+           cg_blame(error, import->path);
 }
 
-static bool import_file(cg_config *config, cg_tissue *tissue, cg_notes notes, cg_error *error)
+static bool check_stage_on(const cg_stage_plan *plan, const cg_tissue *tissue, cg_error *error)
 {
-    cg_import import = {.config = config,
-                        .path = config->setting[CG_KEY_INIT].text,
-                        .notes = notes,
-                        .tissue = tissue};
-    bool ok = read_any(&import, error);
-    if (ok) {
-        note_overruled_keys(&import);
-        if (!import.has_directors)
-            cg_layout_directors(tissue, config->dynamics.seed);
-        ok = cg_import_fit(&import, error) && connect(&import, error) &&
-             cg_config_adopt_cells(config, tissue->mesh.cells, error);
-        if (!ok)
-            cg_error_prefix(error, "%s: ", import.path);
-    }
-    free(import.line_of_cell);
-    return ok;
-}
-
-/* Against the size of the cells, which only the finished tissue gives. */
-static bool check_scales(const cg_config *config, const cg_tissue *tissue, cg_error *error)
-{
-    const double spacing = cg_tissue_spacing(tissue);
-    for (size_t i = 0; config->model == CG_AVM && i < config->stage_count; i++) {
-        const cg_config *stage = &config->stages[i].values;
-        if (stage->dynamics.t1_length > spacing / 2) {
+    const cg_config *stage = &plan->values;
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
+        if (tissue->parameter[which].per_cell && plan->sets[CG_KEY_FIRST_PARAMETER + which]) {
             cg_error_set(error, CG_BAD_INPUT,
-                         "topology.t1_length = %g is as long as a side of a cell; with "
-                         "cells %g apart, use about %.2g",
-                         stage->dynamics.t1_length, spacing, 0.04 * spacing);
-            return cg_config_blame(stage, CG_KEY_T1_LENGTH, error);
+                         "a stage cannot set %s, since the cells have values of their "
+                         "own from a type, a spread, growth or a file",
+                         cg_parameter_names[which]);
+            return cg_config_blame(stage, CG_KEY_FIRST_PARAMETER + which, error);
         }
     }
-    return true;
+    const double spacing =
+        tissue->first_spacing > 0 ? tissue->first_spacing : cg_tissue_spacing(tissue);
+    if (tissue->model == CG_SPV || stage->dynamics.t1_length <= spacing / 2)
+        return true;
+    cg_error_set(error, CG_BAD_INPUT,
+                 "topology.t1_length = %g is as long as a side of a cell; with "
+                 "cells %g apart, use about %.2g",
+                 stage->dynamics.t1_length, spacing, 0.04 * spacing);
+    return cg_config_blame(stage, CG_KEY_T1_LENGTH, error);
 }
 
-static bool start_lineage(const cg_config *config, cg_tissue *tissue, cg_error *error)
+bool cg_check_config_on(const cg_config *config, const cg_tissue *tissue, cg_error *error)
 {
-    if (!cg_has_field(config->fields, CG_FIELD_POPULATION))
+    for (size_t i = 0; i < config->stage_count; i++)
+        if (!check_stage_on(&config->stages[i], tissue, error))
+            return false;
+    if (!cg_has_field(config->fields, CG_FIELD_POPULATION) || tissue->parent ||
+        tissue->mesh.cells >= CG_SMALLEST_POPULATION)
         return true;
-    if (tissue->mesh.cells >= CG_SMALLEST_POPULATION)
-        return cg_tissue_add_lineage(tissue, error);
     cg_error_set(error, CG_BAD_INPUT, "division and death need at least %d cells to start from",
                  CG_SMALLEST_POPULATION);
     return cg_config_blame(config, CG_KEY_CELLS, error);
 }
 
-bool cg_start_tissue(cg_config *config, cg_tissue *tissue, cg_notes notes, cg_error *error)
+/* Without [type] sections, the file's names hold. */
+static bool list_type_names(const cg_import *import, cg_list *names, cg_error *error)
+{
+    const cg_config *config = import->config;
+    char *const *in_file = import->type_names.items;
+    const size_t count = config->type_count ? (size_t)config->type_count : import->type_names.count;
+    for (size_t type = 0; type < count; type++) {
+        const char *name = config->type_count ? config->types[type].name : in_file[type];
+        if (!cg_texts_append(names, cg_format(error, "%s", name), error))
+            return false;
+    }
+    return true;
+}
+
+bool cg_start_named_tissue(cg_config *config, cg_tissue *tissue, cg_list *type_names,
+                           cg_notes notes, cg_error *error)
 {
     *tissue = (cg_tissue){0};
-    return (config->init == CG_INIT_FILE ? import_file(config, tissue, notes, error)
-                                         : generate(config, tissue, notes, error)) &&
-           cg_assign_types(config, tissue, notes, error) && check_scales(config, tissue, error) &&
-           start_lineage(config, tissue, error);
+    cg_import import = {.config = config,
+                        .path = config->setting[CG_KEY_INIT].text,
+                        .notes = notes,
+                        .tissue = tissue};
+    cg_inheritance inheritance = {0};
+    const bool ok =
+        (config->init == CG_INIT_FILE ? import_file(config, &import, &inheritance, error)
+                                      : generate(config, tissue, notes, error)) &&
+        cg_assign_types(config, tissue, &inheritance, notes, error) &&
+        cg_check_config_on(config, tissue, error) &&
+        (!cg_has_field(config->fields, CG_FIELD_POPULATION) ||
+         cg_tissue_add_lineage(tissue, error)) &&
+        (!type_names || list_type_names(&import, type_names, error));
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        free(inheritance.origin[which]);
+    cg_texts_destroy(&import.type_names);
+    free(import.line_of_cell);
+    return ok;
+}
+
+bool cg_start_tissue(cg_config *config, cg_tissue *tissue, cg_notes notes, cg_error *error)
+{
+    return cg_start_named_tissue(config, tissue, NULL, notes, error);
 }
