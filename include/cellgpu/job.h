@@ -19,9 +19,10 @@ typedef struct {
     cg_engine_counts counts; /* of earlier stages */
     cg_trajectory *trajectory;
 
-    int64_t frames, last_saved_step;
-    int64_t attended_step, observed_step, checkpoint_step; /* -1 if there is none */
-    double checkpoint_due;                                 /* by cg_seconds() */
+    int64_t frames, last_saved_step; /* in the file, which a resumed run may be behind */
+    int64_t next_frame_step, next_scalar_step;
+    int64_t observed_step, checkpoint_step; /* -1 if there is none */
+    double checkpoint_due;                  /* by cg_seconds() */
     bool warned_of_crossing;
 } cg_job;
 

@@ -16,14 +16,19 @@ static inline int cg_format_version_for(const cg_tissue *tissue)
 typedef struct cg_trajectory cg_trajectory;
 
 /* Creates output.file with every dataset that it will hold. It appears whole, and replaces any
- * other. */
+ * other. `type_names` is a list of char *, by species number. */
 cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *tissue,
-                                    const char *backend, cg_error *error);
+                                    const cg_list *type_names, const char *backend,
+                                    cg_error *error);
 
-/* Opens output.file to add frames after its first `frames`, and drops any others, and the scalars
- * after `scalars_until`. */
-cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_tissue *tissue,
-                                    int64_t frames, int64_t scalars_until, cg_error *error);
+/* Opens output.file to add frames after its first `frames`. It drops any others, and the scalars
+ * after `scalars_until`, and saves the config in place of the `earlier` one. */
+cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_config *earlier,
+                                    const cg_tissue *tissue, int64_t frames, int64_t scalars_until,
+                                    cg_error *error);
+
+/* The step of the last row of scalars that was kept on reopening, or -1. */
+int64_t cg_trajectory_last_kept_scalars(const cg_trajectory *trajectory);
 
 /* A frame counts once its step is written, which is last. */
 bool cg_trajectory_append(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error);

@@ -8,6 +8,8 @@
 #include "cellgpu/memory.h"
 #include "cellgpu/version.h"
 #include "elements.h"
+#include "h5_handles.h"
+#include "parameters.h"
 #include "scalars.h"
 
 struct cg_trajectory {
@@ -22,6 +24,7 @@ struct cg_trajectory {
     void *buffer;
     int32_t buffer_cells;
     cg_scalars scalars;
+    int64_t last_kept_scalars;
 };
 
 static const cg_h5_shape one_value = {1, {0}};
@@ -64,46 +67,13 @@ static void write_h5md_header(cg_h5 *h5)
                     (const char *[]){"periodic", "periodic", "none"}, 3);
 }
 
-/* Numbers are stored as numbers, so that a script need not parse them. */
-static void write_setting(cg_h5 *h5, const cg_config *config, cg_key_id id)
-{
-    const cg_key *key = &cg_keys[id];
-    const void *value = (const char *)config + key->offset;
-    char group[64];
-    snprintf(group, sizeof group, "/parameters/%s", key->section);
-    if (key->kind == CG_VALUE_REAL)
-        cg_h5_set_numbers(h5, group, key->name, H5T_NATIVE_DOUBLE, value, 0);
-    else if (key->kind == CG_VALUE_COUNT)
-        cg_h5_set_numbers(h5, group, key->name, H5T_NATIVE_INT64, value, 0);
-    else if (key->kind == CG_VALUE_SEED)
-        cg_h5_set_numbers(h5, group, key->name, H5T_NATIVE_UINT64, value, 0);
-    else if (key->kind == CG_VALUE_CHOICE)
-        cg_h5_set_text(h5, group, key->name, key->choices[*(const int *)value]);
-    else if (config->setting[id].text)
-        cg_h5_set_text(h5, group, key->name, config->setting[id].text);
-}
-
-static void write_config_text(cg_h5 *h5, const cg_config *config)
-{
-    char *text = h5->ok ? cg_config_text(config, h5->error) : NULL;
-    h5->ok = text != NULL;
-    cg_h5_set_text(h5, "/parameters", "config", text);
-    cg_h5_set_numbers(h5, "/parameters", "total_steps", H5T_NATIVE_INT64, &config->total_steps, 0);
-    free(text);
-}
-
 static void write_parameters(cg_trajectory *t, const cg_tissue *tissue, const char *backend)
 {
     const int format = cg_format_version_for(tissue);
     cg_h5_set_numbers(&t->h5, "/parameters", "format_version", H5T_NATIVE_INT, &format, 0);
     cg_h5_set_text(&t->h5, "/parameters", "program_version", CG_VERSION);
     cg_h5_set_text(&t->h5, "/parameters", "backend", backend);
-    write_config_text(&t->h5, t->config);
-    for (int id = 0; id < CG_KEY_COUNT; id++)
-        write_setting(&t->h5, t->config, id);
-    for (int type = 0; type < t->config->type_count; type++)
-        cg_h5_set_numbers(&t->h5, "/parameters/species", t->config->types[type].name,
-                          H5T_NATIVE_INT, &type, 0);
+    cg_write_config(&t->h5, t->config, NULL);
 
     double *by_id = t->buffer;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
@@ -179,7 +149,7 @@ static cg_trajectory *unless_failed(cg_trajectory *t, cg_error *error)
 }
 
 cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *tissue,
-                                    const char *backend, cg_error *error)
+                                    const cg_list *type_names, const char *backend, cg_error *error)
 {
     const char *path = config->setting[CG_KEY_FILE].text;
     const cg_path unfinished = cg_draft_of(path);
@@ -190,6 +160,7 @@ cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *ti
     t->h5 = cg_h5_create(unfinished.text, CG_H5_PLAIN, error);
     write_h5md_header(&t->h5);
     write_parameters(t, tissue, backend);
+    cg_write_type_names(&t->h5, type_names);
     add_elements(t, tissue->mesh.cells);
     if (config->has_scalars)
         cg_scalars_create(&t->scalars, &t->h5);
@@ -212,35 +183,68 @@ static void open_elements(cg_trajectory *t, cg_error *error)
 static void drop_later_frames(cg_trajectory *t, int32_t cells)
 {
     cg_h5_resize(&t->h5, t->steps, one_value, t->frames);
-    cg_h5_flush(&t->h5);
     cg_h5_resize(&t->h5, t->times, one_value, t->frames);
     for (size_t i = 0; i < t->element_count; i++)
         cg_h5_resize(&t->h5, t->values[i], cg_element_shape(t->elements[i], cells, t->cells_change),
                      t->frames);
-    cg_h5_flush(&t->h5);
 }
 
-cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_tissue *tissue,
-                                    int64_t frames, int64_t scalars_until, cg_error *error)
+cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_config *earlier,
+                                    const cg_tissue *tissue, int64_t frames, int64_t scalars_until,
+                                    cg_error *error)
 {
     cg_trajectory *t = allocate(config, tissue, error);
     if (!t)
         return NULL;
     t->frames = (hsize_t)frames;
     open_elements(t, error);
-    drop_later_frames(t, tissue->mesh.cells);
+    /* The series of a changing population keep their width. */
+    drop_later_frames(t, t->cells_change ? 0 : tissue->mesh.cells);
     if (config->has_scalars)
         cg_scalars_drop_after(&t->scalars, &t->h5, scalars_until);
     /* Closing makes HDF5 forget the space that it freed. Were that reused, the file driver could
      * not tell new metadata from old. */
     if (cg_h5_close(&t->h5))
         open_elements(t, error);
-    if (cg_h5_get_integer(&t->h5, "/parameters", "total_steps") != config->total_steps) {
-        write_config_text(&t->h5, config);
-        write_setting(&t->h5, config, CG_KEY_STEPS);
-    }
+    t->last_kept_scalars = -1;
+    if (t->scalars.written > 0)
+        cg_h5_read_row(&t->h5, "/scalars/step", H5T_NATIVE_INT64, one_value, t->scalars.written - 1,
+                       &t->last_kept_scalars);
+    cg_write_config(&t->h5, config, earlier);
     cg_h5_flush(&t->h5);
     return unless_failed(t, error);
+}
+
+int64_t cg_trajectory_last_kept_scalars(const cg_trajectory *trajectory)
+{
+    return trajectory->last_kept_scalars;
+}
+
+static int32_t most_cells(cg_trajectory *t)
+{
+    int64_t *cells = NULL, most = t->config->cells;
+    t->h5.ok = t->h5.ok && CG_NEW(cells, t->frames + 1, t->h5.error);
+    cg_h5_read_row(&t->h5, "/observables/cells/value", H5T_NATIVE_INT64,
+                   (cg_h5_shape){1, {t->frames + 1}}, 0, cells);
+    for (hsize_t frame = 0; t->h5.ok && frame <= t->frames; frame++)
+        most = cells[frame] > most ? cells[frame] : most;
+    free(cells);
+    return (int32_t)most;
+}
+
+/* A frame that a resumed run dropped may have been wider than all that stay. Narrowing a series
+ * rewrites each of its frames, so it waits for the last, by when a tissue has usually regrown. */
+static void trim_placeholders(cg_trajectory *t)
+{
+    const int32_t cells = most_cells(t);
+    for (size_t i = 0; i < t->element_count; i++) {
+        cg_h5_shape shape = cg_element_shape(t->elements[i], cells, true);
+        const cg_path path = cg_path_with(t->elements[i]->path, "/value");
+        if (shape.ragged && cg_h5_shape_of(&t->h5, path.text).size[1] > shape.size[1]) {
+            shape.ragged = false;
+            cg_h5_resize(&t->h5, t->values[i], shape, t->frames + 1);
+        }
+    }
 }
 
 static void write_frame(cg_trajectory *t, const cg_frame *frame)
@@ -254,6 +258,8 @@ static void write_frame(cg_trajectory *t, const cg_frame *frame)
                      cg_element_shape(element, tissue->mesh.cells, t->cells_change), t->frames,
                      t->buffer);
     }
+    if (t->cells_change && tissue->step == t->config->total_steps)
+        trim_placeholders(t);
 
     cg_h5_append(&t->h5, t->times, H5T_NATIVE_DOUBLE, one_value, t->frames, &frame->time);
     cg_h5_flush(&t->h5);

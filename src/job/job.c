@@ -5,6 +5,7 @@
 
 #include "cellgpu/checkpoint.h"
 #include "cellgpu/clock.h"
+#include "cellgpu/compare.h"
 #include "cellgpu/integers.h"
 #include "cellgpu/layout.h"
 #include "cellgpu/needs.h"
@@ -61,7 +62,7 @@ bool cg_job_observe(cg_job *job, cg_error *error)
 }
 
 /* Doing this twice at a stage's first step, as a restart there does, changes nothing. */
-static bool enter_stage(cg_job *job, cg_error *error)
+static bool enter_stage(cg_job *job, const cg_stage_plan *stage, cg_error *error)
 {
     cg_tissue *tissue = &job->tissue;
     const cg_hardware *hardware = &job->config->hardware;
@@ -76,13 +77,14 @@ static bool enter_stage(cg_job *job, cg_error *error)
         cg_engine_destroy(job->engine);
         job->engine = NULL;
     }
-    job->stage = cg_stage_after(job->config, tissue->step);
+    job->stage = stage;
     const cg_dynamics *dynamics = &job->stage->values.dynamics;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         tissue->parameter[which].uniform = job->stage->values.parameter[which];
     if (tissue->step == dynamics->first_step) {
         tissue->control = (cg_control){0};
-        if (cg_has_inertia(dynamics->kind) && dynamics->starts_from_rest &&
+        const bool start_has_momenta = tissue->step == 0 && tissue->momentum;
+        if (cg_has_inertia(dynamics->kind) && dynamics->starts_from_rest && !start_has_momenta &&
             !cg_layout_momenta(tissue, dynamics->seed, dynamics->temperature, error))
             return false;
     }
@@ -102,40 +104,99 @@ cg_engine_counts cg_job_count(const cg_job *job)
 }
 
 /* The size of a tissue from a file is known only once it has been read. */
-static bool make_tissue(cg_job *job, cg_error *error)
+static bool make_tissue(cg_job *job, cg_list *type_names, cg_error *error)
 {
     cg_config *config = job->config;
-    const bool has_checkpoint = job->checkpoint_step >= 0;
-    if (!has_checkpoint && config->init != CG_INIT_FILE)
+    cg_tissue *tissue = &job->tissue;
+    if (config->init != CG_INIT_FILE)
         return cg_check_memory(config, (int32_t)config->cells, 0, error) &&
-               cg_start_tissue(config, &job->tissue, job->notes, error);
-    return (has_checkpoint || cg_start_tissue(config, &job->tissue, job->notes, error)) &&
-           cg_check_memory(config, job->tissue.mesh.cells, cg_tissue_bytes(&job->tissue), error);
+               cg_start_named_tissue(config, tissue, type_names, job->notes, error);
+    return cg_start_named_tissue(config, tissue, type_names, job->notes, error) &&
+           cg_check_memory(config, tissue->mesh.cells, cg_tissue_bytes(tissue), error);
 }
 
-static bool start_engine(cg_job *job, cg_error *error)
+static bool start_engine(cg_job *job, const cg_stage_plan *stage, cg_error *error)
 {
     const cg_config *config = job->config;
-    if (!make_tissue(job, error) || !enter_stage(job, error) ||
-        (cg_engine_is_on_gpu(job->engine) &&
-         !cg_selftest_briefly(config->model, &config->hardware, error)))
-        return false;
-    if (job->checkpoint_step >= 0) {
-        job->attended_step = job->tissue.step;
-        job->frame.has_origin = cg_next_frame_step(config, -1) <= job->tissue.step;
-    }
-    return cg_job_observe(job, error);
+    return enter_stage(job, stage, error) &&
+           (!cg_engine_is_on_gpu(job->engine) ||
+            cg_selftest_briefly(config->model, &config->hardware, error)) &&
+           cg_job_observe(job, error);
 }
 
-/* Old files go only now, when nothing else can stop the run from starting. */
-static bool create_output(cg_job *job, cg_error *error)
+/* Old files go only at the end, when nothing else can stop the run from starting. */
+static bool begin(cg_job *job, cg_error *error)
 {
-    for (int age = 0; age < CG_CHECKPOINTS_KEPT; age++)
-        if (!cg_file_remove(cg_checkpoint_path(job->config, age).text, error))
-            return false;
-    job->trajectory =
-        cg_trajectory_create(job->config, &job->tissue, cg_engine_backend(job->engine), error);
+    const cg_config *config = job->config;
+    cg_list type_names = {0};
+    bool ok = make_tissue(job, &type_names, error) && start_engine(job, config->stages, error);
+    for (int age = 0; ok && age < CG_CHECKPOINTS_KEPT; age++)
+        ok = cg_file_remove(cg_checkpoint_path(config, age).text, error);
+    if (ok)
+        job->trajectory = cg_trajectory_create(config, &job->tissue, &type_names,
+                                               cg_engine_backend(job->engine), error);
+    cg_texts_destroy(&type_names);
+    job->next_frame_step = cg_next_frame_step(config, -1);
+    job->next_scalar_step = cg_next_scalar_step(config, -1);
     return job->trajectory != NULL;
+}
+
+static bool restore_tissue(cg_job *job, cg_resumption *resumption, cg_error *error)
+{
+    cg_checkpoint *checkpoint = &resumption->checkpoint;
+    if (!cg_resumption_load(resumption, job->config, job->notes, error))
+        return false;
+    if (!resumption->stage) {
+        resumption->stage = job->config->stages;
+        return make_tissue(job, NULL, error);
+    }
+    job->tissue = checkpoint->tissue;
+    job->frame.origin = checkpoint->origin;
+    *checkpoint = (cg_checkpoint){.config_text = checkpoint->config_text};
+    job->checkpoint_step = job->tissue.step;
+    return cg_check_config_on(job->config, &job->tissue, error) &&
+           cg_check_memory(job->config, job->tissue.mesh.cells, cg_tissue_bytes(&job->tissue),
+                           error);
+}
+
+static bool reopen(cg_job *job, const cg_resumption *resumption, int64_t scalars_until,
+                   cg_error *error)
+{
+    job->trajectory = cg_trajectory_reopen(job->config, &resumption->earlier, &job->tissue,
+                                           job->frames, scalars_until, error);
+    return job->trajectory != NULL;
+}
+
+/* No file changes before the config has passed every check. */
+static bool resume(cg_job *job, cg_resumption *resumption, cg_error *error)
+{
+    const cg_config *config = job->config;
+    if (!cg_resumption_plan(resumption, job->config, error))
+        return false;
+    job->frames = resumption->frames;
+    job->last_saved_step = cg_resumption_frame_before(resumption, INT64_MAX);
+    if (cg_job_is_finished(job))
+        return cg_config_reads_the_same(config, &resumption->earlier) ||
+               (restore_tissue(job, resumption, error) &&
+                reopen(job, resumption, config->total_steps, error));
+
+    if (!restore_tissue(job, resumption, error))
+        return false;
+    const int64_t frame_step = cg_resumption_frame_before(resumption, job->checkpoint_step);
+    job->frame.has_origin = frame_step >= 0;
+    if (!start_engine(job, resumption->stage, error) ||
+        !cg_resumption_set_aside(resumption, config, error) ||
+        !reopen(job, resumption, job->checkpoint_step, error))
+        return false;
+    job->next_frame_step = cg_next_frame_step(config, frame_step);
+    job->next_scalar_step =
+        cg_next_scalar_step(config, cg_trajectory_last_kept_scalars(job->trajectory));
+    const bool has_checkpoint = job->checkpoint_step >= 0;
+    cg_note(job->notes, "resuming %s from %s %" PRId64, output_of(job),
+            has_checkpoint ? "its checkpoint at step"
+                           : "the start, as it has no checkpoint; frames exist up to step",
+            has_checkpoint ? job->checkpoint_step : job->last_saved_step);
+    return true;
 }
 
 bool cg_job_open(cg_job *job, cg_config *config, cg_existing existing, cg_notes notes,
@@ -145,7 +206,6 @@ bool cg_job_open(cg_job *job, cg_config *config, cg_existing existing, cg_notes 
                     .notes = notes,
                     .frame.tissue = &job->tissue,
                     .last_saved_step = -1,
-                    .attended_step = -1,
                     .observed_step = -1,
                     .checkpoint_step = -1};
     if (!check_output(job, existing, error) ||
@@ -157,24 +217,24 @@ bool cg_job_open(cg_job *job, cg_config *config, cg_existing existing, cg_notes 
     if (existing == CG_RESUME && !resuming && cg_file_exists(checkpoint.text))
         cg_note(notes, "warning: %.400s is gone, so the run starts again", output_of(job));
 
-    if (resuming && !cg_job_find_state(job, error))
-        return false;
-    if (cg_job_is_finished(job))
-        return true;
-    const bool started = start_engine(job, error);
-    if (started && resuming)
-        job->trajectory =
-            cg_trajectory_reopen(config, &job->tissue, job->frames, job->attended_step, error);
+    cg_resumption resumption = {0};
+    const bool ok = resuming ? resume(job, &resumption, error) : begin(job, error);
+    cg_resumption_destroy(&resumption);
     job->checkpoint_due = cg_seconds() + config->checkpoint_every;
-    return started && (resuming ? job->trajectory != NULL : create_output(job, error)) &&
-           cg_job_attend(job, error);
+    return ok && (cg_job_is_finished(job) || cg_job_attend(job, error));
 }
 
 int64_t cg_job_next_duty(const cg_job *job)
 {
-    const int64_t frame = cg_next_frame_step(job->config, job->tissue.step);
-    const int64_t scalars = cg_next_scalar_step(job->config, job->tissue.step);
-    return cg_smaller(cg_smaller(frame, scalars), job->stage->values.dynamics.last_step);
+    return cg_smaller(cg_smaller(job->next_frame_step, job->next_scalar_step),
+                      job->stage->values.dynamics.last_step);
+}
+
+static bool save_scalars(cg_job *job, cg_error *error)
+{
+    job->next_scalar_step = cg_next_scalar_step(job->config, job->tissue.step);
+    return cg_job_observe(job, error) &&
+           cg_trajectory_add_scalars(job->trajectory, &job->frame, error);
 }
 
 /* Frames that were saved after the checkpoint are made again, and must come out the same. */
@@ -184,6 +244,7 @@ static bool save_frame(cg_job *job, cg_error *error)
     if (!cg_job_observe(job, error))
         return false;
     job->frame.has_origin = true;
+    job->next_frame_step = cg_next_frame_step(job->config, step);
     if (step <= job->last_saved_step)
         return cg_trajectory_confirm(job->trajectory, &job->frame, error);
     if (!cg_trajectory_append(job->trajectory, &job->frame, error))
@@ -205,29 +266,25 @@ static bool save_checkpoint(cg_job *job, cg_error *error)
     return true;
 }
 
-static bool stage_is_over(const cg_job *job)
+static bool enter_next_stage_if_due(cg_job *job, cg_error *error)
 {
-    return job->stage != cg_stage_after(job->config, job->tissue.step);
+    const cg_stage_plan *stage = cg_stage_after(job->config, job->tissue.step);
+    return stage == job->stage || enter_stage(job, stage, error);
 }
 
 /* A frame between two stages belongs to the first, if that is saved. Scalars go before the frame,
  * which flushes them, and both before the checkpoint. */
 bool cg_job_attend(cg_job *job, cg_error *error)
 {
-    const cg_config *config = job->config;
-    const int64_t step = job->tissue.step, since = job->attended_step;
-    job->attended_step = step;
-    if (stage_is_over(job) && !job->stage->values.save && !enter_stage(job, error))
+    const int64_t step = job->tissue.step;
+    if ((!job->stage->values.save && !enter_next_stage_if_due(job, error)) ||
+        (job->next_scalar_step <= step && !save_scalars(job, error)) ||
+        (job->next_frame_step <= step && !save_frame(job, error)))
         return false;
-    if (cg_next_scalar_step(config, since) <= step &&
-        !(cg_job_observe(job, error) &&
-          cg_trajectory_add_scalars(job->trajectory, &job->frame, error)))
-        return false;
-    if ((cg_next_frame_step(config, since) <= step && !save_frame(job, error)) ||
-        ((step == config->total_steps || cg_seconds() >= job->checkpoint_due) &&
-         !save_checkpoint(job, error)))
-        return false;
-    return !stage_is_over(job) || enter_stage(job, error);
+    const bool checkpoint_is_due =
+        step == job->config->total_steps || cg_seconds() >= job->checkpoint_due;
+    return (!checkpoint_is_due || save_checkpoint(job, error)) &&
+           enter_next_stage_if_due(job, error);
 }
 
 bool cg_job_stop(cg_job *job, const char *reason, cg_error *error)

@@ -1,84 +1,157 @@
+/* An edit may move the end of the last stage, or add stages. What a run saves at that end, and
+ * where a minimiser that has settled jumps to, depend on both. Whatever the edited config might not
+ * have made is dropped here, and the job makes it again. */
 #include "resume.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "cellgpu/checkpoint.h"
+#include "cellgpu/compare.h"
+#include "cellgpu/recording.h"
 #include "cellgpu/schedule.h"
 
-static bool is_usable(const cg_job *job, const cg_checkpoint *checkpoint, cg_error *error)
+int64_t cg_resumption_frame_before(const cg_resumption *resumption, int64_t step)
 {
-    const int64_t step = checkpoint->tissue.step;
-    if (!cg_config_continues(job->config, checkpoint->config_text, error))
-        return false;
-    if (step > job->config->total_steps)
-        return cg_reject(error, "it lies beyond the last step");
-    return cg_next_frame_step(job->config, job->last_saved_step) > step ||
-           cg_reject(error, "the trajectory lacks frames from before it");
+    int64_t frames = resumption->frames;
+    while (frames > 0 && resumption->frame_step[frames - 1] > step)
+        frames--;
+    return frames > 0 ? resumption->frame_step[frames - 1] : -1;
 }
 
-/* One that is unusable is set aside, or the next checkpoint would push a sound one out instead. */
-static bool load_checkpoint(cg_job *job, cg_error *error)
+/* What has become of the last stage of an earlier config. */
+static const cg_stage_plan *last_stage_of(const cg_config *earlier, const cg_config *config)
 {
-    for (int age = 0; age < CG_CHECKPOINTS_KEPT; age++) {
-        const cg_path path = cg_checkpoint_path(job->config, age);
-        if (!cg_file_exists(path.text))
-            continue;
-        cg_checkpoint checkpoint;
-        if (cg_checkpoint_read(path.text, &checkpoint, error) &&
-            is_usable(job, &checkpoint, error)) {
-            job->tissue = checkpoint.tissue;
-            job->checkpoint_step = job->tissue.step;
-            job->frame.origin = checkpoint.origin;
-            free(checkpoint.config_text);
-            return true;
-        }
-        cg_checkpoint_destroy(&checkpoint);
-        cg_error_prefix(error, "%.400s cannot be used: ", path.text);
-        if (error->status != CG_BAD_INPUT)
-            return false;
-        cg_note(job->notes, "warning: %.1000s", error->message);
-        if (!cg_file_rename(path.text, cg_path_with(path.text, ".unusable").text, error))
-            return false;
-    }
-    return true;
+    return &config->stages[earlier->stage_count - 1];
 }
 
-bool cg_job_find_state(cg_job *job, cg_error *error)
+/* Whether a minimiser that settled before `step` would jump past it. */
+static bool may_jump_over(const cg_dynamics *d, int64_t step)
 {
-    const cg_config *config = job->config;
+    const bool increment_is_due =
+        d->deform.shear_increment != 0 && (step - d->first_step) % d->deform.increment_every == 0;
+    return d->kind == CG_FIRE && d->first_step < step && step < d->last_step && !increment_is_due;
+}
+
+static bool last_frame_stays(const cg_resumption *resumption, const cg_config *config)
+{
+    const int64_t step = cg_resumption_frame_before(resumption, INT64_MAX);
+    const bool was_the_end = step == resumption->earlier.total_steps;
+    /* A file that reaches its last step counts as whole, so that frame must be written last. */
+    if (step == config->total_steps || !was_the_end)
+        return was_the_end || step < config->total_steps;
+    const cg_config *stage = &last_stage_of(&resumption->earlier, config)->values;
+    return stage->save && !may_jump_over(&stage->dynamics, step) &&
+           cg_next_frame_step(config, cg_resumption_frame_before(resumption, step - 1)) <= step;
+}
+
+static bool adopt_start(cg_config *config, const cg_config *earlier, cg_error *error)
+{
+    for (int which = 0; config->init == CG_INIT_FILE && which < CG_PARAMETER_COUNT; which++)
+        if (!cg_config_is_given(earlier, CG_KEY_FIRST_PARAMETER + which))
+            cg_config_leave_to_init(config, which);
+    return cg_config_adopt_cells(config, (int32_t)earlier->cells, error);
+}
+
+static bool read_trajectory(cg_resumption *resumption, const char *path, cg_error *error)
+{
+    cg_recording recording;
+    const bool ok = cg_recording_open(&recording, path, error);
+    *resumption = (cg_resumption){recording.config, recording.frames, recording.step};
+    recording.config = (cg_config){0};
+    recording.step = NULL;
+    cg_recording_close(&recording);
+    return ok;
+}
+
+bool cg_resumption_plan(cg_resumption *resumption, cg_config *config, cg_error *error)
+{
     const char *path = config->setting[CG_KEY_FILE].text;
-    cg_trajectory_end end;
-    if (!cg_trajectory_find_end(path, &end, error))
+    if (!read_trajectory(resumption, path, error))
         return false;
-    const bool continues = cg_config_continues(config, end.config_text, error) &&
-                           cg_config_adopt_cells(job->config, end.first_cells, error);
-    free(end.config_text);
-    if (!continues) {
+    const int64_t reached = cg_resumption_frame_before(resumption, INT64_MAX);
+    if (reached > config->total_steps)
+        return cg_reject(error, "%s already reaches step %" PRId64 ", beyond the planned %" PRId64,
+                         path, reached, config->total_steps);
+    if (!cg_config_continues_at(config, &resumption->earlier, reached, error)) {
         cg_error_prefix(error, "cannot resume %s: ", path);
         cg_error_append(error, "; restore it, or name another output");
         return false;
     }
-    if (end.last_step > config->total_steps)
-        return cg_reject(error, "%s already reaches step %" PRId64 ", beyond the planned %" PRId64,
-                         path, end.last_step, config->total_steps);
-    job->frames = end.frames;
-    job->last_saved_step = end.last_step;
-    if (cg_job_is_finished(job))
-        return true;
+    if (resumption->frames > 0 && !last_frame_stays(resumption, config))
+        resumption->frames--;
+    return adopt_start(config, &resumption->earlier, error);
+}
 
-    /* The closing frame of a shorter run is one that the longer run would not have saved. */
-    if (end.frames > 0 && cg_next_frame_step(config, end.last_step - 1) != end.last_step &&
-        cg_next_frame_step(config, end.step_before_last) > end.last_step) {
-        job->frames--;
-        job->last_saved_step = end.step_before_last;
+/* Returns the stage that the checkpoint's tissue is in, or NULL if it cannot be used. `then` is the
+ * config that wrote it. */
+static const cg_stage_plan *stage_to_enter(const cg_resumption *resumption, const cg_config *config,
+                                           const cg_config *then, cg_error *error)
+{
+    const cg_tissue *tissue = &resumption->checkpoint.tissue;
+    const int64_t step = tissue->step;
+    if (!cg_config_continues_at(config, then, step, error))
+        return NULL;
+    /* If it knew of no later stage, that one may be owed a frame or scalars at this very step. */
+    const cg_stage_plan *last = last_stage_of(then, config);
+    const bool is_in_last = step > last->values.dynamics.first_step || step == 0;
+    const int64_t due = cg_next_frame_step(config, cg_resumption_frame_before(resumption, step));
+    if (step == then->total_steps && tissue->control.resting != 0 &&
+        may_jump_over(&last->values.dynamics, step))
+        cg_error_set(error, CG_BAD_INPUT, "the minimiser skipped to an end that has since moved");
+    else if (due < step || (due == step && !is_in_last))
+        cg_error_set(error, CG_BAD_INPUT, "the trajectory lacks frames from before it");
+    else
+        return is_in_last && step > 0 ? last : cg_stage_after(config, step);
+    return NULL;
+}
+
+static bool try_checkpoint(cg_resumption *resumption, const cg_config *config, const char *path,
+                           cg_error *error)
+{
+    cg_config then = {0};
+    if (cg_checkpoint_read(path, &resumption->checkpoint, error) &&
+        cg_config_parse(&then, resumption->checkpoint.config_text, error))
+        resumption->stage = stage_to_enter(resumption, config, &then, error);
+    cg_config_destroy(&then);
+    if (!resumption->stage)
+        cg_checkpoint_destroy(&resumption->checkpoint);
+    return resumption->stage != NULL;
+}
+
+bool cg_resumption_load(cg_resumption *resumption, const cg_config *config, cg_notes notes,
+                        cg_error *error)
+{
+    for (int age = 0; age < CG_CHECKPOINTS_KEPT; age++) {
+        const cg_path path = cg_checkpoint_path(config, age);
+        if (!cg_file_exists(path.text))
+            continue;
+        if (try_checkpoint(resumption, config, path.text, error))
+            return true;
+        cg_error_prefix(error, "%.400s cannot be used: ", path.text);
+        if (error->status != CG_BAD_INPUT)
+            return false;
+        cg_note(notes, "warning: %.1000s", error->message);
+        resumption->is_unusable[age] = true;
     }
-    if (!load_checkpoint(job, error))
-        return false;
-    cg_note(job->notes, "resuming %s from %s %" PRId64, path,
-            job->checkpoint_step >= 0
-                ? "its checkpoint at step"
-                : "the start, as it has no checkpoint; frames exist up to step",
-            job->checkpoint_step >= 0 ? job->tissue.step : job->last_saved_step);
     return true;
+}
+
+bool cg_resumption_set_aside(const cg_resumption *resumption, const cg_config *config,
+                             cg_error *error)
+{
+    for (int age = 0; age < CG_CHECKPOINTS_KEPT; age++) {
+        const cg_path path = cg_checkpoint_path(config, age);
+        if (resumption->is_unusable[age] &&
+            !cg_file_rename(path.text, cg_path_with(path.text, ".unusable").text, error))
+            return false;
+    }
+    return true;
+}
+
+void cg_resumption_destroy(cg_resumption *resumption)
+{
+    cg_config_destroy(&resumption->earlier);
+    cg_checkpoint_destroy(&resumption->checkpoint);
+    free(resumption->frame_step);
+    *resumption = (cg_resumption){0};
 }
