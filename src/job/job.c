@@ -36,6 +36,33 @@ static bool check_output(const cg_job *job, cg_existing existing, cg_error *erro
                      output_of(job));
 }
 
+/* How many times over the cells' preferred areas would fill the box. */
+static double crowding_of(const cg_tissue *tissue)
+{
+    double preferred = 0;
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+        preferred += cg_cell_value(&tissue->parameter[CG_A0], cell);
+    return preferred / cg_box_area(tissue->box);
+}
+
+/* A cell with less room than its a0 has perimeter to spare, just as at a higher p0. */
+static void warn_of_crossing(const cg_job *job)
+{
+    const double crowding = crowding_of(&job->tissue);
+    const bool density_is_free =
+        job->tissue.parent && !job->stage->values.dynamics.population.keep_density;
+    char cause[300] = "which the vertex model does not prevent at high p0 or v0";
+    if (crowding > 1.1)
+        snprintf(cause, sizeof cause, "through crowding: their a0 add up to %.2g times the box%s",
+                 crowding,
+                 density_is_free ? "; with population.keep_density = yes, the box grows with them"
+                                 : "");
+    cg_note(job->notes,
+            "warning: at step %" PRId64 ", some cells cross themselves, %s. "
+            "/observables/crossed_cells counts them in each frame.",
+            job->tissue.step, cause);
+}
+
 bool cg_job_observe(cg_job *job, cg_error *error)
 {
     const int64_t step = job->tissue.step;
@@ -52,11 +79,7 @@ bool cg_job_observe(cg_job *job, cg_error *error)
     job->frame.time = cg_time_at(job->config, step);
     if (job->frame.observables.crossed_cells > 0 && !job->warned_of_crossing) {
         job->warned_of_crossing = true;
-        cg_note(job->notes,
-                "warning: at step %" PRId64 ", some cells cross themselves, which the vertex "
-                "model does not prevent at high p0 or v0. /observables/crossed_cells "
-                "counts them in each frame.",
-                step);
+        warn_of_crossing(job);
     }
     return true;
 }

@@ -152,3 +152,10 @@ def test_aligning_cells_flock(alignment):
 )
 def test_keys_that_do_not_go_together_are_refused(keys, message):
     assert message in refusal(**keys)
+
+
+def test_crossed_cells_are_blamed_on_crowding_only_where_cells_are_crowded():
+    crowded = run(model="avm", cells=36, division_rate=0.05, steps=3000, every=300).stderr
+    assert "through crowding" in crowded and "keep_density" in crowded and "v0" not in crowded
+    floppy = run(model="avm", cells=36, p0=4.6, v0=0.3, steps=3000, every=300).stderr
+    assert "at high p0 or v0" in floppy and "crowding" not in floppy
