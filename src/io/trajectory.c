@@ -88,6 +88,17 @@ static void write_parameters(cg_trajectory *t, const cg_tissue *tissue, const ch
     }
 }
 
+/* H5MD asks which particles a list of tuples refers to. */
+static void refer_to_cells(cg_h5 *h5, const char *path)
+{
+    hobj_ref_t cells = 0;
+    if (!cg_h5_exists(h5, path))
+        return;
+    cg_h5_check(h5, H5Rcreate(&cells, h5->file, "/particles/cells", H5R_OBJECT, H5I_INVALID_HID),
+                "create", path);
+    cg_h5_set_numbers(h5, path, "particles_group", H5T_STD_REF_OBJ, &cells, 0);
+}
+
 /* All elements share one `step` and one `time` through hard links, as H5MD allows. */
 static void add_elements(cg_trajectory *t, int32_t cells)
 {
@@ -108,6 +119,7 @@ static void add_elements(cg_trajectory *t, int32_t cells)
     }
     if (cg_h5_exists(&t->h5, "/particles/vertices"))
         cg_h5_link(&t->h5, "/particles/cells/box", "/particles/vertices/box");
+    refer_to_cells(&t->h5, "/connectivity/vertex_cells");
 }
 
 static bool blame_file(const cg_config *config, cg_error *error)

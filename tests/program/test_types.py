@@ -152,3 +152,11 @@ def test_types_from_a_file_are_kept():
 )
 def test_a_mistake_about_types_is_named(text, message):
     assert message in refusal(text=text)
+
+
+@both_models
+def test_the_connectivity_refers_to_the_cells_as_h5md_requires(model):
+    run(model=model, cells=30, steps=0)
+    with h5py.File("run.h5") as file:
+        reference = file["connectivity/vertex_cells"].attrs["particles_group"]
+        assert file[reference] == file["particles/cells"]
