@@ -1,5 +1,6 @@
 #include "import.h"
 
+#include <inttypes.h>
 #include <strings.h>
 
 #include "cellgpu/recording.h"
@@ -53,4 +54,23 @@ bool cg_import_pick_frame(const cg_import *import, int64_t frames, int64_t *fram
         return true;
     cg_error_append(error, "; see system.frame");
     return false;
+}
+
+void cg_import_note_one_frame(const cg_import *import)
+{
+    const int64_t frame = import->config->frame;
+    if (frame != 0 && frame != -1)
+        cg_note(import->notes,
+                "warning: %s is one frame, so system.frame = %" PRId64 " has no effect",
+                import->path, frame);
+}
+
+cg_extent cg_extent_of(const cg_xy *points, size_t count)
+{
+    cg_extent extent = {points[0], points[0]};
+    for (const cg_xy *at = points; at < points + count; at++) {
+        extent.low = cg_xy_of(fmin(extent.low.x, at->x), fmin(extent.low.y, at->y));
+        extent.high = cg_xy_of(fmax(extent.high.x, at->x), fmax(extent.high.y, at->y));
+    }
+    return extent;
 }

@@ -35,11 +35,21 @@ bool cg_import_box_matrix(cg_import *import, const double matrix[4], cg_error *e
 
 bool cg_import_pick_frame(const cg_import *import, int64_t frames, int64_t *frame, cg_error *error);
 
+/* For a file that has no frames to pick from. */
+void cg_import_note_one_frame(const cg_import *import);
+
+typedef struct {
+    cg_xy low, high;
+} cg_extent;
+
+/* Of at least one point. */
+cg_extent cg_extent_of(const cg_xy *points, size_t count);
+
 /* Makes the tissue, with the config's parameters. */
 bool cg_import_allocate(cg_import *import, cg_model model, int64_t cells, cg_error *error);
 
 /* Fills type_names from one name for each cell, and the species too unless has_type_numbers. */
-bool cg_import_name_types(cg_import *import, char *const *name_of_cell, cg_error *error);
+bool cg_import_name_types(cg_import *import, const char *const *name_of_cell, cg_error *error);
 
 /* If the comment reads "box = ...", stores the box. Fails if that is malformed or repeated. */
 bool cg_import_box_comment(char *comment, cg_box *box, bool *found, cg_error *error);

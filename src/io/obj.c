@@ -5,7 +5,7 @@
 
 #include "cellgpu/memory.h"
 #include "cellgpu/polygons.h"
-#include "import.h"
+#include "obj_cells.h"
 
 typedef struct {
     cg_xy position;
@@ -15,7 +15,6 @@ typedef struct {
 typedef struct {
     size_t first, sides; /* in the list of face vertices */
     long line;
-    char *values; /* from a comment "# cell type=1 a0=0.9" below it, or NULL */
 } face;
 
 /* One face's corner at a vertex, with the vertices on either side of it. */
@@ -29,6 +28,7 @@ typedef struct {
     cg_text text;
     cg_box box;
     cg_list vertices, faces, face_vertices;
+    cg_list cell_comments; /* cg_cell_comment */
     corner (*corners)[3];
     uint8_t *corner_count;
 } obj_file;
@@ -75,18 +75,16 @@ static bool read_line(obj_file *obj, char *line, cg_error *error)
     char *comment = strchr(line, '#');
     if (comment) {
         *comment++ = '\0';
-        if (obj->faces.count > 0 && strncasecmp(comment, " cell ", strlen(" cell ")) == 0 &&
-            strchr(comment, '='))
-            ((face *)obj->faces.items)[obj->faces.count - 1].values = comment + strlen(" cell ");
         if (!cg_import_box_comment(comment, &obj->box, &obj->import->has_box, error))
             return false;
     }
     const char *keyword = cg_next_word(&line, blanks);
-    if (!keyword || keyword[1])
-        return true;
-    if (strchr("vV", *keyword))
-        return read_vertex(obj, line, error);
-    return !strchr("fF", *keyword) || read_face(obj, line, error);
+    if (keyword && ((strcasecmp(keyword, "v") == 0 && !read_vertex(obj, line, error)) ||
+                    (strcasecmp(keyword, "f") == 0 && !read_face(obj, line, error))))
+        return false;
+    const cg_cell_comment values = {comment ? cg_cell_comment_text(comment) : NULL,
+                                    (int64_t)obj->faces.count - 1, obj->text.line};
+    return !values.text || cg_list_append(&obj->cell_comments, &values, sizeof values, error);
 }
 
 /* Walks round a face by the shortest images, noting its corners and adding up its area. */
@@ -172,54 +170,13 @@ static bool prepare(obj_file *obj, cg_error *error)
            CG_NEW(obj->corner_count, obj->vertices.count, error);
 }
 
-static bool set_cell_value(cg_import *import, int32_t cell, const char *name, double value,
-                           cg_error *error)
-{
-    cg_tissue *tissue = import->tissue;
-    if (strcasecmp(name, "theta") == 0) {
-        import->has_directors = true;
-        tissue->director[cell] = remainder(value, 2 * M_PI);
-        return true;
-    }
-    if (strcasecmp(name, "type") == 0) {
-        const bool is_valid = value == floor(value) && fabs(value) <= INT32_MAX;
-        tissue->species[cell] = is_valid ? (int32_t)value : 0;
-        return is_valid || cg_reject(error, "the type of this face must be a whole number");
-    }
-    for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
-        if (strcasecmp(name, cg_parameter_names[which]) != 0)
-            continue;
-        if (!cg_key_check_range(&cg_keys[CG_KEY_FIRST_PARAMETER + which], value, error) ||
-            !cg_tissue_vary(tissue, which, error))
-            return false;
-        tissue->parameter[which].per_cell[cell] = value;
-    }
-    return true;
-}
-
-/* Anything else in such a comment is just a comment. */
-static bool read_cell_values(obj_file *obj, int32_t cell, cg_error *error)
-{
-    char *cursor = ((face *)obj->faces.items)[cell].values;
-    for (char *word; cursor && (word = cg_next_word(&cursor, blanks));) {
-        const char *name = strsep(&word, "=");
-        double value;
-        if (word && !cg_parse_real(word, &value))
-            return cg_reject(error, "the %.60s of this face must be a number, not \"%.60s\"", name,
-                             word);
-        if (word && !set_cell_value(obj->import, cell, name, value, error))
-            return false;
-    }
-    return true;
-}
-
 static bool build_mesh(obj_file *obj, cg_error *error)
 {
     cg_tissue *tissue = obj->import->tissue;
     tissue->box = obj->box;
     double twice_area = 0;
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
-        if (!add_face(obj, cell, &twice_area, error) || !read_cell_values(obj, cell, error))
+        if (!add_face(obj, cell, &twice_area, error))
             return false;
     for (int32_t at = 0; at < 2 * tissue->mesh.cells; at++) {
         tissue->position[at] = ((vertex *)obj->vertices.items)[at].position;
@@ -239,8 +196,12 @@ bool cg_import_obj(cg_import *import, cg_error *error)
         ok = read_line(&obj, line, error) || cg_text_blame(&obj.text, error);
     ok = ok && (prepare(&obj, error) || cg_blame(error, import->path)) &&
          (build_mesh(&obj, error) || cg_text_blame(&obj.text, error)) &&
+         cg_read_cell_comments(import, &obj.cell_comments, error) &&
          (cg_tissue_link_polygons(import->tissue, error) || cg_blame(error, import->path));
+    if (ok)
+        cg_import_note_one_frame(import);
     cg_text_close(&obj.text);
+    free(obj.cell_comments.items);
     free(obj.vertices.items);
     free(obj.faces.items);
     free(obj.face_vertices.items);

@@ -1,4 +1,6 @@
 /* The names that a table or a mesh gives to the types of its cells. */
+#include <strings.h>
+
 #include "cellgpu/csv.h"
 #include "import.h"
 
@@ -13,7 +15,7 @@ static int32_t find_name(const char *const *names, int32_t count, const char *na
 }
 
 /* Returns the first cell whose number and name do not pair up as the others' do, or -1. */
-static int32_t pair_with_numbers(const cg_tissue *tissue, char *const *name_of_cell,
+static int32_t pair_with_numbers(const cg_tissue *tissue, const char *const *name_of_cell,
                                  const char **names, int32_t *count)
 {
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
@@ -28,8 +30,18 @@ static int32_t pair_with_numbers(const cg_tissue *tissue, char *const *name_of_c
     return -1;
 }
 
-static bool number_by_appearance(cg_import *import, char *const *name_of_cell, const char **names,
-                                 int32_t *count, cg_error *error)
+/* With no [type] sections, each spelling is a species. */
+static void note_species(const cg_import *import, const char *const *names, int32_t type)
+{
+    cg_note(import->notes, "type \"%.60s\" is species %d", names[type], type);
+    for (int32_t other = 0; other < type; other++)
+        if (strcasecmp(names[other], names[type]) == 0)
+            cg_note(import->notes, "warning: \"%.60s\" and \"%.60s\" are two different types",
+                    names[other], names[type]);
+}
+
+static bool number_by_appearance(cg_import *import, const char *const *name_of_cell,
+                                 const char **names, int32_t *count, cg_error *error)
 {
     for (int32_t cell = 0; cell < import->tissue->mesh.cells; cell++) {
         const char *name = cg_csv_plain(name_of_cell[cell]);
@@ -39,14 +51,14 @@ static bool number_by_appearance(cg_import *import, char *const *name_of_cell, c
         if (type == *count) {
             names[(*count)++] = name;
             if (import->config->type_count == 0)
-                cg_note(import->notes, "type \"%.60s\" is species %d", name, type);
+                note_species(import, names, type);
         }
         import->tissue->species[cell] = type;
     }
     return true;
 }
 
-bool cg_import_name_types(cg_import *import, char *const *name_of_cell, cg_error *error)
+bool cg_import_name_types(cg_import *import, const char *const *name_of_cell, cg_error *error)
 {
     const char *names[MOST_NAMES] = {0};
     int32_t count = 0;
