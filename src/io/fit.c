@@ -1,22 +1,19 @@
 #include "fit.h"
 
+#include <stdio.h>
+
 /* The smallest box round the points, plus a seam of one cell spacing s: (w + s)(h + s) = N s^2. */
 static bool enclose(cg_tissue *tissue, cg_notes notes, cg_error *error)
 {
     const int32_t cells = tissue->mesh.cells;
-    cg_xy low = tissue->position[0], high = low;
-    for (int32_t cell = 1; cell < cells; cell++) {
-        const cg_xy at = tissue->position[cell];
-        low = cg_xy_of(fmin(low.x, at.x), fmin(low.y, at.y));
-        high = cg_xy_of(fmax(high.x, at.x), fmax(high.y, at.y));
-    }
-    const double w = high.x - low.x, h = high.y - low.y;
+    const cg_extent extent = cg_extent_of(tissue->position, (size_t)cells);
+    const double w = extent.high.x - extent.low.x, h = extent.high.y - extent.low.y;
     if (!(w > 1e-9 * h && h > 1e-9 * w))
         return cg_reject(error, "all its points lie on one line, so they imply no box; check the "
                                 "columns x and y, or set system.box");
     const double seam =
         (w + h + sqrt((w + h) * (w + h) + 4 * (cells - 1) * w * h)) / (2 * (cells - 1));
-    const cg_xy shift = cg_xy_of(seam / 2 - low.x, seam / 2 - low.y);
+    const cg_xy shift = cg_xy_of(seam / 2 - extent.low.x, seam / 2 - extent.low.y);
     tissue->box = (cg_box){w + seam, h + seam, 0};
     for (int32_t cell = 0; cell < cells; cell++)
         tissue->position[cell] = cg_xy_add(tissue->position[cell], shift);
@@ -60,6 +57,50 @@ static double mean_preferred_area(const cg_tissue *tissue)
     return a0->per_cell ? sum / tissue->mesh.cells : a0->uniform;
 }
 
+static bool fits_in(const cg_region *region, cg_box box)
+{
+    if (region->shape == CG_DISC) {
+        const cg_xy at = cg_box_fraction(box, region->centre);
+        return fabs(at.x) <= 1 && fabs(at.y) <= 1 && 2 * region->radius <= fmax(box.lx, box.ly);
+    }
+    const double side = region->shape == CG_X_STRIPE ? box.lx : box.ly;
+    return fabs(region->from) < side && region->to - region->from < side;
+}
+
+/* system.box is in the file's units, so a region is easily written in them too. */
+static void note_regions(const cg_import *import)
+{
+    const cg_box box = import->tissue->box;
+    for (int k = 0; k < import->config->type_count; k++) {
+        const cg_cell_type *type = &import->config->types[k];
+        if (type->region.shape != CG_NO_REGION)
+            cg_note(import->notes,
+                    "%sthe region of [type %s] is not in the file's units, but in those of the "
+                    "rescaled box of %.4g by %.4g",
+                    fits_in(&type->region, box) ? "" : "warning: ", type->name, box.lx, box.ly);
+    }
+}
+
+/* The stiffness of a cell's area grows with a0, so a0 in pixels makes the usual dt unstable. */
+static void warn_of_a0_in_pixels(const cg_import *import, double a0)
+{
+    const cg_config *config = import->config;
+    const double ratio = a0 / config->parameter[CG_A0];
+    const double step = config->dynamics.dt * config->dynamics.mobility * config->parameter[CG_KA];
+    if (ratio > 10 || ratio < 0.1)
+        cg_note(import->notes,
+                "warning: the file's a0 has a mean of %.4g, and system.rescale does not change the "
+                "units of a0. If it is in pixels or other measured units, divide it by its mean, "
+                "since dt, ka and v0 by default suit cells of area 1.",
+                a0);
+    else if (a0 > 10 && step * a0 > 0.1)
+        cg_note(
+            import->notes,
+            "warning: a0 = %.4g makes cells too stiff for run.dt. If that is in pixels or other "
+            "measured units, leave a0 at 1 and set system.rescale = yes.",
+            a0);
+}
+
 static bool settle_units(const cg_import *import, cg_error *error)
 {
     cg_tissue *tissue = import->tissue;
@@ -72,13 +113,66 @@ static bool settle_units(const cg_import *import, cg_error *error)
         tissue->box = (cg_box){factor * box.lx, factor * box.ly, factor * box.xy};
         for (int32_t point = 0; point < cg_tissue_points(tissue); point++)
             tissue->position[point] = cg_xy_scale(factor, tissue->position[point]);
+        if (fabs(factor - 1) > 1e-9)
+            note_regions(import);
     } else if (area > 4 * a0 || area < a0 / 4) {
         cg_note(import->notes,
                 "warning: the mean cell area is %.4g but a0 is %.4g. If the file is in "
                 "pixels or other units, set system.rescale = yes.",
                 area, a0);
     }
+    warn_of_a0_in_pixels(import, a0);
     return cg_box_check(tissue->box, error);
+}
+
+/* How centres sit in a box that was given for them. */
+typedef struct {
+    int32_t outside;
+    cg_xy span; /* in box vectors */
+} coverage;
+
+static coverage coverage_of(const cg_tissue *tissue)
+{
+    int32_t outside = 0;
+    cg_xy low = cg_box_fraction(tissue->box, tissue->position[0]), high = low;
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
+        const cg_xy at = cg_box_fraction(tissue->box, tissue->position[cell]);
+        outside += fmax(fabs(at.x - 0.5), fabs(at.y - 0.5)) > 0.5 + 1e-9;
+        low = cg_xy_of(fmin(low.x, at.x), fmin(low.y, at.y));
+        high = cg_xy_of(fmax(high.x, at.x), fmax(high.y, at.y));
+    }
+    return (coverage){outside, cg_xy_sub(high, low)};
+}
+
+static void note_misfit(const cg_import *import)
+{
+    const cg_tissue *tissue = import->tissue;
+    const cg_box box = tissue->box;
+    const int32_t cells = tissue->mesh.cells;
+    const coverage found = coverage_of(tissue);
+    const cg_extent extent = cg_extent_of(tissue->position, (size_t)cells);
+    const cg_xy size = cg_xy_sub(extent.high, extent.low);
+    const bool overlaps = found.span.x > 1 || found.span.y > 1;
+    const double gap = fmax((1 - found.span.x) * box.lx, (1 - found.span.y) * box.ly);
+    const double spacing = sqrt(cg_box_area(box) * found.span.x * found.span.y / cells);
+
+    char data[192];
+    snprintf(data, sizeof data,
+             "the box is %g by %g, and the centres run from %g to %g in x and %g to %g in y",
+             box.lx, box.ly, extent.low.x, extent.high.x, extent.low.y, extent.high.y);
+    if (overlaps)
+        cg_note(import->notes,
+                "warning: %d of the %d centres lie outside the box, and are folded in among the "
+                "others: %s.%s",
+                found.outside, cells, data,
+                size.x <= box.ly && size.y <= box.lx ? " Are the box's sides swapped?" : "");
+    else if (gap > 5 * spacing)
+        cg_note(import->notes,
+                "warning: the cells at the rim must fill an empty band %.3g wide: %s", gap, data);
+    if (!overlaps && found.outside > 0)
+        cg_note(import->notes,
+                "%d of the %d centres lie outside the box, and are wrapped into it without overlap",
+                found.outside, cells);
 }
 
 static bool wrap_centres(cg_tissue *tissue, cg_error *error)
@@ -99,9 +193,13 @@ static bool wrap_centres(cg_tissue *tissue, cg_error *error)
 
 bool cg_import_fit(const cg_import *import, cg_error *error)
 {
-    if (cg_config_is_given(import->config, CG_KEY_BOX))
+    const bool imposed = cg_config_is_given(import->config, CG_KEY_BOX);
+    if (imposed)
         impose_box(import);
     else if (!import->has_box && !enclose(import->tissue, import->notes, error))
         return false;
+    /* A trajectory fits its own box, but the box in a text file may have been typed. */
+    if (import->tissue->model == CG_SPV && (imposed || (import->has_box && import->line_of_cell)))
+        note_misfit(import);
     return settle_units(import, error) && wrap_centres(import->tissue, error);
 }
