@@ -200,9 +200,11 @@ static void note_outcome(const cg_config *config, const outcome *result, int32_t
                 notes,
                 "warning: %s in [type %s] has no effect on cells that have their own from the file",
                 name, config->types[type].name);
+    const char *const why = "has no effect on cells that have their own a0 from the file";
     if (result->overrules_spread)
-        cg_note(notes,
-                "warning: a0_spread has no effect on cells that have their own a0 from the file");
+        cg_note(notes, "warning: a0_spread %s", why);
+    if (result->overrules_spread && config->a0_distribution != CG_UNIFORM_SPREAD)
+        cg_note(notes, "warning: a0_distribution %s", why);
 }
 
 bool cg_assign_types(cg_config *config, cg_tissue *tissue, const cg_inheritance *inheritance,
