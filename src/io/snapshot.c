@@ -116,7 +116,12 @@ static void read_polygons(source *s, cg_snapshot *snapshot)
             cg_h5_reject(h5, "vertex %d belongs to cell %d, which does not exist",
                          cg_triangle_of(corner), id);
     }
-    h5->ok = h5->ok && cg_tissue_gather_polygons(tissue, snapshot->centre, h5->error);
+    if (!h5->ok)
+        return;
+    h5->ok = cg_tissue_gather_polygons(tissue, snapshot->centre, h5->error);
+    if (!h5->ok)
+        cg_error_append(h5->error, "; a file does not tell the shape of a cell that reaches over "
+                                   "half the box from its centre");
 }
 
 static void read_frame(source *s, cg_snapshot_depth depth, cg_snapshot *snapshot)
