@@ -24,15 +24,6 @@ static bool same_value(const cg_config *a, const cg_config *b, cg_key_id id)
            0;
 }
 
-const cg_key *cg_config_physics_differs(const cg_config *a, const cg_config *b)
-{
-    for (int id = 0; id < CG_KEY_FILE; id++)
-        if (id != CG_KEY_SEED && id != CG_KEY_INIT && id != CG_KEY_FRAME &&
-            !cg_keys[id].may_change && !same_value(a, b, id))
-            return &cg_keys[id];
-    return NULL;
-}
-
 static const char *shown(const cg_config *config, cg_key_id id)
 {
     return config->setting[id].text ? config->setting[id].text : "unset";
@@ -95,7 +86,7 @@ static bool start_continues(const cg_config *config, const cg_config *earlier, c
             return cg_reject(error, "cells.%s was left to the init file, and is now %.200s",
                              cg_keys[id].name, shown(config, id));
     }
-    return key_continues(config, earlier, CG_KEY_FIRST_PARAMETER + CG_A0, error);
+    return key_continues(config, earlier, CG_KEY_A0, error);
 }
 
 bool cg_config_continues_at(const cg_config *config, const cg_config *earlier, int64_t step,
