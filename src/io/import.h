@@ -22,7 +22,6 @@ typedef struct {
 
 bool cg_import_table(cg_import *import, cg_text *text, cg_error *error);
 bool cg_import_obj(cg_import *import, cg_error *error);
-bool cg_import_trajectory(cg_import *import, cg_error *error);
 
 /* Files of the original cellGPU. */
 bool cg_is_original_hdf5(const char *path);

@@ -184,16 +184,6 @@ static bool read_parameter(const cg_sheet *sheet, cg_parameter which, cg_error *
     return ok;
 }
 
-static bool match_sections(cg_import *import, const char *const *name, cg_error *error)
-{
-    for (int32_t cell = 0; cell < import->tissue->mesh.cells; cell++)
-        if ((import->tissue->species[cell] = cg_config_find_type(import->config, name[cell])) < 0)
-            return cg_reject(error,
-                             "line %ld has the type \"%.60s\", but the config has no such section",
-                             import->line_of_cell[cell], name[cell]);
-    return true;
-}
-
 /* The column type holds whole numbers, or else names. */
 static bool read_types(const cg_sheet *sheet, const char **name, cg_error *error)
 {
@@ -222,8 +212,6 @@ static bool read_types(const cg_sheet *sheet, const char **name, cg_error *error
         cg_note(import->notes, "warning: %s: the column type holds names, so type_name is ignored",
                 import->path);
     }
-    if (!import->has_type_numbers && import->config->type_count > 0)
-        return match_sections(import, name, error) || cg_blame(error, import->path);
     return cg_import_name_types(import, name, error) || cg_blame(error, import->path);
 }
 

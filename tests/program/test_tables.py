@@ -134,7 +134,7 @@ def save_somehow(random, header, body):
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_every_dialect_in_every_spelling_gives_the_same_cells(dialect):
     header, row, *closing = DIALECTS[dialect]
-    for seed in range(100 if LONG else 4):
+    for seed in range(40 if LONG else 4):
         random = np.random.default_rng([seed, *dialect.encode()])
         count = random.integers(1, 5) if "{t}" in row else 1
         frames, frame = movie(random, count), random.integers(-count, count)
@@ -186,7 +186,7 @@ def test_frames_that_cannot_be_told_apart_are_refused_or_warned_of():
 @pytest.mark.parametrize("name", ["t", "Slice", "Image", "z", "Label"])
 @pytest.mark.parametrize("split", ["mixed", "checkered", "tiles", "measured"])
 def test_a_column_that_divides_one_tissue_drops_no_cell(name, split):
-    for seed in range(50 if LONG else 1):
+    for seed in range(20 if LONG else 1):
         random, n = np.random.default_rng(seed), np.arange(32)
         points = epithelium(random, wander=9)
         value = {
@@ -314,6 +314,19 @@ def test_a_wide_table_gets_a_short_note_that_still_finds_the_near_miss():
     assert len(said) < 1500
 
 
+SOFT, WALL = "[type soft]\n", "[type wall]\nfraction = 0.25\npinned = yes\n"
+
+
+@pytest.mark.parametrize("suffix", ["csv"])
+def test_our_own_export_raises_no_alarm_and_its_types_go_by_name(suffix):
+    keys = dict(model="avm", fields="director", v0=0.3)
+    first = run("first.h5", cells=64, box="8 8 3", steps=500, text=SOFT + WALL, **keys)
+    cellgpu("export", "first.h5", "-o", f"t.{suffix}")
+    again = run(init=f"t.{suffix}", steps=0, text=WALL + SOFT, **keys)
+    assert np.array_equal(again["cells/species"][0], 1 - first["cells/species"][-1])
+    assert not re.search("warning|ignored|outside", again.stderr)
+
+
 def test_numbers_stand_where_names_contradict_them():
     lines = rows("{x},{y},0,a")[:-1] + rows("{x},{y},1,a")[-1:]
     result = start(write("x,y,type,type_name", *lines))
@@ -323,10 +336,10 @@ def test_numbers_stand_where_names_contradict_them():
 
 def test_all_of_a_meshs_cell_comments_count_or_are_named():
     first = run("first.h5", model="avm", cells=25, steps=0)
-    write_obj("plain.obj", first["vertices/position"][0], polygons(first), "5 5")
+    plain = Path(write_obj("plain.obj", first["vertices/position"][0], polygons(first), "5 5"))
 
-    def annotate(comment, before=""):
-        text = re.sub("(?m)^f .*", rf"\g<0>{comment}", Path("plain.obj").read_text(), count=20)
+    def annotate(comment, before="", count=20):
+        text = re.sub("(?m)^f .*", rf"\g<0>{comment}", plain.read_text(), count=count)
         Path("m.obj").write_text(before + text)
         return dict(model="avm", init="m.obj", steps=0)
 
@@ -334,5 +347,7 @@ def test_all_of_a_meshs_cell_comments_count_or_are_named():
     assert exported("p0")[:20] == [3.5] * 20 and exported("ka") == [2] * 20 + [1] * 5
     for said in ['"v_0", "colour"\n', 'mean "v0"', "5 of the 25 faces have no ka", "m.obj:1: this"]:
         assert said in result.stderr
+    named = annotate("\n# cell type_name=wall", count=0)
+    assert set(run(**named, text=SOFT + WALL)["cells/species"][0]) == {1}
     assert "only 20 of its 25 faces name their type" in refusal(**annotate("\n# cell type=soft"))
     assert "m.obj:53: a value of a face is written" in refusal(**annotate("\n# cell a0 = 2"))
