@@ -40,7 +40,8 @@ static bool read_header(reader *r, cg_error *error)
             return copy_swept_fields(r, &r->state->keys, error);
         }
     }
-    return cg_reject(error, "this is not the summary of a sweep");
+    return cg_reject(
+        error, "this is not a summary as a sweep writes it; running the sweep again restores it");
 }
 
 static const char *field_after_seed(const reader *r, size_t distance)
