@@ -37,6 +37,19 @@ static bool key_continues(const cg_config *now, const cg_config *before, cg_key_
                      cg_keys[id].name, shown(before, id), shown(now, id));
 }
 
+/* They can differ where no value does: a 0 that a stage sets stops a type's rate, unlike a default.
+ */
+static bool same_lives(const cg_population_plan *now, const cg_population_plan *before)
+{
+    for (int type = 0; type < CG_MOST_TYPES; type++) {
+        const cg_life a = now->of_type[type], b = before->of_type[type];
+        if (a.division_rate != b.division_rate || a.death_rate != b.death_rate ||
+            a.growth_rate != b.growth_rate || a.division_size != b.division_size)
+            return false;
+    }
+    return true;
+}
+
 /* Only the last stage may change its length, and only if no ramp depends on that. */
 static bool stage_continues(const cg_stage_plan *now, const cg_stage_plan *before, bool is_last,
                             cg_error *error)
@@ -52,9 +65,8 @@ static bool stage_continues(const cg_stage_plan *now, const cg_stage_plan *befor
     for (int k = 0; same_ramps && k < a->ramp_count; k++)
         same_ramps = a->ramps[k].offset == b->ramps[k].offset && a->ramps[k].to == b->ramps[k].to;
     ok = ok && (same_ramps || cg_reject(error, "a ramp has changed"));
-    if (ok &&
-        memcmp(a->population.of_type, b->population.of_type, sizeof a->population.of_type) != 0)
-        ok = cg_reject(error, "a type's rate of division, death or growth has changed");
+    ok = ok && (same_lives(&a->population, &b->population) ||
+                cg_reject(error, "a type's rate of division, death or growth has changed"));
     if (!ok && now->name)
         cg_error_prefix(error, "in [stage %s], ", now->name);
     return ok;

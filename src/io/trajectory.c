@@ -238,7 +238,7 @@ static int32_t most_cells(cg_trajectory *t)
     t->h5.ok = t->h5.ok && CG_NEW(cells, t->frames + 1, t->h5.error);
     cg_h5_read_row(&t->h5, "/observables/cells/value", H5T_NATIVE_INT64,
                    (cg_h5_shape){1, {t->frames + 1}}, 0, cells);
-    for (hsize_t frame = 0; t->h5.ok && frame <= t->frames; frame++)
+    for (hsize_t frame = 0; cells && frame <= t->frames; frame++)
         most = cells[frame] > most ? cells[frame] : most;
     free(cells);
     return (int32_t)most;

@@ -312,3 +312,10 @@ def test_an_a0_that_only_sizes_the_box_may_not_change():
     config = protocol(dict(steps=10, a0=1))
     resume(config)
     assert "cells.a0 was 1" in resume(config | {"cells": dict(a0=1.1)}, status=2).stderr
+
+
+def test_a_stage_may_not_begin_to_overrule_a_types_rate():
+    types = {"type tumour": dict(fraction=0.5, division_rate=0.2), "type host": {}}
+    resume(protocol(dict(steps=30), dict(steps=30)) | types)
+    edited = protocol(dict(steps=30, division_rate=0), dict(steps=30)) | types
+    assert "a type's rate of division" in resume(edited, status=2).stderr
