@@ -52,8 +52,6 @@ bool cg_is_hdf5_file(const char *path);
 
 typedef struct {
     int64_t frames, last_step; /* 0 and -1 if it is empty */
-    int64_t step_before_last;
-    int32_t first_cells; /* at step 0 */
     char *config_text;   /* to be released with free() */
 } cg_trajectory_end;
 

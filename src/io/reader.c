@@ -120,8 +120,6 @@ bool cg_trajectory_find_end(const char *path, cg_trajectory_end *end, cg_error *
     cg_reader reader = cg_reader_open(path, error);
     end->frames = (int64_t)reader.frames;
     end->last_step = reader.last_step;
-    end->step_before_last = reader.frames > 1 ? cg_reader_step(&reader, reader.frames - 2) : -1;
-    end->first_cells = (int32_t)cg_h5_get_integer(&reader.h5, "/parameters/system", "cells");
     end->config_text = cg_h5_get_text(&reader.h5, "/parameters", "config");
     return cg_reader_close(&reader, path);
 }
