@@ -24,7 +24,7 @@ static bool read_options(const cg_arguments *arguments, const cg_recording *reco
                          cg_render_request *request, cg_error *error)
 {
     const char *const *option = arguments->option;
-    const bool is_movie = cg_is_movie(request->path), has_types = recording->config.type_count > 1;
+    const bool is_movie = cg_is_movie(request->path), has_types = recording->type_names.count > 1;
     request->colour = has_types && cg_possible_cell_fields(recording) >> CG_CELL_TYPE & 1
                           ? CG_CELL_TYPE
                           : CG_CELL_SHAPE;

@@ -1,4 +1,6 @@
 /* A table and a mesh, as `init` reads them. */
+#include <ctype.h>
+
 #include "cellgpu/csv.h"
 #include "cellgpu/polygons.h"
 #include "formats.h"
@@ -34,7 +36,7 @@ static size_t list_state(const cg_scene *scene, column columns[MOST_COLUMNS])
 void cg_write_table(const cg_recording *recording, const cg_scene *scene, FILE *file)
 {
     const cg_snapshot *snapshot = &scene->snapshot;
-    const bool has_names = recording->config.type_count > 0 && scene->value[CG_CELL_TYPE];
+    const bool has_names = cg_has_type_names(recording, scene);
     column columns[MOST_COLUMNS];
     size_t count = list_state(scene, columns);
     for (int field = CG_CELL_TYPE + 1; field < CG_CELL_FIELD_COUNT; field++)
@@ -60,9 +62,25 @@ void cg_write_table(const cg_recording *recording, const cg_scene *scene, FILE *
     }
 }
 
+/* On a line of its own, since many readers take no comment after a face. The name may hold blanks,
+ * so it comes last. */
+static void write_cell_comment(const column *columns, size_t count, int32_t cell, const char *name,
+                               FILE *file)
+{
+    if (count == 0)
+        return;
+    fputs("# cell", file);
+    for (size_t k = 0; k < count; k++)
+        fprintf(file, " %s=%.17g", columns[k].name, columns[k].values[cell]);
+    if (name)
+        fputs(" type_name=", file);
+    for (; name && *name; name++)
+        fputc(iscntrl((unsigned char)*name) ? '_' : *name, file);
+    fputc('\n', file);
+}
+
 void cg_write_obj(const cg_recording *recording, const cg_scene *scene, FILE *file)
 {
-    (void)recording;
     const cg_tissue *tissue = &scene->snapshot.tissue;
     const cg_mesh *mesh = &tissue->mesh;
     write_box(tissue->box, file);
@@ -82,9 +100,8 @@ void cg_write_obj(const cg_recording *recording, const cg_scene *scene, FILE *fi
             corner = cg_swing(mesh, corner);
         } while (corner != mesh->first_corner[cell]);
         fputc('\n', file);
-        /* On a line of its own, since many readers take no comment after a face. */
-        for (size_t k = 0; k < count; k++)
-            fprintf(file, "%s %s=%.17g%s", k ? "" : "# cell", columns[k].name,
-                    columns[k].values[cell], k + 1 < count ? "" : "\n");
+        const bool has_names = cg_has_type_names(recording, scene);
+        write_cell_comment(columns, count, cell,
+                           has_names ? cg_type_name(recording, tissue->species[cell]) : NULL, file);
     }
 }

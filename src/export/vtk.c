@@ -20,7 +20,20 @@ static void write_reals(FILE *file, const char *name, const double *values, int3
     fputs("</DataArray>\n", file);
 }
 
-static void write_cell_data(const cg_scene *scene, FILE *file)
+/* VTK spells a text as the numbers of its bytes, ending in 0. */
+static void write_type_names(const cg_recording *recording, const cg_tissue *tissue, FILE *file)
+{
+    fputs("<Array type=\"String\" Name=\"type_name\" format=\"ascii\">\n", file);
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
+        const char *name = cg_type_name(recording, tissue->species[cell]);
+        for (; name && *name; name++)
+            fprintf(file, "%d ", (signed char)*name);
+        fputs("0\n", file);
+    }
+    fputs("</Array>\n", file);
+}
+
+static void write_cell_data(const cg_recording *recording, const cg_scene *scene, FILE *file)
 {
     const cg_tissue *tissue = &scene->snapshot.tissue;
     const int32_t cells = tissue->mesh.cells;
@@ -40,6 +53,8 @@ static void write_cell_data(const cg_scene *scene, FILE *file)
                     sin(tissue->director[cell]));
         fputs("</DataArray>\n", file);
     }
+    if (cg_has_type_names(recording, scene))
+        write_type_names(recording, tissue, file);
     fputs("</CellData>\n", file);
 }
 
@@ -69,13 +84,12 @@ static void write_polygons(const cg_tissue *tissue, FILE *file)
 
 void cg_write_vtp(const cg_recording *recording, const cg_scene *scene, FILE *file)
 {
-    (void)recording;
     const int32_t cells = scene->snapshot.tissue.mesh.cells;
     fprintf(file,
             "<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" version=\"1.0\">\n<PolyData>\n"
             "<Piece NumberOfPoints=\"%d\" NumberOfPolys=\"%d\">\n",
             6 * cells, cells);
-    write_cell_data(scene, file);
+    write_cell_data(recording, scene, file);
     write_polygons(&scene->snapshot.tissue, file);
     fputs("</Piece>\n</PolyData>\n</VTKFile>\n", file);
 }

@@ -55,8 +55,9 @@ static bool sample_colours(cg_picture *picture, cg_error *error)
     cg_scene scene = {0};
     cg_list values = {0};
     bool ok = true;
-    for (int type = 0; type < picture->recording->config.type_count; type++)
-        note_type(picture, type);
+    for (int type = 0; type < (int)picture->recording->type_names.count; type++)
+        if (cg_type_name(picture->recording, type))
+            note_type(picture, type);
     for (int64_t frame = request->frames.first + span % stride; ok && frame <= request->frames.last;
          frame += stride) {
         ok = cg_scene_load(&scene, picture->recording, frame, 1U << request->colour, error);

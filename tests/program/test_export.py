@@ -1,6 +1,7 @@
 """Exports, read back by VTK and by the program itself."""
 
 import csv
+import re
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
@@ -30,7 +31,10 @@ def read_vtp(path):
     arrays = {
         fields.GetArrayName(k): vtk_to_numpy(fields.GetArray(k))
         for k in range(fields.GetNumberOfArrays())
+        if fields.GetArray(k)
     }
+    if names := fields.GetAbstractArray("type_name"):
+        arrays["type_name"] = [names.GetValue(k) for k in range(names.GetNumberOfValues())]
     outlines = [
         vtk_to_numpy(data.GetCell(k).GetPoints().GetData()).copy()
         for k in range(data.GetNumberOfCells())
@@ -93,6 +97,20 @@ def test_the_table_has_the_displacements_and_keeps_names_as_text():
     assert np.mean([float(row["displacement"]) ** 2 for row in rows]) == pytest.approx(
         result["msd"][-1]
     )
+
+
+def test_the_names_that_a_table_gave_its_types_reach_the_exports():
+    names = np.array(["soft <&> cell", "caf\u00e9"])[np.arange(30) % 2].tolist()
+    points = np.random.default_rng(1).uniform(0, 5.5, (30, 2))
+    rows = [f"{x},{y},{name}\n" for (x, y), name in zip(points, names)]
+    Path("start.csv").write_text("x,y,type\n" + "".join(rows))
+    run(init="start.csv", steps=0)
+    for suffix in ["csv", "obj", "vtp"]:
+        cellgpu("export", "run.h5", "-o", f"cells.{suffix}")
+    table = csv.DictReader(Path("cells.csv").read_text().splitlines()[1:])
+    assert [row["type_name"] for row in table] == names
+    assert re.findall("type_name=(.*)", Path("cells.obj").read_text()) == names
+    assert read_vtp("cells.vtp")[1]["type_name"] == names
 
 
 def test_frames_can_be_chosen_and_nothing_is_replaced_unasked():

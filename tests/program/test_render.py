@@ -57,6 +57,18 @@ def test_each_point_has_the_viridis_colour_of_its_cell(field, window):
     assert abs(colours - expected).max() <= 6
 
 
+def test_the_legend_has_the_names_that_a_table_gave_its_types():
+    points = np.random.default_rng(1).uniform(0, 5.5, (30, 2))
+    pictures = []
+    for names in [("soft", "stiff"), ("soft", "stuck")]:
+        rows = [f"{x},{y},{names[k % 2]}\n" for k, (x, y) in enumerate(points)]
+        Path("start.csv").write_text("x,y,type\n" + "".join(rows))
+        run(init="start.csv", steps=0)
+        pictures.append(render())
+    _, columns, _ = np.nonzero(pictures[0] != pictures[1])
+    assert columns.min() > PIXELS_PER_UNIT * (MARGIN + PANEL)
+
+
 def test_types_are_the_default_colour_where_there_are_any():
     result = run(**TISSUE, text=TYPES)
     colours, cell = probe(result, render(), (0, 0, 10, 6))

@@ -317,7 +317,7 @@ def test_a_wide_table_gets_a_short_note_that_still_finds_the_near_miss():
 SOFT, WALL = "[type soft]\n", "[type wall]\nfraction = 0.25\npinned = yes\n"
 
 
-@pytest.mark.parametrize("suffix", ["csv"])
+@pytest.mark.parametrize("suffix", ["csv", "obj"])
 def test_our_own_export_raises_no_alarm_and_its_types_go_by_name(suffix):
     keys = dict(model="avm", fields="director", v0=0.3)
     first = run("first.h5", cells=64, box="8 8 3", steps=500, text=SOFT + WALL, **keys)
