@@ -19,8 +19,8 @@ def logged_changes(*arguments):
     return Path("changes").read_text()
 
 
-def pauses(*arguments, fault="pause", at=None):
-    """Runs a command, which must succeed, and yields whenever it stands still."""
+def pauses(*arguments, fault="pause", at=None, statuses=(0,)):
+    """Runs a command, and yields whenever it stands still."""
     env = {**os.environ, **FAULTS, "FAULT": fault, **({"FAULT_AT": str(at)} if at else {})}
     with open("paused.log", "w") as log:
         process = subprocess.Popen([CELLGPU, *map(str, arguments)], env=env, stdout=log, stderr=log)
@@ -29,7 +29,7 @@ def pauses(*arguments, fault="pause", at=None):
         while os.waitid(os.P_PID, process.pid, event).si_code == os.CLD_STOPPED:
             yield
             os.kill(process.pid, signal.SIGCONT)
-        assert process.wait() == 0, Path("paused.log").read_text()
+        assert process.wait() in statuses, Path("paused.log").read_text()
     finally:
         process.kill()
         process.wait()

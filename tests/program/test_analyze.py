@@ -169,6 +169,21 @@ def test_cells_that_only_follow_the_box_have_not_moved(names):
     assert table["displacement"].max() < 1e-9
 
 
+@pytest.mark.parametrize("model", ["spv", "avm"])
+def test_a_box_that_a_ramp_has_tilted_past_ten_lengths_is_read(model):
+    text = "[stage a]\nsteps = 990\nshear_rate = 0 to 1.5\n"
+    result = run(model=model, cells=64, dt=0.02, every=0, text=text)
+    assert result.box()[1, 0] > 14 * result.box()[0, 0]
+    means = analyze("means", "run.h5", "--from", 1)
+    assert_close(means["shape_index"], result["shape_index"][-1])
+    moved = result.unwrapped()[1] - result.unwrapped()[0] @ [[1, 0], [result["strain"][1], 1]]
+    assert_close(analyze("msd", "run.h5")["msd"][1], moved.var(axis=0).sum())
+    assert analyze("gr", "run.h5", "--from", 1)["r"][-1] > 3
+    again = run("again.h5", model=model, init="run.h5", steps=0)
+    assert_close(again["energy"][0], result["energy"][-1])
+    assert_close(again.unwrapped()[0], result.unwrapped()[-1])
+
+
 def test_pinned_cells_are_left_out_of_motion_and_leave_no_drift_to_remove():
     result = run(**FREE, v0=0.2, dr=2, dt=0.02, steps=2000, every=50, text=WALL)
     is_free = result["cells/species"][0] == 1

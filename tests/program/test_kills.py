@@ -10,10 +10,11 @@ from faults import FAULTS, logged_changes, restore, states_left_by_kills
 from support import LONG, Trajectory, assert_same_bits, cellgpu, run, write_config
 
 BARE = "-image -species -area -perimeter -connectivity"
-CHANGING = dict(death_rate=3, division_rate=1, check_every=1, dt=0.05, cells=40, fields=BARE)
+# With this seed there are more cells at step 1, the closing frame, than at step 0 or 3.
+CHANGING = dict(cells=40, seed=3, death_rate=3, division_rate=2, check_every=1, dt=0.05)
 RUNS = {
     "plain": dict(cells=200, fields=BARE, checkpoint_every=0),
-    "changing": dict(CHANGING, compression=1, scalars_every=1),
+    "changing": dict(CHANGING, compression=1, scalars_every=1, fields=BARE),
 }
 if LONG:
     RUNS["large"] = dict(model="avm", cells=600, scalars_every=2, checkpoint_every=0)
