@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "cellgpu/compare.h"
 #include "cellgpu/csv.h"
 #include "cellgpu/text.h"
 #include "cellgpu/trajectory.h"
@@ -22,10 +23,13 @@ cg_outcome cg_point_examine(const cg_config *config)
 {
     const char *path = config->setting[CG_KEY_FILE].text;
     cg_trajectory_end end = {0};
+    cg_config earlier = {0};
     cg_outcome outcome = {.failure.message = ""};
     cg_error *failure = &outcome.failure;
     const bool sound = cg_file_exists(path) && cg_trajectory_find_end(path, &end, failure) &&
-                       cg_config_continues(config, end.config_text, failure);
+                       cg_config_parse(&earlier, end.config_text, failure) &&
+                       cg_config_continues_at(config, &earlier, end.last_step, failure);
+    cg_config_destroy(&earlier);
     free(end.config_text);
     outcome.step = sound ? end.last_step : -1;
     if (outcome.step == config->total_steps)

@@ -232,6 +232,13 @@ def test_a_point_that_was_done_by_an_earlier_config_is_not_analysed():
     assert analysed() == ["3.7"]
 
 
+def test_a_point_is_not_done_under_other_stages_of_the_same_length():
+    cellgpu("sweep", write_sweep("replicas = 1", text="[stage a]\nsteps = 200\n"))
+    stages = "[stage a]\nsteps = 100\n[stage b]\nsteps = 100\np0 = 4\n"
+    cellgpu("sweep", write_sweep("replicas = 1", text=stages), status=1)
+    assert info()[0] == statuses() == ["failed"]
+
+
 def test_a_folder_with_only_a_summary_is_read_by_it_unless_a_file_has_changed():
     cellgpu("sweep", write_sweep("cells.p0 = 3.7, 3.8, 3.9"))
     shutil.rmtree("study/.sweep")
