@@ -38,11 +38,11 @@ static inline bool cg_job_is_finished(const cg_job *job)
     return job->last_saved_step >= job->config->total_steps;
 }
 
-/* The engine must not be advanced past this step without a call to cg_job_attend(). */
-int64_t cg_job_next_duty(const cg_job *job);
+/* The engine must not be advanced past this step without a call to cg_job_save_what_is_due(). */
+int64_t cg_job_next_output_step(const cg_job *job);
 
 /* Saves what is due, and moves on to the next stage, with a new engine, at the end of one. */
-bool cg_job_attend(cg_job *job, cg_error *error);
+bool cg_job_save_what_is_due(cg_job *job, cg_error *error);
 
 cg_engine_counts cg_job_count(const cg_job *job);
 

@@ -11,9 +11,10 @@ static bool simulate(cg_job *job, cg_meter *meter, cg_error *error)
     while (!cg_job_is_finished(job)) {
         if (cg_stop_reason())
             return cg_job_stop(job, cg_stop_reason(), error);
-        const int64_t step = job->tissue.step, next_duty = cg_job_next_duty(job);
+        const int64_t step = job->tissue.step, next_output = cg_job_next_output_step(job);
         const int64_t next_look = step + cg_pace_begin(&pace, job->tissue.mesh.cells);
-        if (!cg_engine_advance(job->engine, next_look < next_duty ? next_look : next_duty, error))
+        if (!cg_engine_advance(job->engine, next_look < next_output ? next_look : next_output,
+                               error))
             return false;
         cg_pace_end(&pace, job->tissue.step - step);
         meter->cell_steps += (double)(job->tissue.step - step) * job->tissue.mesh.cells;
@@ -24,7 +25,7 @@ static bool simulate(cg_job *job, cg_meter *meter, cg_error *error)
                 return false;
             cg_meter_report(meter, &job->frame, cg_seconds() - start);
         }
-        if (!cg_job_attend(job, error))
+        if (!cg_job_save_what_is_due(job, error))
             return false;
     }
     cg_show_status("");

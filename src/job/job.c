@@ -244,10 +244,10 @@ bool cg_job_open(cg_job *job, cg_config *config, cg_existing existing, cg_notes 
     const bool ok = resuming ? resume(job, &resumption, error) : begin(job, error);
     cg_resumption_destroy(&resumption);
     job->checkpoint_due = cg_seconds() + config->checkpoint_every;
-    return ok && (cg_job_is_finished(job) || cg_job_attend(job, error));
+    return ok && (cg_job_is_finished(job) || cg_job_save_what_is_due(job, error));
 }
 
-int64_t cg_job_next_duty(const cg_job *job)
+int64_t cg_job_next_output_step(const cg_job *job)
 {
     return cg_smaller(cg_smaller(job->next_frame_step, job->next_scalar_step),
                       job->stage->values.dynamics.last_step);
@@ -297,7 +297,7 @@ static bool enter_next_stage_if_due(cg_job *job, cg_error *error)
 
 /* A frame between two stages belongs to the first, if that is saved. Scalars go before the frame,
  * which flushes them, and both before the checkpoint. */
-bool cg_job_attend(cg_job *job, cg_error *error)
+bool cg_job_save_what_is_due(cg_job *job, cg_error *error)
 {
     const int64_t step = job->tissue.step;
     if ((!job->stage->values.save && !enter_next_stage_if_due(job, error)) ||

@@ -102,8 +102,8 @@ static bool run_one_batch(crew *c, cg_pace *pace)
     const int64_t steps = cg_pace_begin(pace, cells);
     for (size_t i = 0; i < c->count; i++) {
         const cg_job *job = &c->slots[i].job;
-        const int64_t to_duty = job->engine ? cg_job_next_duty(job) - job->tissue.step : 0;
-        c->tasks[i].most_steps = to_duty < steps ? to_duty : steps;
+        const int64_t to_output = job->engine ? cg_job_next_output_step(job) - job->tissue.step : 0;
+        c->tasks[i].most_steps = to_output < steps ? to_output : steps;
     }
     cg_engine_run_together(c->tasks, c->count);
     for (size_t i = 0; i < c->count; i++)
@@ -117,7 +117,7 @@ static bool run_one_batch(crew *c, cg_pace *pace)
         if (!task->engine)
             continue;
         speaker.file = job->config->setting[CG_KEY_FILE].text;
-        const bool ok = task->ok && cg_job_attend(job, &task->error);
+        const bool ok = task->ok && cg_job_save_what_is_due(job, &task->error);
         task->engine = job->engine;
         if (!ok || cg_job_is_finished(job))
             close_slot(c, i, ok);
