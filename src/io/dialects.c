@@ -218,6 +218,7 @@ bool cg_find_columns(const cg_list *names, cg_columns *columns, cg_error *error)
                              name[best.place], name[best.rival]);
         columns->place[column] = best.place;
     }
+    columns->label = find(names, "label", BARE).place;
     find_layers(names, &found, columns);
     return true;
 }

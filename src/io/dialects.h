@@ -34,6 +34,7 @@ typedef struct {
     const char *program;        /* NULL for the plain names x and y */
     int place[CG_COLUMN_COUNT]; /* in a row, or -1 */
     int axis_before_y;          /* its place, where the axes are numbered; or -1 */
+    int label;                  /* the place of the column Label, or -1 */
     cg_layer_column layer[CG_MOST_LAYER_COLUMNS];
     size_t layer_count;
 } cg_columns;

@@ -34,7 +34,7 @@ static inline cg_sheet_row *cg_sheet_row_at(const cg_sheet *sheet, size_t row)
     return (cg_sheet_row *)sheet->rows.items + row;
 }
 
-/* Empty beyond the end of the row. */
+/* Empty beyond the end of the row, and at the place -1. */
 static inline const char *cg_sheet_field(const cg_sheet *sheet, size_t row, int place)
 {
     const cg_sheet_row *at = cg_sheet_row_at(sheet, row);

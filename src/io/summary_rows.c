@@ -9,11 +9,13 @@ static const char *const statistics[] = {"Mean",    "SD",     "Min", "Max",    "
                                          "Average", "Median", "Std", "StdDev", "Count"};
 enum { IMAGEJ_ROWS = 4, NO_STATISTIC = CG_COUNT(statistics) };
 
-/* The name of one stands in place of the row's number, or in the label beside it. */
+/* The name of one stands in place of the row's number, beside that, or in the column Label. */
 static size_t statistic_in(const cg_sheet *sheet, size_t row)
 {
     const int *used = sheet->columns.place;
-    for (int place = 0; place < 2; place++) {
+    const int places[] = {0, 1, sheet->columns.label};
+    for (size_t i = 0; i < CG_COUNT(places); i++) {
+        const int place = places[i];
         const char *field = cg_sheet_field(sheet, row, place);
         if (*field < 'A' || place == used[CG_COLUMN_TYPE] || place == used[CG_COLUMN_TYPE_NAME])
             continue;

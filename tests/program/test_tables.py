@@ -119,7 +119,7 @@ def save_somehow(random, header, body):
     table = [[spell(name) for name in line.split(",")] for line in header.split("\n")]
     table += [line.split(",") for line in body]
     width = max(map(len, table))
-    order = choose(range(width), [0, 1, *2 + random.permutation(max(width - 2, 0))])
+    order = choose(range(width), random.permutation(width))
     table = [[row[k] for k in order] if len(row) == width else row for row in table]
     separator = choose(",", ";", "\t")
     if separator != "," and choose(False, True):
