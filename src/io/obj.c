@@ -120,7 +120,9 @@ static bool add_face(obj_file *obj, int32_t cell, double *twice_area, cg_error *
         from_first = cg_xy_add(from_first, side);
         image += shift;
     }
-    return image == 0 || cg_reject(error, "this face winds round the box; is the box right?");
+    return image == 0 ||
+           cg_reject(error, "this face winds round the box; is the box right, or does a "
+                            "side reach over half the box?");
 }
 
 /* Counter-clockwise about a vertex, each face's side before it is the next face's side after it. */

@@ -88,8 +88,9 @@ class Run:
         return any(f"-{field}" in self.keys.get("fields", "") for field in fields)
 
     def has_long_cells(self):
+        """One that spans half the box has a perimeter longer than it. An ordinary one has 4."""
         sides = self.saved["cells/box/edges"][:, [0, 1], [0, 1]]
-        return (self.saved["cells/perimeter"].max(axis=1) > 1.5 * sides.min(axis=1)).any()
+        return (self.saved["cells/perimeter"].max(axis=1) > sides.min(axis=1).clip(5)).any()
 
     def reasons(self, name=None):
         """The refusals that would be true, of one stage if it is named."""
