@@ -1,5 +1,6 @@
 """A start from a trajectory is the same tissue, apart from what the new config asks to change."""
 
+import csv
 import random
 from pathlib import Path
 
@@ -218,3 +219,6 @@ def test_a_tables_type_names_last_through_a_resume_and_further_starts():
     cellgpu("run", write_config(init="t.csv", steps=4), "-o", "first.h5", "--resume")
     run(init="first.h5", steps=0)
     assert Cells("run.h5", 0).names.tolist() == names
+    cellgpu("export", "run.h5", "-o", "out.csv")
+    exported = csv.DictReader(Path("out.csv").read_text().splitlines()[1:])
+    assert [row["type_name"] for row in exported] == names
