@@ -258,9 +258,6 @@ bool cg_config_parse(cg_config *config, const char *text, cg_error *error);
 /* Fails, naming the key, if the two configs would not give one trajectory. */
 bool cg_config_continues(const cg_config *config, const char *earlier_text, cg_error *error);
 
-/* The first key in which two stages are not replicas of one experiment, or NULL. */
-const cg_key *cg_config_physics_differs(const cg_config *a, const cg_config *b);
-
 /* Records the number of cells that a file turned out to hold. */
 bool cg_config_adopt_cells(cg_config *config, int32_t cells, cg_error *error);
 
