@@ -26,12 +26,14 @@ include(cmake/backends.cmake)
 
 add_library(cellgpu_cgal OBJECT src/tissue/cgal.cpp)
 target_link_libraries(cellgpu_cgal PRIVATE cellgpu_flags CGAL::CGAL)
+# Its own checks are far too slow, even for the test builds.
+target_compile_definitions(cellgpu_cgal PRIVATE CGAL_NDEBUG)
 
 # Everything but the command line and the CUDA back end, for which the tests have a second build.
 file(GLOB core_sources CONFIGURE_DEPENDS
     src/analysis/*.c src/base/*.c src/bench/*.c src/config/*.c src/engine/*.c src/engine/cpu/*.c
     src/export/*.c src/io/*.c src/job/*.c src/sweep/*.c src/tissue/*.c)
-list(FILTER core_sources EXCLUDE REGEX "cpu/(loops|population)\\.c$")
+list(FILTER core_sources EXCLUDE REGEX "cpu/loops\\.c$")
 add_library(cellgpu_core STATIC ${core_sources})
 target_link_libraries(cellgpu_core
     PUBLIC cellgpu_flags m

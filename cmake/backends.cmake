@@ -32,12 +32,12 @@ foreach(precision double single)
         list(APPEND cpu_loops ${name})
     endforeach()
 
-    set(name population_${precision})
-    add_library(${name} OBJECT src/engine/cpu/population.c)
+    set(name rare_loops_${precision})
+    add_library(${name} OBJECT src/engine/cpu/loops.c)
     target_link_libraries(${name} PRIVATE cellgpu_flags)
     target_compile_options(${name} PRIVATE -O1)
     target_compile_definitions(${name}
-        PRIVATE CG_CHANGE_POPULATION=cg_change_${name} ${${precision}_definitions})
+        PRIVATE CG_RARE_PASSES CG_LOOPS=cg_${name} ${${precision}_definitions})
     list(APPEND cpu_loops ${name})
 
     if(CELLGPU_CUDA)

@@ -14,7 +14,7 @@ if(CMAKE_C_COMPILER_ID MATCHES Clang)
     # "omp simd" is only a hint, and Clang warns wherever it does not take it.
     list(APPEND c_flags -Wno-pass-failed)
 endif()
-set(cxx_flags ${exact_arithmetic} -fno-strict-aliasing -Wall -Wextra)
+set(cxx_flags ${exact_arithmetic} -fno-strict-aliasing -Wall -Wextra -Wno-missing-field-initializers)
 # nvcc reports a call that it compiles to NaN with a mere warning, so here all are errors.
 set(cuda_flags --fmad=false --prec-div=true --prec-sqrt=true --ftz=false -Werror=all-warnings
     -Wno-deprecated-gpu-targets --threads=0)
@@ -28,12 +28,13 @@ target_compile_options(cellgpu_flags INTERFACE
     "$<$<COMPILE_LANGUAGE:CXX>:${cxx_flags}>"
     "$<$<COMPILE_LANGUAGE:CUDA>:${cuda_flags}>")
 
+if(CELLGPU_TESTS)
+    target_compile_options(cellgpu_flags INTERFACE $<$<COMPILE_LANGUAGE:C,CXX>:-UNDEBUG>)
+endif()
+
 if(CELLGPU_SANITIZE)
     set(sanitize -fsanitize=${CELLGPU_SANITIZE} -fno-sanitize-recover=all)
     target_compile_options(cellgpu_flags INTERFACE ${sanitize} -O1 -g1 -fno-omit-frame-pointer)
     target_compile_definitions(cellgpu_flags INTERFACE CG_QUICK_BUILD)
-    if(CELLGPU_SANITIZE STREQUAL thread)
-        target_compile_definitions(cellgpu_flags INTERFACE CG_FIND_RACES)
-    endif()
     target_link_options(cellgpu_flags INTERFACE ${sanitize})
 endif()

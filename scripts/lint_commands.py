@@ -6,7 +6,7 @@ import sys
 
 # Each vector width and each precision is still seen once, in a third of the time.
 REPEATS = re.compile(
-    r"wide_loops|loops_(scalar_single|avx2_double|avx512_single)|(kernels|population)_single"
+    r"wide_loops|loops_(scalar_single|avx2_double|avx512_single)|(kernels|rare_loops)_single"
 )
 GCC_ONLY_FLAGS = " -fschedule-insns -fsched-pressure"
 

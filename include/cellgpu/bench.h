@@ -36,7 +36,7 @@ typedef struct {
     int repeats;
     double median, fastest, slowest; /* seconds per step */
     double flips_per_step;
-    double stage_share[CG_STAGES_PER_STEP + 1]; /* as cg_engine_profile() divides the time */
+    double time_share[CG_TIME_PARTS]; /* as cg_engine_profile() divides the time */
 } cg_bench_result;
 
 typedef struct {

@@ -4,11 +4,6 @@
 #include "cellgpu/error.h"
 #include "kernels/state/corners.h"
 
-static inline double cg_box_area(cg_box box)
-{
-    return box.lx * box.ly;
-}
-
 /* Coordinates in units of the two box vectors. */
 static inline cg_xy cg_box_fraction(cg_box box, cg_xy position)
 {

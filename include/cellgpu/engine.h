@@ -22,9 +22,11 @@ void cg_engine_destroy(cg_engine *engine);
  * done skips the rest of its steps, and may so pass it. */
 bool cg_engine_advance(cg_engine *engine, int64_t last_step, cg_error *error);
 
-/* The same, one stage at a time, adding each stage's time to `seconds`. The last entry is for
- * sorting and for repairs on the host. */
-bool cg_engine_profile(cg_engine *engine, int64_t last_step, double seconds[CG_STAGES_PER_STEP + 1],
+/* The last is for sorting, and for repairs on the host. */
+enum { CG_TIME_MOVING, CG_TIME_MEASURING, CG_TIME_REPAIRING, CG_TIME_ON_HOST, CG_TIME_PARTS };
+
+/* The same, one pass at a time, adding the time of each to its part of `seconds`. */
+bool cg_engine_profile(cg_engine *engine, int64_t last_step, double seconds[CG_TIME_PARTS],
                        cg_error *error);
 
 typedef struct {
@@ -56,7 +58,7 @@ bool cg_engine_is_on_gpu(const cg_engine *engine);
 typedef struct {
     size_t working, mirrored;
 } cg_engine_bytes;
-cg_engine_bytes cg_engine_size(cg_tissue *tissue, const cg_dynamics *dynamics,
+cg_engine_bytes cg_engine_size(const cg_tissue *tissue, const cg_dynamics *dynamics,
                                cg_precision precision);
 
 /* Opens and closes the back end that a run would use, and names it. */

@@ -3,16 +3,10 @@
 
 #include "cellgpu/tissue.h"
 
-/* Positive under tension. */
-typedef struct {
-    double xx, xy, yy;
-} cg_stress;
-
-/* What the kernels find for the tissue's present positions, in memory order. */
+/* What the kernels find for the tissue's present positions. */
 typedef struct {
     double *area, *perimeter, *energy;
     cg_xy *force, *velocity; /* per moving point; NULL unless asked for */
-    cg_xy *load;             /* pressure and tension; NULL unless the stress is asked for */
     cg_stress *stress;
     bool has_inertia;
     uint32_t pinned_types;

@@ -1,6 +1,7 @@
 /* The state of a tissue on the host: all that a run needs to go on from it. */
 #pragma once
 
+#include "cellgpu/arrays.h"
 #include "cellgpu/box.h"
 
 enum {
@@ -13,39 +14,45 @@ enum {
  * `capacity` cells, and only cg_tissue_reserve() moves them, so a back end may work in them. */
 typedef struct {
     cg_model model;
+    cg_features features; /* which of the optional arrays it has */
     cg_box box;
-    cg_mesh mesh;
     int32_t capacity;
     int64_t step, rearrangements;
     double strain;        /* simple shear so far */
     double first_spacing; /* of the cells at step 0; set by the first engine */
     cg_control control;
-
-    /* Cell centres in SPV, vertices in AVM. They may stray from the box until cg_tissue_wrap(). */
-    cg_xy *position;
-    cg_xy *momentum; /* per moving point; NULL until a stage has inertia */
-    cg_wraps *cell_wraps;
-    double *director;
-    int32_t *species;
-    cg_cell_values parameter[CG_PARAMETER_COUNT];
-
-    /* Once cells may divide or die, ids have gaps. Until then `parent` is NULL. */
-    int32_t *parent;
-    cg_population population;
-
-    /* AVM only. A vertex and its triangle share an index. */
-    cg_wraps *vertex_wraps;
-    int32_t *vertex_id;
+    cg_population population; /* with CG_LINEAGE */
+    CG_STATE_MEMBERS
 } cg_tissue;
 
-extern const char *const cg_parameter_names[CG_PARAMETER_COUNT];
+static inline bool cg_tissue_has(const cg_tissue *tissue, cg_features features)
+{
+    return (tissue->features & features) == features;
+}
+
+/* NULL if the tissue lacks it. */
+static inline void *cg_tissue_array(const cg_tissue *tissue, const cg_array *array)
+{
+    return *(void *const *)((const char *)tissue + array->in_tissue);
+}
+
+static inline size_t cg_tissue_entries(const cg_tissue *tissue, const cg_array *array)
+{
+    return cg_home_size(array->home, tissue->model, tissue->mesh.cells);
+}
 
 bool cg_check_cell_count(cg_model model, int64_t cells, cg_error *error);
 
-/* Allocates a tissue whose ids are its indices, with everything else zero. */
+/* Allocates a tissue whose ids are its indices, with everything else at its default. */
 bool cg_tissue_create(cg_tissue *tissue, cg_model model, int64_t cells, cg_error *error);
 void cg_tissue_destroy(cg_tissue *tissue);
-double cg_tissue_bytes(cg_tissue *tissue);
+double cg_tissue_bytes(const cg_tissue *tissue);
+
+/* Adds the arrays that these features bring, filled with their defaults. */
+bool cg_tissue_add(cg_tissue *tissue, cg_features features, cg_error *error);
+
+/* Gives an SPV tissue the arrays of an AVM one. Those of its points start afresh. */
+bool cg_tissue_add_vertices(cg_tissue *tissue, cg_error *error);
 
 /* Gives a parameter its own value in each cell, starting from the uniform one. */
 bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error);
@@ -58,7 +65,7 @@ bool cg_tissue_reserve(cg_tissue *tissue, int32_t cells, cg_error *error);
 
 static inline int32_t cg_tissue_points(const cg_tissue *tissue)
 {
-    return tissue->model == CG_SPV ? tissue->mesh.cells : 2 * tissue->mesh.cells;
+    return cg_point_count(&tissue->mesh, tissue->model);
 }
 
 static inline const int32_t *cg_tissue_point_ids(const cg_tissue *tissue)

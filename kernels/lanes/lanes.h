@@ -96,3 +96,31 @@ CG_KERNEL cg_vec cg_select_vec(cg_mask mask, cg_vec if_set, cg_vec otherwise)
     return cg_vec_of(cg_select(mask, if_set.x, otherwise.x),
                      cg_select(mask, if_set.y, otherwise.y));
 }
+
+/* A symmetric tensor. */
+typedef struct {
+    cg_real xx, xy, yy;
+} cg_tensor;
+
+CG_KERNEL cg_tensor cg_isotropic(cg_real value)
+{
+    const cg_tensor tensor = {value, cg_all(0), value};
+    return tensor;
+}
+
+/* sum + weight * (a outer a) */
+CG_KERNEL cg_tensor cg_add_dyad(cg_tensor sum, cg_real weight, cg_vec a)
+{
+    const cg_vec weighted = cg_scale(weight, a);
+    const cg_tensor tensor = {cg_fma(weighted.x, a.x, sum.xx), cg_fma(weighted.x, a.y, sum.xy),
+                              cg_fma(weighted.y, a.y, sum.yy)};
+    return tensor;
+}
+
+/* sum + weight * a */
+CG_KERNEL cg_tensor cg_add_tensor(cg_tensor sum, cg_real weight, cg_tensor a)
+{
+    const cg_tensor tensor = {cg_fma(weight, a.xx, sum.xx), cg_fma(weight, a.xy, sum.xy),
+                              cg_fma(weight, a.yy, sum.yy)};
+    return tensor;
+}

@@ -1,21 +1,35 @@
 /* The few things that differ between a CPU thread and a CUDA thread. */
 #pragma once
 
+#include <assert.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
 #ifdef __CUDACC__
+#define CG_ON_A_GPU true
+#else
+#define CG_ON_A_GPU false
+#endif
+
+#ifdef __CUDACC__
 #define CG_KERNEL static __device__ __forceinline__
 #define CG_KERNEL_COLD static __device__ __forceinline__
-#elif defined(CG_QUICK_BUILD) /* instrumented kernels, all inlined, take many minutes to compile   \
-                               */
+#elif defined(CG_QUICK_BUILD)
+/* Instrumented kernels, all inlined, take many minutes to compile. */
 #define CG_KERNEL static inline
 #define CG_KERNEL_COLD static __attribute__((unused))
 #else
 #define CG_KERNEL static inline __attribute__((always_inline))
 #define CG_KERNEL_COLD static __attribute__((noinline, unused))
+#endif
+
+/* On in the test builds, the CUDA stand-in included. On a GPU an assert would cost registers. */
+#ifdef __CUDA_ARCH__
+#define CG_ASSERT(condition) ((void)0)
+#else
+#define CG_ASSERT assert
 #endif
 
 #if defined(__CUDA_ARCH__)
@@ -33,6 +47,13 @@
 typedef struct {
     int32_t rank, size;
 } cg_team;
+
+/* Passes over the whole tissue always share their counters with other threads. */
+CG_KERNEL cg_team cg_everyone(void)
+{
+    const cg_team team = {0, INT32_MAX};
+    return team;
+}
 
 /* One thread's stretch of a list. */
 typedef struct {

@@ -1,15 +1,14 @@
-/* A cell dies by losing sides, one flip at a time, until it can leave in a T2 transition. An AVM
- * cell with a pinned vertex cannot shrink so, and a neighbour takes its place instead. */
+/* A cell dies by losing sides, one flip at a time, until it can leave in a T2 transition. */
 #pragma once
 
-#include "kernels/mesh/division.h"
+#include "kernels/mesh/merger.h"
 
 /* SPV sheds the neighbour that leaves the fattest triangles, and AVM its shortest side. */
 CG_KERNEL double cg_shedding_merit(const cg_view *view, cg_model model, int64_t step,
                                    int32_t corner, cg_xy middle)
 {
     const cg_mesh *mesh = &view->mesh;
-    const int32_t earlier = cg_previous(mesh->opposite[cg_previous(corner)]);
+    const int32_t earlier = cg_swing_back(mesh, corner);
     const cg_xy here = cg_ring_position(view, model, step, corner);
     const cg_xy behind = cg_ring_position(view, model, step, earlier);
     const cg_xy back = cg_xy_sub(behind, here);
@@ -51,96 +50,11 @@ CG_KERNEL void cg_shed_vertices(const cg_view *view, int64_t step, const cg_quad
     const bool near_is_inner = cg_quad_near_goes_to_a(&view->mesh, quad);
     CG_UNROLL
     for (int end = 0; end < 2; end++) {
-        const cg_xy frame = cg_image_offset(view->box, quad->image[CG_A] - end * quad->across);
+        const cg_xy frame = cg_image_offset(view->now.box, quad->image[CG_A] - end * quad->across);
         const cg_xy reach = cg_xy_scale(near_is_inner == (end == 0) ? 0.4 : 0.8, outwards);
         cg_put_vertex(view, step, cg_triangle_of(end == 0 ? quad->near_edge : quad->far_edge),
                       cg_xy_add(cg_xy_add(middle, reach), frame));
     }
-}
-
-CG_KERNEL bool cg_cell_is_pinned(const cg_view *view, int32_t cell)
-{
-    return view->pinned_types && view->pinned_types >> view->species[cell] & 1;
-}
-
-CG_KERNEL bool cg_borders_a_pinned_cell(const cg_view *view, int32_t cell)
-{
-    const cg_mesh *mesh = &view->mesh;
-    bool borders = false;
-    int32_t corner = mesh->first_corner[cell];
-    do {
-        borders |= cg_cell_is_pinned(view, mesh->corner_cell[cg_next(corner)]);
-        corner = cg_swing(mesh, corner);
-    } while (corner != mesh->first_corner[cell]);
-    return borders;
-}
-
-/* Whether a corner's cell can spare its vertex. A pinned one can only in the middle of a straight
- * side, where a neighbour's division has put it. */
-CG_KERNEL bool cg_can_spare_vertex(const cg_view *view, int64_t step, int32_t corner)
-{
-    const int32_t cell = view->mesh.corner_cell[corner];
-    const cg_xy here = cg_ring_position(view, CG_AVM, step, corner);
-    const int32_t behind = cg_previous(view->mesh.opposite[cg_previous(corner)]);
-    const cg_xy u = cg_xy_sub(here, cg_ring_position(view, CG_AVM, step, behind));
-    const cg_xy v =
-        cg_xy_sub(cg_ring_position(view, CG_AVM, step, cg_swing(&view->mesh, corner)), here);
-    return cg_cell_sides(view, cell) > 3 &&
-           (!cg_cell_is_pinned(view, cell) || fabs(cg_xy_cross(u, v)) <= 1e-6 * cg_xy_dot(u, v));
-}
-
-CG_KERNEL int32_t cg_common_neighbours(const cg_mesh *mesh, int32_t cell, int32_t other)
-{
-    int32_t corner = mesh->first_corner[cell], count = 0;
-    do {
-        count +=
-            cg_cells_touch(mesh, mesh->first_corner[other], mesh->corner_cell[cg_next(corner)]);
-        corner = cg_swing(mesh, corner);
-    } while (corner != mesh->first_corner[cell]);
-    return count;
-}
-
-/* The side across which a cell can be merged, or -1. One that ends on a pinned cell goes first, or
- * divisions would cut that cell's sides ever finer; and then the longest. */
-CG_KERNEL int32_t cg_side_to_merge(const cg_view *view, int64_t step, int32_t cell)
-{
-    const cg_mesh *mesh = &view->mesh;
-    int32_t corner = mesh->first_corner[cell], best = -1;
-    double best_merit = 0;
-    do {
-        const cg_quad quad = cg_quad_at(mesh, cg_previous(corner));
-        const cg_xy side = cg_tissue_edge(view, step, quad.near_edge);
-        const double squared = cg_xy_dot(side, side) / (view->spacing * view->spacing);
-        const double merit = cg_cell_is_pinned(view, quad.cell[CG_C]) +
-                             cg_cell_is_pinned(view, quad.cell[CG_D]) + squared / (1 + squared);
-        if (merit > best_merit && !cg_cell_is_pinned(view, quad.cell[CG_B]) &&
-            !cg_quad_repeats_a_cell(&quad) && cg_can_spare_vertex(view, step, quad.near_edge) &&
-            cg_can_spare_vertex(view, step, quad.far_edge) &&
-            cg_common_neighbours(mesh, cell, quad.cell[CG_B]) == 2) {
-            best = quad.near_edge;
-            best_merit = merit;
-        }
-        corner = cg_swing(mesh, corner);
-    } while (corner != mesh->first_corner[cell]);
-    return best;
-}
-
-CG_KERNEL bool cg_merge_into_neighbour(const cg_view *view, int64_t step, int32_t cell,
-                                       int32_t freed[2])
-{
-    const cg_mesh *mesh = &view->mesh;
-    const int32_t edge = cg_side_to_merge(view, step, cell);
-    if (edge < 0)
-        return false;
-    const cg_quad quad = cg_quad_at(mesh, edge);
-    cg_merge_cells(mesh, &quad, freed);
-    const int32_t first = mesh->first_corner[quad.cell[CG_B]];
-    int32_t corner = first;
-    do {
-        cg_refresh_triangle(view, CG_AVM, cg_triangle_of(corner));
-        corner = cg_swing(mesh, corner);
-    } while (corner != first);
-    return true;
 }
 
 /* Not in a tiny tissue, where its neighbours repeat. */
@@ -179,14 +93,19 @@ CG_KERNEL bool cg_remove_cell(const cg_view *view, cg_model model, int64_t step,
             cg_shed_vertices(view, step, &quad, middle);
         cg_flip(mesh, &quad);
         CG_NO_UNROLL
-        for (int end = 0; end < 2; end++)
-            cg_refresh_triangle(view, model, cg_triangle_of(end == 0 ? edge : quad.far_edge));
+        for (int end = 0; end < 2; end++) {
+            const int32_t triangle = cg_triangle_of(end == 0 ? edge : quad.far_edge);
+            cg_open_junction(view, model, triangle);
+            cg_refresh_triangle(view, model, triangle);
+        }
     }
     const int32_t first = mesh->first_corner[cell];
     if (model == CG_AVM)
         cg_put_vertex(view, step, cg_triangle_of(first),
-                      cg_xy_add(middle, cg_image_offset(view->box, mesh->corner_image[first])));
+                      cg_xy_add(middle, cg_image_offset(view->now.box, mesh->corner_image[first])));
     cg_remove_three_sided(mesh, first, freed);
+    cg_adopt_junction(view, model, cg_next(first));
+    cg_adopt_junction(view, model, cg_previous(first));
     cg_refresh_triangle(view, model, cg_triangle_of(first));
     return true;
 }

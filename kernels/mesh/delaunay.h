@@ -1,15 +1,18 @@
 /* Which edges of an SPV mesh must flip. */
 #pragma once
 
-#include "kernels/passes/spv.h"
+#include "kernels/mesh/flip.h"
+#include "kernels/mesh/rings.h"
 
-typedef enum { CG_EDGE_FINE, CG_EDGE_FLIP, CG_EDGE_STUCK } cg_verdict;
+/* An edge is Delaunay when the cotangents of the two angles that face it sum to at least 0. Sums
+ * just below 0 pass, or four cells on one circle would flip for ever. */
+#define CG_DELAUNAY_TOLERANCE CG_BY_PRECISION(1e-10, 1e-5)
 
 /* For the edge from the origin to b, with c on its left and d on its right. */
 CG_KERNEL bool cg_edge_is_delaunay(cg_xy b, cg_xy c, cg_xy d)
 {
     /* cot c + cot d, times both areas. Half the tolerance, so that every edge which the measure
-     * stage reports does flip, whatever the rounding. */
+     * pass reports does flip, whatever the rounding. */
     const double near_area = cg_xy_cross(b, c), far_area = cg_xy_cross(d, b);
     const double cotangents =
         cg_xy_dot(c, cg_xy_sub(c, b)) * far_area + cg_xy_dot(d, cg_xy_sub(d, b)) * near_area;
@@ -20,9 +23,9 @@ CG_KERNEL bool cg_edge_is_delaunay(cg_xy b, cg_xy c, cg_xy d)
 CG_KERNEL cg_xy cg_row_spoke(const cg_view *view, const void *points, int32_t cell, int32_t slot,
                              bool has_images)
 {
-    const int64_t at = slot * view->ring.stride + cell;
-    return cg_separation_of(view, view->box, points, cell, view->ring.index[at],
-                            has_images ? view->ring.image[at] : 0);
+    const int64_t at = slot * view->geometry.ring.pitch + cell;
+    return cg_separation_of(view, view->now.box, points, cell, view->geometry.ring.index[at],
+                            has_images ? view->geometry.ring.image[at] : 0);
 }
 
 /* How many of a ring's first spokes a search for a flip may skip; never all of them. Rows tell that
@@ -30,7 +33,7 @@ CG_KERNEL cg_xy cg_row_spoke(const cg_view *view, const void *points, int32_t ce
 CG_KERNEL int32_t cg_sound_spokes(const cg_view *view, const void *points, int32_t cell)
 {
     const int32_t length = cg_cell_sides(view, cell);
-    const bool has_images = view->ring.header[cell] & 1;
+    const bool has_images = view->geometry.ring.header[cell] & 1;
     if (length >= CG_RING_SLOTS)
         return 0;
     cg_xy before = cg_row_spoke(view, points, cell, length - 1, has_images);
@@ -52,7 +55,7 @@ CG_KERNEL cg_verdict cg_delaunay_verdict(const cg_view *view, const void *points
     cg_xy from_a[4];
     CG_UNROLL
     for (int k = CG_B; k <= CG_D; k++)
-        from_a[k] = cg_separation_of(view, view->box, points, quad->cell[CG_A], quad->cell[k],
+        from_a[k] = cg_separation_of(view, view->now.box, points, quad->cell[CG_A], quad->cell[k],
                                      quad->image[k] - quad->image[CG_A]);
     const cg_xy b = from_a[CG_B], c = from_a[CG_C], d = from_a[CG_D];
     if (cg_edge_is_delaunay(b, c, d))

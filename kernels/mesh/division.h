@@ -8,7 +8,7 @@
 CG_KERNEL cg_xy cg_ring_position(const cg_view *view, cg_model model, int64_t step, int32_t corner)
 {
     return cg_xy_add(cg_positions_at(view, step)[cg_ring_index(&view->mesh, model, corner)],
-                     cg_image_offset(view->box, cg_ring_image(&view->mesh, model, corner)));
+                     cg_image_offset(view->now.box, cg_ring_image(&view->mesh, model, corner)));
 }
 
 /* The centre (SPV), or the mean of the vertices (AVM). */
@@ -39,10 +39,10 @@ CG_KERNEL cg_cut_end cg_cut_end_at(const cg_view *view, cg_model model, int64_t 
 {
     cg_cut_end end = {corner, cg_xy_sub(cg_ring_position(view, model, step, corner), middle), 0};
     if (model == CG_AVM) {
-        const int32_t behind = cg_previous(view->mesh.opposite[cg_previous(corner)]);
+        const int32_t behind = cg_swing_back(&view->mesh, corner);
         const cg_xy side =
             cg_xy_sub(cg_xy_sub(cg_ring_position(view, model, step, behind), middle), end.reach);
-        const double clearance = 1.5 * view->t1_length / sqrt(cg_xy_dot(side, side));
+        const double clearance = 1.5 * view->now.t1_length / sqrt(cg_xy_dot(side, side));
         const double margin = clearance < 0.2 ? 0.2 : clearance < 0.5 ? clearance : 0.5;
         const double crossing = cg_xy_cross(end.reach, direction) / cg_xy_cross(direction, side);
         const double share = crossing > 1 - margin ? 1 - margin
@@ -86,47 +86,56 @@ CG_KERNEL double cg_daughter_offset(const cg_view *view, int64_t step, int32_t c
 
 CG_KERNEL cg_xy cg_cut_direction(const cg_view *view, int64_t step, int32_t id)
 {
-    const uint32_t bits = cg_philox(view->seed, CG_RANDOM_CUT, id, step).word[0];
+    const uint32_t bits = cg_philox(view->now.seed, CG_RANDOM_CUT, id, step).word[0];
     const cg_vec unit = cg_unit_vector(cg_all(2 * CG_PI * 0x1p-32 * (double)bits));
     return cg_xy_of((double)unit.x, (double)unit.y);
 }
 
-CG_KERNEL void cg_add_vertex(const cg_view *view, int64_t step, int32_t vertex, cg_xy middle,
-                             cg_cut_end end)
+CG_KERNEL void cg_add_vertex(const cg_view *view, int64_t step, int32_t vertex, int32_t id, cg_xy middle, cg_cut_end end)
 {
-    const cg_xy frame = cg_image_offset(view->box, view->mesh.corner_image[end.corner]);
-    cg_copy_vertex(view, vertex, cg_triangle_of(end.corner),
-                   (int32_t)view->population->next_vertex_id++);
+    const cg_xy frame = cg_image_offset(view->now.box, view->mesh.corner_image[end.corner]);
+    cg_copy_element(view, CG_AVM, CG_ON_VERTICES, vertex, cg_triangle_of(end.corner), true);
+    view->vertex_id[vertex] = id;
     cg_put_vertex(view, step, vertex, cg_xy_add(cg_xy_add(middle, end.reach), frame));
 }
 
-/* The mother keeps her id and the left of the cut. Returns false if she borders her own image. */
-CG_KERNEL bool cg_divide(const cg_view *view, cg_model model, int64_t step, int32_t mother)
+/* In a very small box a cell can border its own image. */
+CG_KERNEL bool cg_may_divide(const cg_mesh *mesh, int32_t cell)
 {
-    if (cg_cells_touch(&view->mesh, view->mesh.first_corner[mother], mother))
-        return false;
-    const int32_t id = view->mesh.cell_id[mother], daughter = (int32_t)view->population->cells++;
+    return !cg_cells_touch(mesh, mesh->first_corner[cell], cell);
+}
+
+/* The mother keeps her id and the left of the cut. `earlier` counts this step's divisions before
+ * hers, from which her daughter's index and ids follow. */
+CG_KERNEL void cg_divide(const cg_view *view, cg_model model, int64_t step, int32_t mother, int32_t earlier)
+{
+    const cg_population *population = view->census.population;
+    const int32_t id = view->mesh.cell_id[mother], daughter = view->mesh.cells + earlier;
+    CG_ASSERT(daughter < view->capacity);
     const cg_xy middle = cg_middle_of(view, model, step, mother);
     const cg_xy along = cg_cut_direction(view, step, id);
     const cg_cut_end ahead = cg_best_cut_end(view, model, step, mother, middle, along, -1);
     const cg_cut_end behind =
         cg_best_cut_end(view, model, step, mother, middle, cg_xy_scale(-1, along), ahead.corner);
 
-    cg_copy_cell(view, model, daughter, mother);
-    cg_name_cell(view, step, daughter, (int32_t)view->population->next_cell_id++, id);
+    cg_copy_element(view, model, CG_ON_CELLS, daughter, mother, true);
+    cg_name_cell(view, step, daughter, (int32_t)population->next_cell_id + earlier);
+    view->parent[daughter] = id;
     if (model == CG_SPV) {
         const cg_xy left = cg_xy_scale(cg_daughter_offset(view, step, mother, middle),
                                        cg_xy_of(-along.y, along.x));
         cg_put_point(view, step, mother, cg_xy_add(middle, left));
         cg_put_point(view, step, daughter, cg_xy_sub(middle, left));
     } else {
-        cg_add_vertex(view, step, 2 * daughter, middle, ahead);
-        cg_add_vertex(view, step, 2 * daughter + 1, middle, behind);
+        const int32_t vertex_id = (int32_t)population->next_vertex_id + 2 * earlier;
+        cg_add_vertex(view, step, 2 * daughter, vertex_id, middle, ahead);
+        cg_add_vertex(view, step, 2 * daughter + 1, vertex_id + 1, middle, behind);
     }
     cg_split_cell(&view->mesh, ahead.corner, behind.corner, daughter);
     cg_refresh_cell(view, model, daughter);
     CG_NO_UNROLL
-    for (int32_t triangle = 2 * daughter; triangle < 2 * daughter + 2; triangle++)
+    for (int32_t triangle = 2 * daughter; triangle < 2 * daughter + 2; triangle++) {
+        cg_open_junction(view, model, triangle);
         cg_refresh_triangle(view, model, triangle);
-    return true;
+    }
 }

@@ -1,4 +1,4 @@
-/* Building the neighbour rows of view.h. */
+/* Copying each cell's ring, and each vertex's links, out of the mesh into the rows of view.h. */
 #pragma once
 
 #include "kernels/state/points.h"
@@ -15,42 +15,45 @@ CG_KERNEL cg_image cg_ring_image(const cg_mesh *mesh, cg_model model, int32_t co
                            : -mesh->corner_image[corner];
 }
 
-/* Slots beyond the ring hold 0, which is always a live index, and the kernels mask them. Images are
- * zero already, except near the seam. */
-CG_KERNEL void cg_resize_row(const cg_rows *rows, int32_t cell, int32_t length)
+/* The kernels read the slots beyond a ring, and mask what they find. In SPV those hold 0, which is
+ * always a live index. In AVM a T1 may be moving any vertex but the cell's own, so they hold one of
+ * those. Images are zero already, except near the seam. */
+CG_KERNEL void cg_resize_row(const cg_rows *rows, cg_model model, int32_t cell, int32_t length, int32_t corner)
 {
     const int32_t old_header = rows->header[cell];
     if (old_header & 1)
         for (int slot = 0; slot < CG_RING_SLOTS; slot++)
-            rows->image[slot * rows->stride + cell] = 0;
-    for (int32_t slot = length + 1; slot <= old_header >> 1 && slot < CG_RING_SLOTS; slot++)
-        rows->index[slot * rows->stride + cell] = 0;
+            rows->image[slot * rows->pitch + cell] = 0;
+    const int32_t last = model == CG_SPV ? old_header >> 1 : (int32_t)CG_RING_SLOTS;
+    for (int32_t slot = length + 1; slot <= last && slot < CG_RING_SLOTS; slot++)
+        rows->index[slot * rows->pitch + cell] = model == CG_SPV ? 0 : cg_triangle_of(corner);
 }
 
 CG_KERNEL void cg_fill_slot(const cg_rows *rows, int32_t cell, int32_t slot, int32_t index,
                             cg_image image)
 {
-    rows->index[slot * rows->stride + cell] = index;
+    rows->index[slot * rows->pitch + cell] = index;
     if (image != 0)
-        rows->image[slot * rows->stride + cell] = image;
+        rows->image[slot * rows->pitch + cell] = image;
 }
 
 /* Slot 0 is repeated after the last, to close the ring. */
 CG_KERNEL void cg_build_ring(const cg_view *view, cg_model model, int32_t cell)
 {
     const cg_mesh *mesh = &view->mesh;
-    cg_resize_row(&view->ring, cell, 0);
+    cg_resize_row(&view->geometry.ring, model, cell, 2, mesh->first_corner[cell]);
     const int32_t start = mesh->first_corner[cell] = cg_ring_start(mesh, cell);
     int32_t length = 0, crosses_seam = 0;
     for (int32_t corner = start;; corner = cg_swing(mesh, corner), length++) {
         const cg_image image = cg_ring_image(mesh, model, corner);
         crosses_seam |= image != 0;
         if (length < CG_RING_SLOTS)
-            cg_fill_slot(&view->ring, cell, length, cg_ring_index(mesh, model, corner), image);
+            cg_fill_slot(&view->geometry.ring, cell, length, cg_ring_index(mesh, model, corner), image);
         if (length > 0 && corner == start)
             break;
     }
-    view->ring.header[cell] = 2 * length + (crosses_seam || length >= CG_RING_SLOTS);
+    CG_ASSERT(length >= 3 && mesh->corner_cell[start] == cell);
+    view->geometry.ring.header[cell] = 2 * length + (crosses_seam || length >= CG_RING_SLOTS);
 }
 
 /* The same, for the rounds of flips, in which a GPU waits on every load. It follows the ring once
@@ -82,7 +85,7 @@ CG_KERNEL void cg_build_ring_quickly(const cg_view *view, cg_model model, int32_
     CG_UNROLL
     for (int k = 0; k < MOST; k++)
         id[k] = mesh->cell_id[neighbour[k]];
-    cg_resize_row(&view->ring, cell, length);
+    cg_resize_row(&view->geometry.ring, model, cell, length, corner[0]);
     int64_t lowest = INT64_MAX;
     CG_UNROLL
     for (int k = 0; k < MOST; k++) {
@@ -97,24 +100,24 @@ CG_KERNEL void cg_build_ring_quickly(const cg_view *view, cg_model model, int32_
         const cg_image image = (model == CG_SPV ? other[k] : 0) - own[k];
         crosses_seam |= image != 0;
         if (k < length)
-            cg_fill_slot(&view->ring, cell, k < start ? k - start + length : k - start, index[k],
+            cg_fill_slot(&view->geometry.ring, cell, k < start ? k - start + length : k - start, index[k],
                          image);
         if (k == start)
-            cg_fill_slot(&view->ring, cell, length, index[k], image);
+            cg_fill_slot(&view->geometry.ring, cell, length, index[k], image);
     }
     mesh->first_corner[cell] = start_corner;
-    view->ring.header[cell] = 2 * length + crosses_seam;
+    view->geometry.ring.header[cell] = 2 * length + crosses_seam;
 }
 
 CG_KERNEL void cg_build_links(const cg_view *view, int32_t vertex)
 {
-    const cg_rows *rows = &view->links;
+    const cg_rows *rows = &view->geometry.links;
     int32_t crosses_seam = 0;
     for (int slot = 0; slot < 3; slot++) {
         const int32_t edge = 3 * vertex + slot;
         const cg_image image = cg_image_across(&view->mesh, edge);
-        rows->index[slot * rows->stride + vertex] = cg_triangle_of(view->mesh.opposite[edge]);
-        rows->image[slot * rows->stride + vertex] = image;
+        rows->index[slot * rows->pitch + vertex] = cg_triangle_of(view->mesh.opposite[edge]);
+        rows->image[slot * rows->pitch + vertex] = image;
         crosses_seam |= image != 0;
     }
     rows->header[vertex] = 2 * 3 + crosses_seam;
@@ -122,5 +125,5 @@ CG_KERNEL void cg_build_links(const cg_view *view, int32_t vertex)
 
 CG_KERNEL int32_t cg_cell_sides(const cg_view *view, int32_t cell)
 {
-    return view->ring.header[cell] >> 1;
+    return view->geometry.ring.header[cell] >> 1;
 }

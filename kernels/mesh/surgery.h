@@ -3,7 +3,9 @@
 #pragma once
 
 #include "kernels/mesh/rings.h"
-#include "kernels/physics/dynamics/active.h"
+#include "kernels/mesh/flip.h"
+#include "kernels/state/copies.h"
+#include "kernels/state/turns.h"
 
 CG_KERNEL void cg_refresh_triangle(const cg_view *view, cg_model model, int32_t triangle)
 {
@@ -29,46 +31,25 @@ CG_KERNEL void cg_refresh_cell(const cg_view *view, cg_model model, int32_t cell
     cg_build_ring(view, model, cell);
 }
 
-CG_KERNEL void cg_copy_point(const cg_view *view, int32_t to, int32_t from)
+/* All that belongs to a cell or a vertex, but for its place in the mesh. */
+CG_KERNEL void cg_copy_element(const cg_view *view, cg_model model, cg_home place, int32_t to,
+                               int32_t from, bool at_birth)
 {
-    view->position[to] = view->position[from];
+    cg_copy_entries(view, model, place, to, from, at_birth);
+    if (!cg_lives_on(CG_ON_POINTS, model, place))
+        return;
     CG_UNROLL
     for (int parity = 0; parity < 2; parity++) {
-        cg_scalar_bits *point = (cg_scalar_bits *)view->point[parity];
+        cg_scalar_bits *point = (cg_scalar_bits *)view->geometry.point[parity];
         point[2 * (size_t)to] = point[2 * (size_t)from];
         point[2 * (size_t)to + 1] = point[2 * (size_t)from + 1];
     }
-    if (view->momentum)
-        view->momentum[to] = view->momentum[from];
-}
-
-/* All but its place in the mesh, and its ids. */
-CG_KERNEL void cg_copy_cell(const cg_view *view, cg_model model, int32_t to, int32_t from)
-{
-    view->director[to] = view->director[from];
-    view->species[to] = view->species[from];
-    view->cell_wraps[to] = view->cell_wraps[from];
-    CG_UNROLL
-    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
-        if (view->parameter[which].per_cell)
-            view->parameter[which].per_cell[to] = view->parameter[which].per_cell[from];
-    if (model == CG_SPV)
-        cg_copy_point(view, to, from);
-}
-
-CG_KERNEL void cg_copy_vertex(const cg_view *view, int32_t to, int32_t from, int32_t id)
-{
-    cg_copy_point(view, to, from);
-    view->vertex_wraps[to] = view->vertex_wraps[from];
-    view->point_id[to] = id;
 }
 
 /* Its turns are those that a fresh start would draw for this id. */
-CG_KERNEL void cg_name_cell(const cg_view *view, int64_t step, int32_t cell, int32_t id,
-                            int32_t parent)
+CG_KERNEL void cg_name_cell(const cg_view *view, int64_t step, int32_t cell, int32_t id)
 {
     view->mesh.cell_id[cell] = id;
-    view->parent[cell] = parent;
     const cg_group group = cg_group_at(cell, cell + 1);
     cg_draw_turns(view, &group, step);
 }
@@ -109,6 +90,7 @@ CG_KERNEL void cg_remove_three_sided(const cg_mesh *mesh, int32_t first, int32_t
 {
     const int32_t second = cg_swing(mesh, first), third = cg_swing(mesh, second);
     const int32_t next = cg_next(first), previous = cg_previous(first), far = cg_previous(second);
+    CG_ASSERT(cg_swing(mesh, third) == first);
     mesh->cell_id[mesh->corner_cell[first]] = CG_NO_CELL;
     cg_set_corner(mesh, first, mesh->corner_cell[far],
                   mesh->corner_image[first] + cg_image_between(mesh, second, far),
@@ -126,8 +108,9 @@ CG_KERNEL void cg_remove_three_sided(const cg_mesh *mesh, int32_t first, int32_t
 
 /* Gives cell a to cell b, by taking out the side between them and the vertices at its ends. Their
  * triangles go to `freed`, marked as facing themselves. */
-CG_KERNEL void cg_merge_cells(const cg_mesh *mesh, const cg_quad *quad, int32_t freed[2])
+CG_KERNEL void cg_merge_cells(const cg_view *view, const cg_quad *quad, int32_t freed[2])
 {
+    const cg_mesh *mesh = &view->mesh;
     const int32_t first = cg_next(quad->near_edge);
     int32_t corner = first;
     do {
@@ -144,6 +127,7 @@ CG_KERNEL void cg_merge_cells(const cg_mesh *mesh, const cg_quad *quad, int32_t 
                       right = mesh->opposite[cg_previous(edge)];
         mesh->opposite[left] = right;
         mesh->opposite[right] = left;
+        cg_adopt_junction(view, CG_AVM, left);
         mesh->first_corner[mesh->corner_cell[cg_next(left)]] = cg_next(left);
         mesh->first_corner[mesh->corner_cell[cg_previous(left)]] = cg_previous(left);
         freed[k] = cg_triangle_of(edge);
@@ -160,8 +144,8 @@ CG_KERNEL int32_t cg_fill_cell_gap(const cg_view *view, cg_model model, int64_t 
     int32_t last = end - 1;
     while (mesh->cell_id[last] == CG_NO_CELL)
         last--;
-    cg_copy_cell(view, model, gap, last);
-    cg_name_cell(view, step, gap, mesh->cell_id[last], view->parent[last]);
+    cg_copy_element(view, model, CG_ON_CELLS, gap, last, false);
+    cg_name_cell(view, step, gap, mesh->cell_id[last]);
     cg_hand_over(mesh, mesh->first_corner[last], mesh->first_corner[last], gap);
     cg_refresh_cell(view, model, gap);
     return last;
@@ -174,11 +158,12 @@ CG_KERNEL int32_t cg_fill_triangle_gap(const cg_view *view, cg_model model, int3
     int32_t last = end - 1;
     while (mesh->opposite[3 * last] == 3 * last)
         last--;
-    for (int32_t k = 0, from = 3 * last; k < 3; k++, from++)
+    for (int32_t k = 0, from = 3 * last; k < 3; k++, from++) {
         cg_set_corner(mesh, 3 * gap + k, mesh->corner_cell[from], mesh->corner_image[from],
                       mesh->opposite[from]);
-    if (model == CG_AVM)
-        cg_copy_vertex(view, gap, last, view->point_id[last]);
+        cg_adopt_junction(view, model, 3 * gap + k);
+    }
+    cg_copy_element(view, model, CG_ON_VERTICES, gap, last, false);
     cg_refresh_triangle(view, model, gap);
     return last;
 }

@@ -1,8 +1,12 @@
 /* T1 transitions: which edges of an AVM mesh must flip, and where their vertices go. */
 #pragma once
 
-#include "kernels/mesh/delaunay.h"
+#include "kernels/mesh/flip.h"
+#include "kernels/mesh/rings.h"
+#include "kernels/physics/box.h"
+#include "kernels/state/copies.h"
 
+/* Never 0, which is the mark of a junction that no T1 made. */
 CG_KERNEL uint32_t cg_step_mark(int64_t step)
 {
     return (uint32_t)step | 0x80000000U;
@@ -18,18 +22,7 @@ CG_KERNEL cg_xy cg_tissue_edge_in(const cg_view *view, cg_box box, int64_t step,
 
 CG_KERNEL cg_xy cg_tissue_edge(const cg_view *view, int64_t step, int32_t edge)
 {
-    return cg_tissue_edge_in(view, view->box, step, edge);
-}
-
-CG_KERNEL bool cg_cells_touch(const cg_mesh *mesh, int32_t corner, int32_t other_cell)
-{
-    const int32_t first = corner;
-    do {
-        if (mesh->corner_cell[cg_next(corner)] == other_cell)
-            return true;
-        corner = cg_swing(mesh, corner);
-    } while (corner != first);
-    return false;
+    return cg_tissue_edge_in(view, view->now.box, step, edge);
 }
 
 /* An edge flips if it is short, or if it passed through zero length in this step. It is stuck if it
@@ -39,14 +32,14 @@ CG_KERNEL cg_verdict cg_t1_verdict(const cg_view *view, int64_t step, const cg_q
 {
     const cg_xy now = cg_tissue_edge(view, step, quad->near_edge);
     const bool reversed =
-        cg_xy_dot(now, cg_tissue_edge_in(view, view->box_before, step - 1, quad->near_edge)) < 0;
-    if (!reversed && cg_xy_dot(now, now) >= view->t1_length * view->t1_length)
+        cg_xy_dot(now, cg_tissue_edge_in(view, view->now.box_before, step - 1, quad->near_edge)) < 0;
+    if (!reversed && cg_xy_dot(now, now) >= view->now.t1_length * view->now.t1_length)
         return CG_EDGE_FINE;
-    if (view->flipped_at[quad->near_edge] == cg_step_mark(step))
+    if (view->made_at[quad->near_edge] == cg_step_mark(step))
         return CG_EDGE_FINE;
     CG_UNROLL
     for (int k = 0; k < 4; k++)
-        if (view->pinned_types && view->pinned_types >> view->species[quad->cell[k]] & 1)
+        if (cg_cell_is_pinned(view, quad->cell[k]))
             return CG_EDGE_FINE;
     if (cg_quad_repeats_a_cell(quad) ||
         cg_cells_touch(&view->mesh, quad->near_edge, quad->cell[CG_D]))
@@ -64,7 +57,7 @@ CG_KERNEL cg_xy cg_t1_direction(const cg_view *view, int64_t step, const cg_quad
                                     cg_tissue_edge(view, step, cg_previous(quad->far_edge)));
     const cg_xy spread = cg_xy_sub(along_a, along_b);
     /* A four-fold vertex, as in a square lattice, has no direction of its own. */
-    if (cg_xy_dot(edge, edge) <= 1e-10 * view->t1_length * view->t1_length)
+    if (cg_xy_dot(edge, edge) <= 1e-10 * view->now.t1_length * view->now.t1_length)
         return cg_xy_dot(spread, spread) > 0 ? spread : cg_xy_of(1, 0);
     return cg_xy_cross(spread, edge) >= 0 ? cg_xy_of(edge.y, -edge.x) : cg_xy_of(-edge.y, edge.x);
 }
@@ -74,7 +67,7 @@ CG_KERNEL void cg_put_vertex(const cg_view *view, int64_t step, int32_t vertex, 
 {
     cg_put_point(view, step, vertex, position);
     cg_place_point(view, step - 1, vertex,
-                   view->deforms ? cg_undeform(view->deformation, position) : position);
+                   cg_is_identity(view->now.deformation) ? position : cg_undeform(view->now.deformation, position));
 }
 
 /* Turns the edge by 90 degrees about its midpoint and doubles it, to at least t1_length. */
@@ -83,7 +76,7 @@ CG_KERNEL void cg_t1_move_vertices(const cg_view *view, int64_t step, const cg_q
     const cg_xy edge = cg_tissue_edge(view, step, quad->near_edge);
     const cg_xy direction = cg_t1_direction(view, step, quad, edge);
     const double length = sqrt(cg_xy_dot(edge, edge));
-    const double half_new = 2 * length > view->t1_length ? length : view->t1_length / 2;
+    const double half_new = 2 * length > view->now.t1_length ? length : view->now.t1_length / 2;
     const cg_xy towards_a =
         cg_xy_scale(half_new / sqrt(cg_xy_dot(direction, direction)), direction);
 
@@ -103,12 +96,10 @@ CG_KERNEL void cg_t1(const cg_view *view, int64_t step, const cg_quad *quad)
     for (int end = 0; end < 2; end++) {
         const int32_t vertex = cg_triangle_of(end == 0 ? quad->near_edge : quad->far_edge);
         const int32_t new_edge = 3 * vertex;
-        view->flipped_at[new_edge] = cg_step_mark(step);
+        cg_open_junction(view, CG_AVM, vertex);
+        view->made_at[new_edge] = cg_step_mark(step);
         cg_build_links(view, vertex);
-        for (int32_t edge = new_edge + 1; edge < new_edge + 3; edge++) {
-            const int32_t outside = view->mesh.opposite[edge];
-            view->flipped_at[edge] = view->flipped_at[outside];
-            cg_build_links(view, cg_triangle_of(outside));
-        }
+        for (int32_t edge = new_edge + 1; edge < new_edge + 3; edge++)
+            cg_build_links(view, cg_triangle_of(view->mesh.opposite[edge]));
     }
 }

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "kernels/mesh/rings.h"
-#include "kernels/physics/forces/elasticity.h"
-#include "kernels/physics/forces/line_tension.h"
+#include "kernels/state/records.h"
 
 /* The rows of a group. Most groups are plain: they have no images to read, and no slots beyond the
  * stored ones. */
@@ -21,9 +20,9 @@ CG_KERNEL cg_ring cg_ring_of(const cg_rows *rows, const cg_group *group)
     return ring;
 }
 
-CG_KERNEL bool cg_feels_line_tension(const cg_view *view, const cg_ring *ring)
+CG_KERNEL bool cg_has_side_terms(const cg_view *view, const cg_ring *ring)
 {
-    return ring->general && view->line_tension;
+    return ring->general && cg_has(view, CG_SIDE_TERMS);
 }
 
 /* One slot of a group's rows. A vector build reads it in place. */
@@ -55,23 +54,20 @@ CG_KERNEL cg_slot cg_slot_of(const int32_t *index, cg_int image)
 CG_KERNEL cg_slot cg_row_slot(const cg_rows *rows, const cg_ring *ring, int32_t k,
                               cg_slot_scratch *scratch)
 {
-    const int64_t offset = k * rows->stride;
+    const int64_t offset = k * rows->pitch;
     cg_int image = {0};
     if (!ring->plain)
         image = cg_group_ints(ring->group, rows->image + offset);
     return cg_slot_of(cg_group_entries(ring->group, rows->index + offset, scratch->index), image);
 }
 
-/* A slot beyond the stored ones, found by walking the mesh. */
+/* A slot beyond the stored ones, found by walking the mesh. Any beyond the ring repeats slot 0. */
 CG_KERNEL_COLD void cg_walk_to_slot(const cg_view *view, cg_model model, int32_t cell, int32_t slot,
                                     int32_t *index, cg_image *image)
 {
-    *index = *image = 0;
-    if (slot > cg_cell_sides(view, cell))
-        return;
     int32_t corner = view->mesh.first_corner[cell];
     CG_NO_UNROLL
-    for (int32_t k = 0; k < slot; k++)
+    for (int32_t k = slot > cg_cell_sides(view, cell) ? 0 : slot; k > 0; k--)
         corner = cg_swing(&view->mesh, corner);
     *index = cg_ring_index(&view->mesh, model, corner);
     *image = cg_ring_image(&view->mesh, model, corner);
@@ -81,7 +77,7 @@ CG_KERNEL cg_slot cg_ring_slot(const cg_view *view, cg_model model, const cg_rin
                                cg_slot_scratch *scratch)
 {
     if (k < CG_RING_SLOTS || (CG_LANES > 1 && ring->plain))
-        return cg_row_slot(&view->ring, ring, k, scratch);
+        return cg_row_slot(&view->geometry.ring, ring, k, scratch);
     for (int lane = 0; lane < CG_LANES; lane++)
         cg_walk_to_slot(view, model, ring->group->member[lane], k, &scratch->index[lane],
                         &scratch->image[lane]);
@@ -117,9 +113,9 @@ typedef struct {
 CG_KERNEL cg_neighbour cg_walk_fetch(const cg_view *view, const cg_walk *walk, cg_slot slot)
 {
     cg_neighbour neighbour = {
-        {{cg_all(0), cg_all(0)}, {cg_all(0), cg_all(0)}}, slot.image, slot.image};
-    if (cg_feels_line_tension(view, walk->ring))
-        neighbour.type = cg_gather_types(view, slot.index);
+        {{cg_all(0), cg_all(0)}, cg_all(0), cg_all(0)}, slot.image, slot.image};
+    if (cg_has_side_terms(view, walk->ring))
+        neighbour.type = cg_gather_ints(view->species, slot.index);
     if (walk->fetches_records)
         neighbour.record = cg_fetch_records(view, slot.index);
     else
@@ -137,8 +133,8 @@ CG_KERNEL void cg_walk_begin(const cg_view *view, cg_model model, const cg_ring 
     walk->k = 0;
     if (CG_LANES == 1) {
         cg_slot_scratch scratch;
-        const cg_slot first = cg_row_slot(&view->ring, ring, 0, &scratch);
-        walk->early_slot = cg_row_slot(&view->ring, ring, 1, &scratch);
+        const cg_slot first = cg_row_slot(&view->geometry.ring, ring, 0, &scratch);
+        walk->early_slot = cg_row_slot(&view->geometry.ring, ring, 1, &scratch);
         walk->early_neighbour = cg_walk_fetch(view, walk, first);
     }
 }

@@ -1,29 +1,55 @@
-/* The active vertex model: a cell is a polygon whose vertices move freely. */
+/* The walks of an AVM cell round its vertices, and of a vertex along its edges, which feed
+ * physics/polygon.h. */
 #pragma once
 
 #include "kernels/mesh/walk.h"
+#include "kernels/physics/forces/terms.h"
+#include "kernels/physics/polygon.h"
 
-/* The sums of a walk round a polygon. */
+/* What only an observation needs of a cell's sides. */
 typedef struct {
-    cg_real twice_area, perimeter;
+    cg_tensor outline; /* the virial of a unit tension along them all */
+    cg_tensor virial;  /* of the cell's half of the side terms */
+    cg_real energy;
+    int32_t corner[CG_LANES]; /* at the start of the next side */
+} cg_side_sums;
+
+CG_KERNEL void cg_observe_side(const cg_view *view, const cg_group *cells, cg_vec side, cg_mask live,
+                               cg_side_sums *sums)
+{
+    sums->outline = cg_polygon_add_virial(sums->outline, side, cg_keep(live, cg_all(1)));
+    if (!cg_has(view, CG_SIDE_TERMS))
+        return;
+    int32_t across[CG_LANES];
+    for (int lane = 0; lane < CG_LANES; lane++) {
+        across[lane] = view->mesh.corner_cell[cg_previous(sums->corner[lane])];
+        sums->corner[lane] = cg_swing(&view->mesh, sums->corner[lane]);
+    }
+    const cg_real tension = cg_side_terms(view, cg_group_ints(cells, view->species),
+                                          cg_gather_ints(view->species, across));
+    sums->virial = cg_polygon_add_virial(sums->virial, side, cg_keep(live, tension / 2));
+    sums->energy += cg_keep(live, tension / 2 * cg_length(side));
+}
+
+typedef struct {
+    cg_shape shape;
     cg_mask too_short;
 } cg_polygon_sums;
 
 CG_KERNEL cg_polygon_sums cg_avm_add_side(cg_polygon_sums sums, cg_vec from, cg_vec to,
                                           cg_real short_length, cg_mask live)
 {
-    const cg_vec side = cg_sub(to, from);
-    const cg_real length = cg_length(side);
-    sums.twice_area += cg_keep(live, cg_cross(from, to));
-    sums.perimeter += cg_keep(live, length);
-    sums.too_short = cg_either(sums.too_short, cg_both(live, cg_less(length, short_length)));
+    const cg_mask is_short = cg_less(cg_length(cg_sub(to, from)), short_length);
+    sums.shape = cg_polygon_add_side(sums.shape, from, to, live);
+    sums.too_short = cg_either(sums.too_short, cg_both(live, is_short));
     return sums;
 }
 
 /* The geometry and the edge-length test. Sets in `suspects` the lanes with an edge shorter than
- * `short_length`. Vertices are measured from the first, so that a large box costs no digits. */
+ * `short_length`. Vertices are measured from the first, so that a large box costs no digits.
+ * `sides` may be NULL. */
 CG_KERNEL cg_shape cg_avm_shape(const cg_view *view, const cg_ring *ring, const void *points,
-                                cg_real short_length, uint32_t *suspects)
+                                cg_real short_length, uint32_t *suspects, cg_side_sums *sides)
 {
     cg_walk walk;
     cg_walk_begin(view, CG_AVM, ring, points, false, &walk);
@@ -31,28 +57,23 @@ CG_KERNEL cg_shape cg_avm_shape(const cg_view *view, const cg_ring *ring, const 
     const cg_vec first = cg_vec_of(cg_all(0), cg_all(0));
     cg_vec u = first;
     cg_mask live = cg_every_lane();
-    cg_polygon_sums sums = {cg_all(0), cg_all(0), cg_unless(live, live)};
+    cg_polygon_sums sums = {{cg_all(0), cg_all(0)}, cg_unless(live, live)};
     for (int32_t k = 1; cg_lanes_in(cg_ring_reaches(ring, k)); k++) {
         const cg_neighbour vertex = cg_walk_next(view, &walk);
         const cg_vec v = cg_reach(view, ring, origin.record.vector, vertex.record.vector,
                                   vertex.image - origin.image);
         sums = cg_avm_add_side(sums, u, v, short_length, live);
+        if (sides)
+            cg_observe_side(view, ring->group, cg_sub(v, u), live, sides);
         live = cg_ring_reaches(ring, k);
         u = v;
     }
     sums = cg_avm_add_side(sums, u, first, short_length, live);
+    if (sides)
+        cg_observe_side(view, ring->group, cg_sub(first, u), live, sides);
 
     *suspects = cg_lanes_in(sums.too_short);
-    const cg_shape shape = {sums.twice_area / 2, sums.perimeter};
-    return shape;
-}
-
-/* Adds the force set of an edge that points away from a vertex, between two cells. */
-CG_KERNEL cg_vec cg_avm_add_force_set(cg_vec edge, cg_load left, cg_load right, cg_vec sum)
-{
-    const cg_real pull = (left.tension + right.tension) * (1 / cg_length(edge));
-    const cg_real push = (left.pressure - right.pressure) / 2;
-    return cg_scale_add(push, cg_turn_left(edge), cg_scale_add(pull, edge, sum));
+    return cg_polygon_shape(sums.shape);
 }
 
 /* -dE/dh for a group of vertices, and the mean self-propulsion of their three cells. */
@@ -69,7 +90,7 @@ CG_KERNEL cg_vec cg_avm_force(const cg_view *view, const cg_ring *links, const v
         for (int lane = 0; lane < CG_LANES; lane++)
             cell_index[k][lane] =
                 view->mesh.corner_cell[3 * (size_t)vertices->member[0] + 3 * lane + k];
-        link[k] = cg_row_slot(&view->links, links, k, &scratch);
+        link[k] = cg_row_slot(&view->geometry.links, links, k, &scratch);
     }
     const cg_point vertex = cg_gather_points(points, vertices->member);
     cg_record cell[3];
@@ -86,12 +107,13 @@ CG_KERNEL cg_vec cg_avm_force(const cg_view *view, const cg_ring *links, const v
     CG_UNROLL
     for (int k = 0; k < 3; k++) {
         const int left = (k + 2) % 3, right = (k + 1) % 3;
-        cg_load left_load = cell[left].load;
-        if (cg_feels_line_tension(view, links))
-            left_load.tension += cg_line_tension(view, cg_gather_types(view, cell_index[left]),
-                                                 cg_gather_types(view, cell_index[right]));
-        force = cg_avm_add_force_set(cg_reach(view, links, vertex, far[k], link[k].image),
-                                     left_load, cell[right].load, force);
+        cg_real tension = cell[left].tension;
+        if (cg_has_side_terms(view, links))
+            tension += cg_side_terms(view, cg_gather_ints(view->species, cell_index[left]),
+                                     cg_gather_ints(view->species, cell_index[right]));
+        force = cg_polygon_add_force(force, cg_reach(view, links, vertex, far[k], link[k].image),
+                                     tension + cell[right].tension, cell[left].pressure,
+                                     cell[right].pressure);
     }
     return force;
 }

@@ -1,90 +1,148 @@
-/* The move stage: from forces to displacements. */
+/* The move pass: from forces to displacements. */
 #pragma once
 
 #include "kernels/passes/avm.h"
 #include "kernels/passes/spv.h"
-#include "kernels/passes/tally.h"
-#include "kernels/physics/dynamics/active.h"
-#include "kernels/physics/dynamics/thermal.h"
+#include "kernels/passes/work.h"
+#include "kernels/physics/box.h"
+#include "kernels/physics/dynamics/table.h"
 
-/* The force on a group of moving points after `step` steps, and their self-propulsion. */
-CG_KERNEL cg_vec cg_force(const cg_view *view, cg_model model, const cg_ring *ring, int64_t step,
-                          cg_vec *propulsion)
+CG_KERNEL cg_ring cg_rows_of_points(const cg_view *view, const cg_work *work, bool general)
 {
-    if (model == CG_AVM)
-        return cg_avm_force(view, ring, cg_points_at(view, step), propulsion);
-    *propulsion = cg_propulsion(view, ring->group);
-    return cg_spv_force(view, ring);
+    cg_ring ring = cg_ring_of(work->model == CG_AVM ? &view->geometry.links : &view->geometry.ring,
+                              &work->group);
+    ring.general = general;
+    return ring;
+}
+
+/* The points with their force and self-propulsion, for the positions after `at_step` steps. */
+CG_KERNEL cg_movers cg_find_forces(const cg_view *view, const cg_work *work, const cg_ring *ring,
+                                   int64_t at_step, cg_spv_sums *spv)
+{
+    const cg_vec zero = cg_vec_of(cg_all(0), cg_all(0));
+    cg_movers points = {ring->group, cg_point_ids(view, work->model), work->step, zero, zero, zero, cg_all(0)};
+    if (work->model == CG_AVM) {
+        points.force = cg_avm_force(view, ring, cg_points_at(view, at_step), &points.propulsion);
+    } else {
+        if (!ring->general || view->now.traits & CG_PROPELLED)
+            points.propulsion = cg_propulsion(view, ring->group);
+        *spv = cg_spv_forces(view, ring);
+        points.force = spv->force;
+    }
+    if (ring->general && view->now.traits & CG_COASTS)
+        points.velocity = cg_group_vec(ring->group, view->momentum);
+    return points;
 }
 
 /* 1, or 0 for a pinned cell or any of its vertices. */
 CG_KERNEL cg_real cg_freedom(const cg_view *view, cg_model model, const cg_group *points)
 {
-    if (view->pinned_types == 0)
+    if (!cg_has(view, CG_PINS))
         return cg_all(1);
     double free[CG_LANES];
     for (int lane = 0; lane < CG_LANES; lane++)
-        free[lane] = !cg_point_is_pinned(&view->mesh, model, view->species, view->pinned_types,
+        free[lane] = !cg_point_is_pinned(&view->mesh, model, view->species, view->now.pinned_types,
                                          points->member[lane]);
     return cg_load_double(free);
 }
 
-CG_KERNEL cg_vec cg_any_stride(const cg_view *view, const cg_group *points, int64_t step,
-                               cg_vec force, cg_vec propulsion, cg_real free)
+/* Reports long displacements, which are rare. Positive floats order as their bits do, NaN last. */
+CG_KERNEL void cg_watch_travel(const cg_view *view, const cg_movers *points, cg_vec displacement)
 {
-    if (view->dynamics == CG_ACTIVE)
-        return cg_scale(free * cg_all(view->dt), cg_active_velocity(view, force, propulsion));
-    if (view->dynamics == CG_BROWNIAN)
-        return cg_scale(free,
-                        cg_brownian_stride(view, force, cg_thermal_noise(view, points, step)));
-    return cg_inertial_stride(view, points, step, force, free);
+    const cg_real squared = cg_dot(displacement, displacement);
+    const cg_real safe = cg_all(view->now.safe_length);
+    const uint32_t far = points->group->live & ~cg_lanes_in(cg_less(squared, safe * safe));
+    if (!far)
+        return;
+
+    cg_tally *tally = cg_tally_of(view->progress, points->step);
+    const cg_real length = cg_sqrt(squared);
+    const cg_real thrown =
+        cg_all(view->now.travel_per_force) * cg_sqrt(cg_dot(points->force, points->force));
+    for (int lane = 0; lane < CG_LANES; lane++) {
+        if (!(far >> lane & 1))
+            continue;
+        const float rounded = (float)CG_LANE(length, lane);
+        uint32_t bits;
+        memcpy(&bits, &rounded, sizeof bits);
+        cg_atomic_max(cg_everyone(), &tally->longest_travel, bits & 0x7FFFFFFFU);
+        if ((double)CG_LANE(thrown, lane) > view->now.jump_length)
+            cg_atomic_add(cg_everyone(), &tally->jumps, 1);
+        if ((double)CG_LANE(thrown, lane) > view->now.spacing)
+            cg_atomic_add(cg_everyone(), &tally->long_jumps, 1);
+    }
+}
+
+/* Leaves each point's terms of the sums over all points, in order of id. */
+CG_KERNEL void cg_store_terms(const cg_view *view, const cg_work *work, const cg_movers *points)
+{
+    const cg_real speed2 = cg_dot(points->velocity, points->velocity);
+    const cg_real force2 = cg_dot(points->force, points->force);
+    for (int lane = 0; cg_has_member(work, lane); lane++) {
+        cg_sums *terms = &view->motion.terms[view->rank[work->group.member[0] + lane]];
+        terms->speed2 = (double)CG_LANE(speed2, lane);
+        terms->force2 = terms->largest_force2 = (double)CG_LANE(force2, lane);
+        terms->power = (double)CG_LANE(points->power, lane);
+    }
+}
+
+/* The step of any dynamics, with pins, and with all that later passes need of it. */
+CG_KERNEL cg_vec cg_general_step(const cg_view *view, const cg_work *work, cg_movers *points)
+{
+    const cg_real free = cg_freedom(view, work->model, points->group);
+    points->force = cg_scale(free, points->force);
+    const cg_vec displacement = cg_scale(free, cg_step_of(view, points));
+    points->velocity = cg_scale(free, points->velocity);
+    if (view->now.traits & CG_COASTS)
+        cg_group_store_vec(points->group, view->momentum, points->velocity);
+    if (cg_has(view, CG_CONTROL))
+        cg_store_terms(view, work, points);
+    if (cg_has(view, CG_ALIGNMENT))
+        cg_group_store_vec(points->group, view->motion.displacement, displacement);
+    return displacement;
 }
 
 /* Carries the points along with the box. */
 CG_KERNEL void cg_deform_points(const cg_view *view, const cg_group *points, int64_t step)
 {
     const cg_xy *position = cg_positions_at(view, step);
+    const cg_deformation deformation = view->now.next_deformation;
     for (int lane = 0; lane < CG_LANES; lane++) {
         const int32_t point = points->member[0] + lane;
-        cg_put_point(view, step, point, cg_deform(view->deformation, position[point]));
+        cg_put_point(view, step, point, cg_deform(deformation, position[point]));
     }
 }
 
-CG_KERNEL void cg_move(const cg_view *view, cg_model model, const cg_ring *ring, int64_t step)
+CG_KERNEL void cg_move(const cg_view *view, const cg_work *work, const cg_ring *ring)
 {
-    const cg_group *points = ring->group;
-    cg_vec propulsion, stride, force = cg_force(view, model, ring, step - 1, &propulsion);
-    if (ring->general) {
-        const cg_real free = cg_freedom(view, model, points);
-        force = cg_scale(free, force);
-        stride = cg_any_stride(view, points, step, force, propulsion, free);
-    } else {
-        stride = cg_scale(cg_all(view->dt), cg_active_velocity(view, force, propulsion));
-    }
-    cg_displace_points(view, points, step, stride);
-    cg_watch_strides(view, points, step, stride, force);
-    if (ring->general && view->last_stride)
-        cg_group_store_vec(points, view->last_stride, stride);
-    if (ring->general && view->deforms)
-        cg_deform_points(view, points, step);
+    cg_spv_sums unused;
+    cg_movers points = cg_find_forces(view, work, ring, work->step - 1, &unused);
+    const cg_vec displacement =
+        ring->general ? cg_general_step(view, work, &points) : cg_active_step(view, &points);
+    cg_displace_points(view, ring->group, work->step, displacement);
+    cg_watch_travel(view, &points, displacement);
+    if (ring->general && cg_has(view, CG_DEFORMS) && !cg_is_identity(view->now.next_deformation))
+        cg_deform_points(view, ring->group, work->step);
 }
 
-CG_KERNEL void cg_report_motion(const cg_view *view, cg_model model, const cg_ring *ring,
-                                int64_t step)
+CG_KERNEL void cg_move_group(const cg_view *view, const cg_work *work, bool general)
 {
-    const cg_group *points = ring->group;
-    cg_vec propulsion;
-    const cg_vec force = cg_force(view, model, ring, step, &propulsion);
-    if (view->force)
-        cg_group_store_vec(points, view->force, force);
-    if (!view->velocity)
-        return;
-    cg_vec velocity = cg_vec_of(cg_all(0), cg_all(0));
-    if (view->dynamics == CG_ACTIVE)
-        velocity = cg_active_velocity(view, force, propulsion);
-    else if (view->dynamics == CG_BROWNIAN)
-        velocity = cg_scale(cg_all(view->mobility), force);
-    else if (view->dynamics != CG_FIRE)
-        velocity = cg_inertial_velocity(view, points, step, force);
-    cg_group_store_vec(points, view->velocity, cg_scale(cg_freedom(view, model, points), velocity));
+    const cg_ring ring = cg_rows_of_points(view, work, general);
+    cg_ring plain;
+    if (cg_takes_plain_copy(&ring, &plain))
+        cg_move(view, work, &plain);
+    else
+        cg_move(view, work, &ring);
+}
+
+/* Two copies, so that a plain run pays nothing for what it does not use. */
+
+CG_KERNEL void cg_plain_move_pass(const cg_view *view, cg_work *work)
+{
+    cg_move_group(view, work, false);
+}
+
+CG_KERNEL void cg_general_move_pass(const cg_view *view, cg_work *work)
+{
+    cg_move_group(view, work, true);
 }

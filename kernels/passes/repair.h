@@ -1,4 +1,4 @@
-/* The last stage of a step: judge the strides, flip what must flip, or call for the host. */
+/* The last pass of a step: judge how far the points went, flip what must flip, or call for the host. */
 #pragma once
 
 #include "kernels/passes/rounds.h"
@@ -6,49 +6,49 @@
 enum {
     /* Rounding could make Delaunay flips cycle. T1s cannot, since an edge flips once a step. */
     CG_MOST_DELAUNAY_ROUNDS = 200,
-    /* Even a Poisson start calms down sooner. */
+    /* Even a Poisson start settles sooner. */
     CG_LONGEST_JUMPY_STREAK = 40,
     /* In cell spacings. Further than this, flips are hopeless and fixed-point points ambiguous. */
-    CG_LONGEST_LOCAL_STRIDE = 64,
+    CG_LONGEST_LOCAL_TRAVEL = 64,
 };
 
 CG_KERNEL bool cg_step_is_quiet(const cg_view *view, int64_t step)
 {
-    const cg_tally *tally = cg_tally_of(view, step);
-    return tally->suspects == 0 && tally->longest_stride == 0;
+    const cg_tally *tally = cg_tally_of(view->progress, step);
+    return tally->suspects == 0 && tally->longest_travel == 0;
 }
 
 /* Counts the step as made. One thread calls it, on quiet steps too. */
 CG_KERNEL void cg_close_step(const cg_view *view, int64_t step)
 {
-    cg_tally *spare = cg_tally_of(view, step + 2);
-    if (spare->suspects | spare->longest_stride)
-        spare->suspects = spare->jumps = spare->leaps = spare->longest_stride = 0;
+    cg_tally *spare = cg_tally_of(view->progress, step + 2);
+    if (spare->suspects | spare->longest_travel)
+        spare->suspects = spare->jumps = spare->long_jumps = spare->longest_travel = 0;
     view->progress->step = step;
 }
 
-/* What the strides and the repair mode say before any flip. The same for every thread. */
+/* What the displacements and the repair mode say before any flip. The same for every thread. */
 CG_KERNEL cg_halt cg_judge_step(const cg_view *view, cg_model model, const cg_tally *tally)
 {
-    const double longest = cg_longest_stride(tally);
+    const double longest = cg_longest_travel(tally);
     if (!(longest < INFINITY))
         return CG_NOT_FINITE;
-    if (longest > 100 * view->box.lx || longest > 100 * view->box.ly)
+    if (longest > 100 * view->now.box.lx || longest > 100 * view->now.box.ly)
         return CG_UNSTABLE;
-    if (tally->leaps > 8 + (uint32_t)cg_moving_points(view, model) / 4)
+    if (tally->long_jumps > 8 + (uint32_t)cg_point_count(&view->mesh, model) / 4)
         return CG_UNSTABLE;
-    if (longest > CG_LONGEST_LOCAL_STRIDE * view->spacing)
+    if (longest > CG_LONGEST_LOCAL_TRAVEL * view->now.spacing)
         return model == CG_SPV ? CG_NEEDS_GLOBAL_REPAIR : CG_UNSTABLE;
-    if (model == CG_AVM || tally->suspects == 0 || view->repair == CG_REPAIR_FLIP)
+    if (model == CG_AVM || tally->suspects == 0 || view->conditions->repair == CG_REPAIR_FLIP)
         return CG_RUNNING;
-    return view->repair == CG_REPAIR_RING ? CG_NEEDS_RING_REPAIR : CG_NEEDS_GLOBAL_REPAIR;
+    return view->conditions->repair == CG_REPAIR_RING ? CG_NEEDS_RING_REPAIR : CG_NEEDS_GLOBAL_REPAIR;
 }
 
-/* In a large fluid it has too many flips for one block, so a GPU gives its first two parts launches
+/* In a large fluid it has too many flips for one block, so a GPU gives its first two parts passes
  * of their own. */
 CG_KERNEL cg_round cg_first_round(const cg_view *view, cg_model model, int64_t step)
 {
-    const cg_tally *tally = cg_tally_of(view, step);
+    const cg_tally *tally = cg_tally_of(view->progress, step);
     const bool takes_place = cg_judge_step(view, model, tally) == CG_RUNNING;
     return cg_round_of(view, step, 0, takes_place ? (int32_t)tally->suspects : 0);
 }
@@ -58,9 +58,9 @@ CG_KERNEL bool cg_jumps_persist(const cg_view *view, cg_model model, int64_t ste
                                 const cg_tally *tally)
 {
     cg_progress *progress = view->progress;
-    progress->last_longest_stride = cg_longest_stride(tally);
-    const bool many = tally->jumps > 1 + (uint32_t)cg_moving_points(view, model) / 50;
-    if (many || (double)cg_longest_stride(tally) > view->spacing / 2)
+    progress->last_longest_travel = cg_longest_travel(tally);
+    const bool many = tally->jumps > 1 + (uint32_t)cg_point_count(&view->mesh, model) / 50;
+    if (many || (double)cg_longest_travel(tally) > view->now.spacing / 2)
         progress->jumps += tally->jumps;
     if (!many)
         return false;
@@ -70,16 +70,16 @@ CG_KERNEL bool cg_jumps_persist(const cg_view *view, cg_model model, int64_t ste
 }
 
 /* The whole team calls this on a step that is not quiet. Rank 0 alone writes the outcome. */
-CG_KERNEL void cg_repair(const cg_view *view, cg_model model, cg_team team, int64_t step)
+CG_KERNEL void cg_run_rounds(const cg_view *view, cg_model model, cg_team team, int64_t step)
 {
-    const cg_tally *tally = cg_tally_of(view, step);
+    const cg_tally *tally = cg_tally_of(view->progress, step);
     cg_progress *progress = view->progress;
     cg_halt halt = cg_judge_step(view, model, tally);
     uint32_t suspects = tally->suspects, flips = 0, stuck = 0;
 
     for (int32_t count = 0; halt == CG_RUNNING && suspects > 0; count++) {
         const cg_round round = cg_round_of(view, step, count, (int32_t)suspects);
-        if (count > 0 || !view->wide_round) {
+        if (count > 0 || progress->wide_step != step) {
             cg_open_round(view, model, team, round);
             cg_team_wait(team);
             cg_make_flips(view, model, team, round);
@@ -106,3 +106,37 @@ CG_KERNEL void cg_repair(const cg_view *view, cg_model model, cg_team team, int6
         progress->halt = halt;
     }
 }
+
+/* On a CPU, a team's barriers cost more than it saves on fewer suspects than this. */
+enum { CG_FEWEST_SHARED_SUSPECTS = 24 };
+
+/* A quiet step needs no barrier after it. */
+CG_KERNEL void cg_repair_pass(const cg_view *view, cg_work *work)
+{
+    const cg_team team = work->team, alone = {0, 1};
+    if (team.rank == 0)
+        cg_close_step(view, work->step);
+    if (cg_step_is_quiet(view, work->step))
+        return;
+    const bool shared =
+        CG_ON_A_GPU || cg_tally_of(view->progress, work->step)->suspects >= CG_FEWEST_SHARED_SUSPECTS;
+    if (shared || team.rank == 0)
+        cg_run_rounds(view, work->model, shared ? team : alone, work->step);
+    cg_team_wait(team);
+}
+
+#ifdef __CUDACC__
+CG_KERNEL void cg_propose_pass(const cg_view *view, cg_work *work)
+{
+    const cg_team grid = {(int32_t)blockIdx.x * work->team.size + work->team.rank,
+                          (int32_t)gridDim.x * work->team.size};
+    if (grid.rank == 0)
+        view->progress->wide_step = work->step;
+    cg_open_round(view, work->model, grid, cg_first_round(view, work->model, work->step));
+}
+
+CG_KERNEL void cg_flip_pass(const cg_view *view, cg_work *work)
+{
+    cg_make_flips(view, work->model, work->team, cg_first_round(view, work->model, work->step));
+}
+#endif

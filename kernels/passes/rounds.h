@@ -7,7 +7,8 @@
 #pragma once
 
 #include "kernels/mesh/t1.h"
-#include "kernels/passes/passes.h"
+#include "kernels/mesh/delaunay.h"
+#include "kernels/passes/measure.h"
 
 /* Hashed, so that a row of consecutive ids does not wait in line. Unique, and never 0. */
 CG_KERNEL uint32_t cg_priority(const cg_view *view, int32_t cell)
@@ -41,7 +42,7 @@ CG_KERNEL void cg_propose(const cg_view *view, cg_model model, cg_team team, int
     for (int k = 0; k < 4; k++) {
         proposal->cell[k] = quad.cell[k];
         if (outcome >= 0)
-            cg_atomic_max(team, &view->claim[quad.cell[k]], priority);
+            cg_atomic_max(team, &view->repair.claim[quad.cell[k]], priority);
     }
 }
 
@@ -51,7 +52,7 @@ CG_KERNEL bool cg_holds_its_claims(const cg_view *view, const cg_proposal *propo
     bool holds = true;
     CG_UNROLL
     for (int k = 0; k < 4; k++)
-        holds &= view->claim[proposal->cell[k]] == priority;
+        holds &= view->repair.claim[proposal->cell[k]] == priority;
     return holds;
 }
 
@@ -59,7 +60,7 @@ CG_KERNEL bool cg_holds_its_claims(const cg_view *view, const cg_proposal *propo
 typedef struct {
     int64_t step;
     int32_t suspects;
-    uint32_t stamp; /* marks the cells that it changes; none recurs between two loads */
+    uint32_t stamp; /* marks the cells that it changes; none recurs between two uploads */
     cg_round_counts *counts;
 } cg_round;
 
@@ -77,7 +78,7 @@ CG_KERNEL void cg_open_round(const cg_view *view, cg_model model, cg_team team, 
         round.counts->flips = round.counts->stuck = round.counts->suspects = 0;
     const cg_share share = cg_share_of(team, round.suspects);
     for (int32_t i = share.first; i < share.end; i++)
-        cg_propose(view, model, team, round.step, view->suspects[i], &view->proposals[i]);
+        cg_propose(view, model, team, round.step, view->repair.suspects[i], &view->repair.proposals[i]);
 }
 
 CG_KERNEL bool cg_try_flip(const cg_view *view, cg_model model, cg_round round,
@@ -99,12 +100,11 @@ CG_KERNEL void cg_measure_again(const cg_view *view, cg_model model, cg_team tea
                                 const cg_group *cells)
 {
     for (int lane = 0; lane < CG_LANES && cells->live >> lane; lane++) {
-        view->changed_at[cells->member[lane]] = round.stamp;
+        view->repair.changed_at[cells->member[lane]] = round.stamp;
         cg_build_ring_quickly(view, model, cells->member[lane]);
     }
-    cg_shape shape;
-    const cg_ring ring = cg_ring_of(&view->ring, cells);
-    cg_group_append(cells, cg_measure(view, model, &ring, round.step, &shape), team, view->suspects,
+    const cg_ring ring = cg_ring_of(&view->geometry.ring, cells);
+    cg_group_append(cells, cg_measure(view, model, &ring, round.step, NULL).suspects, team, view->repair.suspects,
                     &round.counts->suspects);
 }
 
@@ -116,11 +116,11 @@ CG_KERNEL void cg_make_flips(const cg_view *view, cg_model model, cg_team team, 
     for (int32_t first = (int32_t)blockIdx.x * per_block; first < round.suspects;
          first += (int32_t)gridDim.x * per_block) {
         const int32_t i = first + team.rank / 4;
-        if (i < round.suspects && k == 0 && cg_try_flip(view, model, round, &view->proposals[i]))
+        if (i < round.suspects && k == 0 && cg_try_flip(view, model, round, &view->repair.proposals[i]))
             cg_atomic_add(team, &round.counts->flips, 1);
         cg_team_wait(team);
-        if (i < round.suspects && view->proposals[i].edge == CG_FLIP_MADE) {
-            const cg_group cell = cg_group_listed(view->proposals[i].cell, k, k + 1);
+        if (i < round.suspects && view->repair.proposals[i].edge == CG_FLIP_MADE) {
+            const cg_group cell = cg_group_listed(view->repair.proposals[i].cell, k, k + 1);
             cg_measure_again(view, model, team, round, &cell);
         }
     }
@@ -133,8 +133,8 @@ CG_KERNEL void cg_make_flips(const cg_view *view, cg_model model, cg_team team, 
     int32_t changed[CG_PADDING], count = 0;
     uint32_t flips = 0;
     for (int32_t i = share.first; i < share.end; i++) {
-        if (cg_try_flip(view, model, round, &view->proposals[i])) {
-            memcpy(changed + count, view->proposals[i].cell, sizeof view->proposals[i].cell);
+        if (cg_try_flip(view, model, round, &view->repair.proposals[i])) {
+            memcpy(changed + count, view->repair.proposals[i].cell, sizeof view->repair.proposals[i].cell);
             count += 4;
             flips++;
         }
@@ -155,17 +155,17 @@ CG_KERNEL void cg_close_round(const cg_view *view, cg_team team, cg_round round)
 {
     const cg_share share = cg_share_of(team, round.suspects);
     for (int32_t i = share.first; i < share.end; i++) {
-        const cg_proposal proposal = view->proposals[i];
+        const cg_proposal proposal = view->repair.proposals[i];
         if (proposal.edge == CG_NO_FLIP_NEEDED)
             continue;
-        if (proposal.edge != CG_FLIP_MADE && view->changed_at[proposal.cell[CG_A]] != round.stamp)
-            view->suspects[cg_atomic_add(team, &round.counts->suspects, 1)] = proposal.cell[CG_A];
+        if (proposal.edge != CG_FLIP_MADE && view->repair.changed_at[proposal.cell[CG_A]] != round.stamp)
+            view->repair.suspects[cg_atomic_add(team, &round.counts->suspects, 1)] = proposal.cell[CG_A];
         if (proposal.edge == CG_NO_FLIP_POSSIBLE) {
             cg_atomic_add(team, &round.counts->stuck, 1);
             continue;
         }
         CG_UNROLL
         for (int k = 0; k < 4; k++)
-            cg_atomic_clear(&view->claim[proposal.cell[k]]);
+            cg_atomic_clear(&view->repair.claim[proposal.cell[k]]);
     }
 }

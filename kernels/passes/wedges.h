@@ -1,39 +1,20 @@
-/* One Delaunay triangle, as one of its cells sees it. */
+/* A GPU that is slow in double precision would rather store a wedge for the move pass than work it
+ * out again. Wedge k lies between spokes k and k + 1. */
 #pragma once
 
 #include "kernels/mesh/walk.h"
+#include "kernels/physics/voronoi.h"
 
-/* The triangle (0, u, v), counter-clockwise, as seen from the cell at its first corner. */
-typedef struct {
-    cg_vec far_edge; /* v - u */
-    cg_real twice_area, per_twice_area;
-    cg_real cot_u, cot_v; /* of the angles that face u and v */
-} cg_wedge;
-
-/* A lane whose ring has ended gets zero cotangents, and so adds nothing to any sum. */
-CG_KERNEL cg_wedge cg_wedge_between(cg_vec u, cg_vec v, cg_mask live)
-{
-    cg_wedge wedge;
-    wedge.far_edge = cg_sub(v, u);
-    wedge.twice_area = cg_cross(u, v);
-    wedge.per_twice_area = cg_keep(live, 1 / wedge.twice_area);
-    wedge.cot_u = cg_dot(v, wedge.far_edge) * wedge.per_twice_area;
-    wedge.cot_v = cg_minus_dot(u, wedge.far_edge) * wedge.per_twice_area;
-    return wedge;
-}
-
-/* A GPU that is slow in double precision would rather store a wedge for the move stage than work
- * it out again. Wedge k lies between spokes k and k + 1. */
 enum { CG_PER_TWICE_AREA, CG_COT_U, CG_COT_V, CG_SPOKE_LENGTH };
 
 CG_KERNEL bool cg_wedge_is_stored(const cg_view *view, int32_t k)
 {
-    return CG_LANES == 1 && view->wedges && k < CG_STORED_WEDGES;
+    return CG_ON_A_GPU && cg_has(view, CG_STORES_WEDGES) && k < CG_STORED_WEDGES;
 }
 
 CG_KERNEL cg_real *cg_stored(const cg_view *view, const cg_ring *ring, int32_t k, int quantity)
 {
-    return (cg_real *)view->wedges + (CG_WEDGE_REALS * k + quantity) * view->ring.stride +
+    return (cg_real *)view->geometry.wedges + (CG_WEDGE_REALS * k + quantity) * view->geometry.ring.pitch +
            ring->group->member[0];
 }
 

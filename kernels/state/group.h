@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/lanes/lanes.h"
+#include "kernels/state/plane.h"
 #include "kernels/state/view.h"
 
 typedef struct {
@@ -74,7 +75,24 @@ CG_KERNEL cg_real cg_group_parameter_root(const cg_view *view, const cg_group *g
                                           cg_parameter which)
 {
     const double *per_cell = view->parameter[which].per_cell;
-    return per_cell ? cg_sqrt(cg_group_reals(group, per_cell)) : cg_all(view->uniform_root[which]);
+    return per_cell ? cg_sqrt(cg_group_reals(group, per_cell)) : cg_all(view->now.root[which]);
+}
+
+/* Entry index[l] of an array, in lane l. */
+CG_KERNEL cg_int cg_gather_ints(const int32_t *array, const int32_t *index)
+{
+    int32_t entries[CG_LANES];
+    for (int lane = 0; lane < CG_LANES; lane++)
+        entries[lane] = array[index[lane]];
+    return cg_load_int(entries);
+}
+
+CG_KERNEL cg_real cg_look_up(const double *table, cg_int index)
+{
+    double entries[CG_LANES];
+    for (int lane = 0; lane < CG_LANES; lane++)
+        entries[lane] = table[CG_LANE(index, lane)];
+    return cg_load_double(entries);
 }
 
 /* The loads and stores below are for consecutive groups. */
@@ -100,6 +118,15 @@ CG_KERNEL void cg_group_store_vec(const cg_group *group, cg_xy *array, cg_vec va
     for (int lane = 0; lane < CG_LANES; lane++) {
         array[group->member[0] + lane].x = (double)CG_LANE(values.x, lane);
         array[group->member[0] + lane].y = (double)CG_LANE(values.y, lane);
+    }
+}
+
+CG_KERNEL void cg_group_store_tensor(const cg_group *group, cg_stress *array, cg_tensor values)
+{
+    for (int lane = 0; lane < CG_LANES; lane++) {
+        const cg_stress stress = {(double)CG_LANE(values.xx, lane), (double)CG_LANE(values.xy, lane),
+                                  (double)CG_LANE(values.yy, lane)};
+        array[group->member[0] + lane] = stress;
     }
 }
 

@@ -14,7 +14,7 @@ typedef cg_vec cg_point;
 
 CG_KERNEL void *cg_points_at(const cg_view *view, int64_t step)
 {
-    return step & 1 ? view->point[1] : view->point[0];
+    return step & 1 ? view->geometry.point[1] : view->geometry.point[0];
 }
 
 CG_KERNEL cg_point cg_gather_points(const void *points, const int32_t *index)
@@ -27,7 +27,7 @@ CG_KERNEL cg_point cg_gather_points(const void *points, const int32_t *index)
 #ifdef CG_SINGLE
 CG_KERNEL uint32_t cg_fixed_point(const cg_view *view, double coordinate)
 {
-    const double rounded = coordinate * view->points_per_length + 0x1.8p52;
+    const double rounded = coordinate * view->geometry.points_per_length + 0x1.8p52;
     uint64_t bits;
     memcpy(&bits, &rounded, sizeof bits);
     return (uint32_t)bits;
@@ -37,15 +37,15 @@ CG_KERNEL cg_vec cg_separation(const cg_view *view, cg_point from, cg_point to)
 {
     const cg_int x = (cg_int)(cg_bits_of(to.x) - cg_bits_of(from.x));
     const cg_int y = (cg_int)(cg_bits_of(to.y) - cg_bits_of(from.y));
-    return cg_scale(cg_all(view->point_unit), cg_vec_of(cg_from_int(x), cg_from_int(y)));
+    return cg_scale(cg_all(view->geometry.point_unit), cg_vec_of(cg_from_int(x), cg_from_int(y)));
 }
 
 CG_KERNEL cg_vec cg_separation_across(const cg_view *view, cg_point from, cg_point to, cg_int image)
 {
     const cg_int j = (image + 32768) >> 16, i = image - 65536 * j;
-    const cg_bits x = cg_bits_of(to.x) + (cg_bits)i * cg_fixed_point(view, view->box.lx) +
-                      (cg_bits)j * cg_fixed_point(view, view->box.xy);
-    const cg_bits y = cg_bits_of(to.y) + (cg_bits)j * cg_fixed_point(view, view->box.ly);
+    const cg_bits x = cg_bits_of(to.x) + (cg_bits)i * cg_fixed_point(view, view->now.box.lx) +
+                      (cg_bits)j * cg_fixed_point(view, view->now.box.xy);
+    const cg_bits y = cg_bits_of(to.y) + (cg_bits)j * cg_fixed_point(view, view->now.box.ly);
     return cg_separation(view, from, cg_vec_of(cg_from_bits(x), cg_from_bits(y)));
 }
 
@@ -60,7 +60,7 @@ CG_KERNEL cg_xy cg_separation_of(const cg_view *view, cg_box box, const void *po
         x += i * cg_fixed_point(view, box.lx) + j * cg_fixed_point(view, box.xy);
         y += j * cg_fixed_point(view, box.ly);
     }
-    return cg_xy_scale(view->point_unit, cg_xy_of((int32_t)x, (int32_t)y));
+    return cg_xy_scale(view->geometry.point_unit, cg_xy_of((int32_t)x, (int32_t)y));
 }
 
 CG_KERNEL cg_xy *cg_positions_at(const cg_view *view, int64_t step)
@@ -87,9 +87,9 @@ CG_KERNEL cg_vec cg_separation_across(const cg_view *view, cg_point from, cg_poi
 {
     const cg_int j = (image + 32768) >> 16, i = image - (cg_int)(j * 65536);
     const cg_vec plain = cg_sub(to, from);
-    const cg_real x = cg_fma(cg_from_int(j), cg_all(view->box.xy), plain.x);
-    return cg_vec_of(cg_fma(cg_from_int(i), cg_all(view->box.lx), x),
-                     cg_fma(cg_from_int(j), cg_all(view->box.ly), plain.y));
+    const cg_real x = cg_fma(cg_from_int(j), cg_all(view->now.box.xy), plain.x);
+    return cg_vec_of(cg_fma(cg_from_int(i), cg_all(view->now.box.lx), x),
+                     cg_fma(cg_from_int(j), cg_all(view->now.box.ly), plain.y));
 }
 
 /* The same for a single pair, always in double, for the rare work of flips. */
@@ -113,7 +113,7 @@ CG_KERNEL void cg_place_point(const cg_view *view, int64_t step, int32_t index, 
 }
 #endif
 
-/* Moves a point outside the move stage. */
+/* Moves a point outside the move pass. */
 CG_KERNEL void cg_put_point(const cg_view *view, int64_t step, int32_t index, cg_xy position)
 {
     cg_positions_at(view, step)[index] = position;
@@ -122,7 +122,7 @@ CG_KERNEL void cg_put_point(const cg_view *view, int64_t step, int32_t index, cg
 
 /* Makes the points of `step` from those of the step before. */
 CG_KERNEL void cg_displace_points(const cg_view *view, const cg_group *group, int64_t step,
-                                  cg_vec stride)
+                                  cg_vec displacement)
 {
     const cg_xy *before = cg_positions_at(view, step - 1) + group->member[0];
     cg_xy *after = cg_positions_at(view, step) + group->member[0];
@@ -131,8 +131,8 @@ CG_KERNEL void cg_displace_points(const cg_view *view, const cg_group *group, in
 #endif
     CG_EVERY_LANE
     for (int lane = 0; lane < CG_LANES; lane++) {
-        const double x = before[lane].x + (double)CG_LANE(stride.x, lane);
-        const double y = before[lane].y + (double)CG_LANE(stride.y, lane);
+        const double x = before[lane].x + (double)CG_LANE(displacement.x, lane);
+        const double y = before[lane].y + (double)CG_LANE(displacement.y, lane);
         after[lane].x = x;
         after[lane].y = y;
 #ifdef CG_SINGLE

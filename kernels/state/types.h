@@ -7,8 +7,6 @@ typedef enum { CG_SPV, CG_AVM } cg_model;
 
 typedef enum { CG_REPAIR_FLIP, CG_REPAIR_RING, CG_REPAIR_GLOBAL } cg_repair_mode;
 
-typedef enum { CG_ACTIVE, CG_BROWNIAN, CG_LANGEVIN, CG_NVE, CG_NVT, CG_FIRE } cg_dynamics_kind;
-
 typedef struct __attribute__((aligned(16))) {
     double x, y;
 } cg_xy;
@@ -33,7 +31,17 @@ typedef struct {
 
 /* A triangulation of the torus: N cells, 2N triangles, 6N corners. Each triangle is a tissue
  * vertex. Corner 3t + k is the k-th of triangle t, counter-clockwise, and also names the edge that
- * it faces. Storing images makes edges longer than half the box unambiguous. */
+ * it faces. Storing images makes edges longer than half the box unambiguous.
+ *
+ *            c            k is the corner of cell c in the upper triangle. It faces the edge a-b,
+ *           /k\           and so the junction between the cells a and b, which runs from the upper
+ *          /   \          vertex to the lower.
+ *         /n   p\
+ *        a-------b        n = cg_next(k), p = cg_previous(k), o = opposite[k]
+ *         \     /
+ *          \ o /
+ *            d
+ */
 typedef struct {
     int32_t cells;
     int32_t *cell_id;       /* [N] stable ids; indices change when the tissue is sorted */
@@ -43,13 +51,21 @@ typedef struct {
     int32_t *opposite;      /* [6N] the corner that faces the same edge from the other side */
 } cg_mesh;
 
-/* The keys of [cells]. */
-typedef enum { CG_A0, CG_P0, CG_KA, CG_KP, CG_V0, CG_DR, CG_PARAMETER_COUNT } cg_parameter;
+/* The keys of [cells], each of which may differ from cell to cell. */
+#define CG_PARAMETERS(X) X(CG_A0, a0) X(CG_P0, p0) X(CG_KA, ka) X(CG_KP, kp) X(CG_V0, v0) X(CG_DR, dr)
+
+#define CG_FIRST_COLUMN(id, ...) id,
+typedef enum { CG_PARAMETERS(CG_FIRST_COLUMN) CG_PARAMETER_COUNT } cg_parameter;
 
 typedef struct {
     double uniform;
     double *per_cell; /* NULL while all cells share the uniform value */
 } cg_cell_values;
+
+/* Positive under tension. */
+typedef struct {
+    double xx, xy, yy;
+} cg_stress;
 
 enum { CG_MOST_TYPES = 32, CG_CHAIN_LENGTH = 3 };
 
@@ -71,7 +87,7 @@ enum { CG_SMALLEST_POPULATION = 16 };
 
 /* The books of a tissue whose cells divide and die. */
 typedef struct {
-    int64_t cells, next_cell_id, next_vertex_id;
+    int64_t next_cell_id, next_vertex_id;
     int64_t count[CG_EVENT_KINDS];
     double weight[CG_MOST_TYPES]; /* each type's sum of a0; or its cells, if all share one a0 */
 } cg_population;

@@ -69,8 +69,8 @@ typedef struct {
     cg_engine *engine;
 } timed_run;
 
-/* With `stages`, runs one stage at a time. */
-static bool run_steps(const timed_run *run, int64_t steps, double *stages, double *seconds,
+/* With `parts`, runs one pass at a time. */
+static bool run_steps(const timed_run *run, int64_t steps, double *parts, double *seconds,
                       cg_error *error)
 {
     const bool retriangulate = run->bench_case->variant == CG_BENCH_CGAL;
@@ -78,14 +78,14 @@ static bool run_steps(const timed_run *run, int64_t steps, double *stages, doubl
     const double start = cg_seconds();
     while (run->tissue->step < last) {
         const int64_t target = retriangulate ? run->tissue->step + 1 : last;
-        if (!(stages ? cg_engine_profile(run->engine, target, stages, error)
+        if (!(parts ? cg_engine_profile(run->engine, target, parts, error)
                      : cg_engine_advance(run->engine, target, error)))
             return false;
         const double stepped = cg_seconds();
         if (retriangulate && !cg_engine_retriangulate(run->engine, error))
             return false;
-        if (stages)
-            stages[CG_STAGES_PER_STEP] += cg_seconds() - stepped;
+        if (parts)
+            parts[CG_TIME_ON_HOST] += cg_seconds() - stepped;
     }
     *seconds = cg_seconds() - start;
     return true;
@@ -120,13 +120,13 @@ static bool measure(const cg_bench_plan *plan, const timed_run *run, cg_bench_re
     result->flips_per_step =
         (double)(run->tissue->rearrangements - flips_before) / (double)steps / plan->repeats;
 
-    if (!run_steps(run, 1 + steps / 2, result->stage_share, &seconds, error))
+    if (!run_steps(run, 1 + steps / 2, result->time_share, &seconds, error))
         return false;
     double total = 0;
-    for (int stage = 0; stage <= CG_STAGES_PER_STEP; stage++)
-        total += result->stage_share[stage];
-    for (int stage = 0; stage <= CG_STAGES_PER_STEP; stage++)
-        result->stage_share[stage] /= total;
+    for (int part = 0; part < CG_TIME_PARTS; part++)
+        total += result->time_share[part];
+    for (int part = 0; part < CG_TIME_PARTS; part++)
+        result->time_share[part] /= total;
     return cg_engine_survey(run->engine, error);
 }
 

@@ -26,8 +26,8 @@ static void write_row(FILE *file, const cg_bench_result *r, const char *build)
     cg_csv_text(file, r->backend_name.text);
     fprintf(file, ",%d,%" PRId64 ",%.5g,%.5g,%.5g,%.5g,%.4g", r->repeats, r->steps_per_repeat,
             r->median, r->fastest, r->slowest, per_cell, r->flips_per_step);
-    for (int stage = 0; stage <= CG_STAGES_PER_STEP; stage++)
-        fprintf(file, ",%.3f", r->stage_share[stage]);
+    for (int part = 0; part < CG_TIME_PARTS; part++)
+        fprintf(file, ",%.3f", r->time_share[part]);
     fputc(',', file);
     cg_csv_text(file, cg_processor_name().text);
     fputc(',', file);

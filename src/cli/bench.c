@@ -15,8 +15,8 @@ static void print_result(const cg_bench_result *r)
     printf("%-17s %8d %11.1f %5.1f%% %8.1f %9.3g ", r->bench_case->name, r->cells, 1e6 * r->median,
            100 * (r->slowest - r->fastest) / r->median, 1e9 * r->median / r->cells,
            r->flips_per_step);
-    for (int stage = 0; stage <= CG_STAGES_PER_STEP; stage++)
-        printf(" %6.0f%%", 100 * r->stage_share[stage]);
+    for (int part = 0; part < CG_TIME_PARTS; part++)
+        printf(" %6.0f%%", 100 * r->time_share[part]);
     printf("  %s\n", r->backend_name.text);
     fflush(stdout);
 }

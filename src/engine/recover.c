@@ -1,8 +1,10 @@
 /* What the host does when a batch of steps stops early or saw something odd. */
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "cellgpu/delaunay.h"
-#include "state.h"
+#include "insides.h"
+#include "kernels/physics/protocol.h"
 
 bool cg_engine_retriangulate(cg_engine *engine, cg_error *error)
 {
@@ -12,12 +14,12 @@ bool cg_engine_retriangulate(cg_engine *engine, cg_error *error)
     if (!cg_repair_globally(engine->tissue, error)) {
         if (error->status == CG_BAD_INPUT)
             cg_error_append(error, "; lower run.dt (now %g), or raise cells.ka",
-                            engine->dynamics.dt);
+                            engine->conditions.dt);
         error->status = CG_FAILED;
         return false;
     }
     engine->progress.halt = CG_RUNNING;
-    return cg_engine_load(engine, error);
+    return cg_engine_upload(engine, error);
 }
 
 static bool send_patch(cg_engine *engine, const cg_list *cells, cg_error *error)
@@ -26,10 +28,10 @@ static bool send_patch(cg_engine *engine, const cg_list *cells, cg_error *error)
     engine->counts.ring_repairs++;
     engine->progress.halt = CG_RUNNING;
     engine->progress.listed = (uint32_t)cells->count;
-    return backend->upload(backend, engine->view.suspects, cells->items,
+    return backend->upload(backend, engine->view.repair.suspects, cells->items,
                            cells->count * sizeof(int32_t), error) &&
-           cg_engine_send(engine, CG_TOPOLOGY, error) &&
-           cg_engine_launch(engine, CG_STAGE_PATCH, error);
+           cg_engine_send(engine, CG_MESH_AND_POINTS, error) &&
+           cg_engine_request(engine, 1U << CG_PASS_PATCH, error);
 }
 
 static bool repair_rings(cg_engine *engine, cg_error *error)
@@ -40,31 +42,104 @@ static bool repair_rings(cg_engine *engine, cg_error *error)
     bool repaired = false;
     const bool ok =
         cells.items &&
-        backend->download(backend, cells.items, engine->view.suspects, count * sizeof(int32_t),
+        backend->download(backend, cells.items, engine->view.repair.suspects, count * sizeof(int32_t),
                           error) &&
-        cg_engine_fetch(engine, CG_POSITIONS | CG_TOPOLOGY, error) &&
+        cg_engine_fetch(engine, CG_MESH_AND_POINTS, error) &&
         cg_repair_rings(engine->tissue, &cells, &repaired, error) &&
         (repaired ? send_patch(engine, &cells, error) : cg_engine_retriangulate(engine, error));
     free(cells.items);
     return ok;
 }
 
+/* Room grows by half at a time, so that the copying costs each daughter a constant amount. */
+static bool make_room(cg_engine *engine, cg_error *error)
+{
+    cg_tissue *tissue = engine->tissue;
+    const int64_t cells = (int64_t)tissue->mesh.cells + engine->progress.divisions;
+    if (cells > CG_MOST_CELLS)
+        return cg_fail(error, "the tissue has grown beyond %d cells", CG_MOST_CELLS);
+    if (cells < tissue->capacity)
+        return cg_fail(error, "the 2^31 ids are used up; start a new run from the last frame");
+    if (!cg_engine_fetch(engine, CG_WHOLE_TISSUE, error))
+        return false;
+    cg_engine_clear_layout(engine);
+
+    const int32_t room = (int32_t)cg_smaller(cells + cells / 2, CG_MOST_CELLS);
+    const cg_engine_bytes now = cg_engine_size(tissue, &engine->conditions, engine->hardware.precision);
+    const size_t on_host = now.mirrored + (engine->hardware.device.kind == CG_DEVICE_CPU ? now.working : 0);
+    const double needed = (double)on_host * room / tissue->capacity;
+    if (needed > cg_free_memory())
+        return cg_out_of_memory((size_t)needed, error);
+    engine->progress.halt = CG_RUNNING;
+    engine->progress.events = engine->progress.divisions = 0;
+    return cg_tissue_reserve(tissue, room, error) && cg_engine_lay_out(engine, error) &&
+           cg_engine_upload(engine, error);
+}
+
+/* A minimiser that has settled skips the rest of its steps, so that later ones keep their numbers.
+ */
+static bool close_minimisation(cg_engine *engine, int64_t first_step, bool settled, cg_error *error)
+{
+    cg_tissue *tissue = engine->tissue;
+    const cg_dynamics *conditions = &engine->conditions;
+    const int64_t budget = cg_minimiser_budget(conditions);
+    const int64_t end = cg_smaller(first_step + budget - (first_step - conditions->first_step) % budget,
+                                   conditions->last_step);
+    if (!settled && tissue->step == end && !engine->warned_of_budget) {
+        engine->warned_of_budget = true;
+        cg_note(engine->notes,
+                "warning: step %" PRId64 ": the minimiser ran out of steps before the forces fell "
+                "below run.force_tolerance = %g; /observables/largest_force has what remains",
+                end, conditions->force_tolerance);
+    }
+    if (!settled)
+        return true;
+    if (conditions->deform.shear_increment == 0)
+        cg_note(engine->notes, "minimised in %" PRId64 " steps: no force exceeds %g",
+                tissue->step - conditions->first_step, conditions->force_tolerance);
+    if (!cg_engine_fetch(engine, CG_WHOLE_TISSUE, error))
+        return false;
+    tissue->step = end;
+    memset(engine->progress.tally, 0, sizeof engine->progress.tally);
+    return cg_engine_upload(engine, error);
+}
+
+static bool check_box(const cg_engine *engine, cg_error *error)
+{
+    const cg_tissue *tissue = engine->tissue;
+    const double spacing = cg_tissue_spacing(tissue), swelling = spacing / tissue->first_spacing;
+    const bool changes = engine->plan.features & CG_DEFORMS ||
+                         (engine->plan.features & CG_EVENTS && engine->conditions.population.keep_density);
+    if (changes && fmin(tissue->box.lx, tissue->box.ly) / spacing < 2)
+        return cg_fail(error, "the box has become less than two cells across");
+    return (swelling > 1.0 / 30 && swelling < 30) ||
+           cg_fail(error, "the spacing of the cells has changed 30-fold; use less strain, or "
+                          "population.keep_density");
+}
+
 static void warn_once(cg_engine *engine)
 {
+    if (engine->plan.features & CG_EVENTS && engine->tissue->population.count[CG_REFUSED] > 0 && !engine->warned_of_refusal) {
+        engine->warned_of_refusal = true;
+        cg_note(engine->notes,
+                "warning: some cells could not divide or die when their turn came, since pinned "
+                "cells hem them in, or the tissue is down to about %d cells",
+                CG_SMALLEST_POPULATION);
+    }
     if (engine->progress.jumps > 0 && !engine->warned_of_jumps) {
         engine->warned_of_jumps = true;
         cg_note(engine->notes,
                 "warning: large forces made some %s jump over a tenth of a cell spacing in one "
                 "step. That is usual after a rough start such as init = random; otherwise lower "
                 "run.dt (now %g).",
-                engine->tissue->model == CG_SPV ? "cells" : "vertices", engine->dynamics.dt);
+                engine->tissue->model == CG_SPV ? "cells" : "vertices", engine->conditions.dt);
     }
     if (engine->progress.blocked_crossings > 0 && !engine->warned_of_blocked_t1) {
         engine->warned_of_blocked_t1 = true;
         cg_note(engine->notes,
                 "warning: a short edge turned round where no T1 is allowed, as on a three-sided "
                 "cell. If the tissue should not have such cells, lower run.dt (now %g).",
-                engine->dynamics.dt);
+                engine->conditions.dt);
     }
 }
 
@@ -75,19 +150,35 @@ static bool report_instability(const cg_engine *engine, cg_error *error)
         cg_error_set(error, CG_FAILED, "a force is no longer a finite number");
     else
         cg_error_set(error, CG_FAILED, "points jump by up to %.2g cell spacings in one step",
-                     progress->last_longest_stride / engine->view.spacing);
+                     progress->last_longest_travel / engine->view.now.spacing);
     cg_error_prefix(error, "the run is unstable (");
-    cg_error_append(error, "); lower run.dt (now %g)", engine->dynamics.dt);
+    cg_error_append(error, "); lower run.dt (now %g)", engine->conditions.dt);
     return false;
 }
 
-bool cg_engine_recover(cg_engine *engine, cg_error *error)
+static bool end_halt(cg_engine *engine, cg_error *error)
+{
+    switch (engine->progress.halt) {
+    case CG_NEEDS_RING_REPAIR:
+        return repair_rings(engine, error);
+    case CG_NEEDS_GLOBAL_REPAIR:
+        return cg_engine_retriangulate(engine, error);
+    case CG_NEEDS_ROOM:
+        return make_room(engine, error);
+    default:
+        return true;
+    }
+}
+
+bool cg_engine_recover(cg_engine *engine, int64_t first_step, cg_error *error)
 {
     const cg_halt halt = engine->progress.halt;
+    const bool settled = engine->progress.last_step == engine->tissue->step;
+    if (!check_box(engine, error))
+        return false;
     if (halt == CG_NOT_FINITE || halt == CG_UNSTABLE)
         return report_instability(engine, error);
     warn_once(engine);
-    if (halt == CG_NEEDS_RING_REPAIR)
-        return repair_rings(engine, error);
-    return halt == CG_RUNNING || cg_engine_retriangulate(engine, error);
+    return end_halt(engine, error) && (!(engine->view.now.traits & CG_MINIMISES) ||
+                                       close_minimisation(engine, first_step, settled, error));
 }

@@ -1,71 +1,93 @@
 /* Keeps the host's tissue and the back end's in step. */
-#include <stdlib.h>
+#include "insides.h"
+#include "kernels/physics/protocol.h"
 
-#include "cellgpu/sort.h"
-#include "state.h"
+/* Without pins, the total momentum is not free. */
+static double count_freedoms(const cg_tissue *tissue, uint32_t pinned_types)
+{
+    int32_t pinned = 0;
+    for (int32_t point = 0; pinned_types && point < cg_tissue_points(tissue); point++)
+        pinned += cg_point_is_pinned(&tissue->mesh, tissue->model, tissue->species, pinned_types, point);
+    return 2 * fmax(1, cg_tissue_points(tissue) - (pinned ? pinned : 1));
+}
+
+/* Gives the view the numbers of the tissue's present step. */
+static void set_instant(cg_engine *engine)
+{
+    const cg_tissue *tissue = engine->tissue;
+    cg_dynamics *conditions = &engine->conditions;
+    cg_view *view = &engine->view;
+    view->mesh.cells = tissue->mesh.cells;
+    view->now = (cg_instant){.strain = tissue->strain,
+                             .root_2dt = sqrt(2 * conditions->dt),
+                             .kind = conditions->kind,
+                             .traits = cg_traits_of(conditions->kind),
+                             .pinned_types = conditions->pinned_types,
+                             .seed = conditions->seed,
+                             .dt = conditions->dt,
+                             .t1_length = conditions->t1_length};
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
+        view->parameter[which].uniform = tissue->parameter[which].uniform;
+        view->now.root[which] = sqrt(tissue->parameter[which].uniform);
+    }
+    cg_set_box(view, tissue->model, tissue->box, (cg_deformation){1, 1, 0});
+    cg_set_conditions(view, conditions, tissue->step);
+    view->geometry.point_unit = ldexp(1, ilogb(tissue->first_spacing) - 22);
+    view->geometry.points_per_length = 1 / view->geometry.point_unit;
+    if (cg_has(view, CG_CONTROL))
+        view->motion.freedoms = count_freedoms(tissue, conditions->pinned_types);
+}
 
 bool cg_engine_send(cg_engine *engine, unsigned kinds, cg_error *error)
 {
     cg_backend *backend = engine->backend;
-    for (size_t i = 0; i < engine->mirror_count; i++) {
-        const cg_mirror *array = &engine->mirrors[i];
-        if (array->kind & kinds &&
-            !backend->upload(backend, array->device, array->host, array->bytes, error))
-            return false;
-    }
+    const cg_mirror *mirrors = engine->mirrors.items;
     engine->progress.step = engine->tissue->step;
     engine->progress.last_step = INT64_MAX;
     engine->progress.control = engine->tissue->control;
     engine->progress.rearrangements = engine->tissue->rearrangements;
-    return backend->upload(backend, engine->view.progress, &engine->progress,
-                           sizeof engine->progress, error) &&
-           backend->wait(backend, error);
+    for (const cg_mirror *m = mirrors; m < mirrors + engine->mirrors.count; m++)
+        if (m->kind & (kinds | CG_COUNTERS) && !backend->upload(backend, m->device, m->host, m->bytes, error))
+            return false;
+    return backend->wait(backend, error);
 }
 
 bool cg_engine_fetch(cg_engine *engine, unsigned kinds, cg_error *error)
 {
     cg_backend *backend = engine->backend;
-    for (size_t i = 0; i < engine->mirror_count; i++) {
-        const cg_mirror *array = &engine->mirrors[i];
-        const void *source = array->device;
-        if (array->kind == CG_POSITIONS && engine->hardware.precision == CG_DOUBLE_PRECISION)
-            source = engine->view.point[engine->tissue->step & 1];
-        if (array->kind & kinds & ~CG_CELL_DATA &&
-            !backend->download(backend, array->host, source, array->bytes, error))
+    cg_tissue *tissue = engine->tissue;
+    const cg_view *view = &engine->view;
+    const cg_mirror *mirrors = engine->mirrors.items;
+    for (const cg_mirror *m = mirrors; m < mirrors + engine->mirrors.count; m++) {
+        const bool alternates = m->host == tissue->position && !cg_has(view, CG_FIXED_POINT);
+        const void *source = alternates ? view->geometry.point[tissue->step & 1] : m->device;
+        if (m->kind & (kinds | CG_COUNTERS) && !backend->download(backend, m->host, source, m->bytes, error))
             return false;
     }
-    if (!backend->download(backend, &engine->progress, engine->view.progress,
-                           sizeof engine->progress, error) ||
-        !backend->wait(backend, error))
+    if (!backend->wait(backend, error))
         return false;
-    engine->tissue->step = engine->progress.step;
-    engine->tissue->control = engine->progress.control;
-    engine->tissue->rearrangements = engine->progress.rearrangements;
+    tissue->step = engine->progress.step;
+    tissue->control = engine->progress.control;
+    tissue->rearrangements = engine->progress.rearrangements;
+    tissue->mesh.cells = view->mesh.cells;
+    tissue->box = view->now.box;
+    tissue->strain = view->now.strain;
+    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+        tissue->parameter[which].uniform = view->parameter[which].uniform;
     return true;
 }
 
-bool cg_engine_launch(cg_engine *engine, cg_stage stage, cg_error *error)
+bool cg_engine_request(cg_engine *engine, cg_pass_set passes, cg_error *error)
 {
-    const int32_t size = stage == CG_STAGE_PATCH
-                             ? (int32_t)engine->progress.listed
-                             : cg_stage_size(stage, engine->tissue->model, engine->view.mesh.cells);
-    return engine->backend->launch(engine->backend, &engine->view, stage, size, error);
+    const cg_company alone = {&engine->view, cg_engine_most_cells(engine), 1};
+    cg_sequence sequence = {0};
+    cg_add_passes(&sequence, passes);
+    return engine->backend->run(engine->backend, &alone, &sequence, error);
 }
 
-static bool rank_points(cg_engine *engine, cg_error *error)
+bool cg_engine_upload(cg_engine *engine, cg_error *error)
 {
-    const int32_t points = cg_tissue_points(engine->tissue);
-    int32_t *order = cg_order_by_id(cg_tissue_point_ids(engine->tissue), points, error);
-    for (int32_t rank = 0; order && rank < points; rank++)
-        engine->point_rank[order[rank]] = rank;
-    free(order);
-    return order != NULL;
-}
-
-bool cg_engine_load(cg_engine *engine, cg_error *error)
-{
-    return (!engine->point_rank || rank_points(engine, error)) &&
-           cg_engine_send(engine, CG_WHOLE_TISSUE, error) &&
-           cg_engine_launch(engine, CG_STAGE_INDEX, error) &&
-           cg_engine_launch(engine, CG_STAGE_SURVEY, error);
+    set_instant(engine);
+    return cg_engine_send(engine, CG_WHOLE_TISSUE | CG_CONSTANTS, error) &&
+           cg_engine_request(engine, 1U << CG_PASS_INDEX | 1U << CG_PASS_OBSERVE_CELLS, error);
 }

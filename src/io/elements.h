@@ -6,7 +6,6 @@
 #include "h5.h"
 
 typedef enum { CG_ONE_VALUE, CG_THREE_ROWS, CG_CELL_ROWS, CG_VERTEX_ROWS } cg_row_count;
-typedef enum { CG_FLOAT64, CG_INT32, CG_INT64 } cg_number_type;
 enum { CG_IN_SPV = 1 << CG_SPV, CG_IN_AVM = 1 << CG_AVM, CG_IN_BOTH = CG_IN_SPV | CG_IN_AVM };
 
 typedef struct {

@@ -29,17 +29,10 @@ static void number_vertices(cg_tissue *tissue, int32_t *index_of_id)
 bool cg_tissue_to_voronoi_polygons(cg_tissue *tissue, cg_error *error)
 {
     const cg_mesh *mesh = &tissue->mesh;
-    const size_t room = 2 * (size_t)tissue->capacity;
     cg_xy *vertices = NULL;
     int32_t *index_of_id = NULL;
-    free(tissue->vertex_wraps);
-    free(tissue->vertex_id);
-    tissue->vertex_id = NULL;
-    if (!CG_NEW(tissue->vertex_wraps, room, error) || !CG_NEW(tissue->vertex_id, room, error) ||
-        !CG_NEW(vertices, room, error) || !CG_NEW(index_of_id, mesh->cells, error)) {
-        free(vertices);
+    if (!CG_NEW(vertices, cg_vertex_count(mesh), error))
         return false;
-    }
     for (int32_t vertex = 0; vertex < 2 * mesh->cells; vertex++) {
         const int32_t corner = 3 * vertex;
         const cg_xy origin = cg_xy_add(tissue->position[mesh->corner_cell[corner]],
@@ -48,15 +41,16 @@ bool cg_tissue_to_voronoi_polygons(cg_tissue *tissue, cg_error *error)
             cg_xy_add(origin, cg_circumcentre(cg_tissue_spoke(tissue, corner, corner + 1),
                                               cg_tissue_spoke(tissue, corner, corner + 2)));
     }
-    free(tissue->position);
-    tissue->position = vertices;
-    tissue->model = CG_AVM;
-    number_vertices(tissue, index_of_id);
+    const bool ok = cg_tissue_add_vertices(tissue, error) && CG_NEW(index_of_id, mesh->cells, error);
+    if (ok) {
+        memcpy(tissue->position, vertices, cg_vertex_count(mesh) * sizeof *vertices);
+        number_vertices(tissue, index_of_id);
+        cg_tissue_wrap(tissue);
+        memset(tissue->vertex_wraps, 0, cg_vertex_count(mesh) * sizeof *tissue->vertex_wraps);
+    }
+    free(vertices);
     free(index_of_id);
-
-    cg_tissue_wrap(tissue);
-    memset(tissue->vertex_wraps, 0, room * sizeof *tissue->vertex_wraps);
-    return true;
+    return ok;
 }
 
 bool cg_tissue_link_polygons(cg_tissue *tissue, cg_error *error)

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "cellgpu/integers.h"
 #include "cellgpu/memory.h"
 #include "kernels/lanes/philox.h"
 
@@ -32,7 +33,7 @@ static uint32_t hilbert_key(cg_box box, cg_xy position)
 typedef struct {
     uint32_t *key;
     int32_t *order, *rank; /* the old index at each new one, and the reverse */
-    void *spare;           /* 16 bytes for each element */
+    void *spare;           /* as large as the largest array */
     int32_t count;
 } sorter;
 
@@ -77,14 +78,34 @@ int32_t *cg_order_by_id(const int32_t *ids, int32_t count, cg_error *error)
     return s.order;
 }
 
-static inline void permute(const sorter *s, void *array, size_t size)
+static inline void gather(const sorter *s, char *entries, size_t size)
 {
-    if (!array)
-        return;
-    memcpy(s->spare, array, (size_t)s->count * size);
+    memcpy(s->spare, entries, (size_t)s->count * size);
     for (int32_t i = 0; i < s->count; i++)
-        memcpy((char *)array + (size_t)i * size, (char *)s->spare + (size_t)s->order[i] * size,
-               size);
+        memcpy(entries + (size_t)i * size, (char *)s->spare + (size_t)s->order[i] * size, size);
+}
+
+/* The bytes that an array has for each cell or for each triangle; 0 if it lives on the other. */
+static size_t element_size(const cg_tissue *tissue, const cg_array *array, bool of_cells)
+{
+    if (!cg_tissue_array(tissue, array) || cg_lives_on(array->home, tissue->model, CG_ON_CELLS) != of_cells)
+        return 0;
+    return array->home == CG_ON_CORNERS || array->home == CG_ON_JUNCTIONS ? 3 * array->size : array->size;
+}
+
+static void permute_arrays(cg_tissue *tissue, const sorter *s, bool of_cells)
+{
+    for (const cg_array *array = cg_arrays; array < cg_arrays + CG_ARRAY_COUNT; array++) {
+        const size_t size = element_size(tissue, array, of_cells);
+        char *entries = cg_tissue_array(tissue, array);
+        /* Constant sizes make each copy a single move. */
+        if (size == 4)
+            gather(s, entries, 4);
+        else if (size == 8)
+            gather(s, entries, 8);
+        else if (size > 0)
+            gather(s, entries, size);
+    }
 }
 
 /* Within each short stretch of the curve, cells with equally many sides go together. The lanes of a
@@ -108,21 +129,8 @@ static void reorder_cells(cg_tissue *tissue, sorter *s, bool has_mesh)
     cg_mesh *mesh = &tissue->mesh;
     s->count = mesh->cells;
     rank_by_key(s);
-    permute(s, mesh->cell_id, sizeof *mesh->cell_id);
-    permute(s, tissue->cell_wraps, sizeof *tissue->cell_wraps);
-    permute(s, tissue->director, sizeof *tissue->director);
-    permute(s, tissue->species, sizeof *tissue->species);
-    permute(s, tissue->parent, sizeof *tissue->parent);
-    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
-        permute(s, tissue->parameter[which].per_cell, sizeof(double));
-    if (tissue->model == CG_SPV) {
-        permute(s, tissue->position, sizeof *tissue->position);
-        permute(s, tissue->momentum, sizeof *tissue->momentum);
-    }
-    if (!has_mesh)
-        return;
-    permute(s, mesh->first_corner, sizeof *mesh->first_corner);
-    for (int32_t corner = 0; corner < 6 * mesh->cells; corner++)
+    permute_arrays(tissue, s, true);
+    for (int32_t corner = 0; has_mesh && corner < 6 * mesh->cells; corner++)
         mesh->corner_cell[corner] = s->rank[mesh->corner_cell[corner]];
 }
 
@@ -137,17 +145,9 @@ static void reorder_triangles(cg_tissue *tissue, sorter *s)
     cg_mesh *mesh = &tissue->mesh;
     s->count = 2 * mesh->cells;
     rank_by_key(s);
-    permute(s, mesh->corner_cell, 3 * sizeof *mesh->corner_cell);
-    permute(s, mesh->corner_image, 3 * sizeof *mesh->corner_image);
-    permute(s, mesh->opposite, 3 * sizeof *mesh->opposite);
+    permute_arrays(tissue, s, false);
     renumber_corners(s, mesh->opposite, 6 * mesh->cells);
     renumber_corners(s, mesh->first_corner, mesh->cells);
-    if (tissue->model == CG_AVM) {
-        permute(s, tissue->position, sizeof *tissue->position);
-        permute(s, tissue->momentum, sizeof *tissue->momentum);
-        permute(s, tissue->vertex_wraps, sizeof *tissue->vertex_wraps);
-        permute(s, tissue->vertex_id, sizeof *tissue->vertex_id);
-    }
 }
 
 static uint32_t cell_key(const cg_tissue *tissue, const uint64_t *seed, int32_t cell)
@@ -172,10 +172,13 @@ static uint32_t triangle_key(const cg_mesh *mesh, const uint64_t *seed, int32_t 
 static bool reorder(cg_tissue *tissue, bool has_mesh, const uint64_t *seed, cg_error *error)
 {
     const int32_t cells = tissue->mesh.cells, most = has_mesh ? 2 * cells : cells;
+    size_t widest = 0;
+    for (const cg_array *array = cg_arrays; array < cg_arrays + CG_ARRAY_COUNT; array++)
+        widest = (size_t)cg_larger((int64_t)widest, (int64_t)(element_size(tissue, array, true) + element_size(tissue, array, false)));
     sorter s = {0};
     const bool ok = CG_NEW(s.key, most, error) && CG_NEW(s.order, most, error) &&
                     CG_NEW(s.rank, most, error) &&
-                    (s.spare = cg_allocate((size_t)most, sizeof(cg_xy), error)) != NULL;
+                    (s.spare = cg_allocate((size_t)most, widest, error)) != NULL;
     if (ok) {
 #pragma omp parallel for if (cells > 20000)
         for (int32_t cell = 0; cell < cells; cell++)

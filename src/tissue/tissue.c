@@ -5,8 +5,6 @@
 
 #include "cellgpu/memory.h"
 
-const char *const cg_parameter_names[CG_PARAMETER_COUNT] = {"a0", "p0", "ka", "kp", "v0", "dr"};
-
 bool cg_check_cell_count(cg_model model, int64_t cells, cg_error *error)
 {
     const int fewest = model == CG_SPV ? CG_FEWEST_SPV_CELLS : CG_FEWEST_AVM_CELLS;
@@ -19,56 +17,41 @@ bool cg_check_cell_count(cg_model model, int64_t cells, cg_error *error)
     return true;
 }
 
-typedef struct {
-    void *address; /* of the pointer */
-    size_t bytes_per_cell;
-    bool is_optional;
-} array;
-
-enum { ARRAYS = 13 + CG_PARAMETER_COUNT };
-
-static void list_arrays(cg_tissue *tissue, array list[ARRAYS])
+static void replace(cg_tissue *tissue, const cg_array *array, void *entries)
 {
-    cg_mesh *mesh = &tissue->mesh;
-    const size_t vertices = tissue->model == CG_AVM ? 2 : 0, points = vertices ? vertices : 1;
-    const array fixed[ARRAYS - CG_PARAMETER_COUNT] = {
-        {&mesh->cell_id, sizeof(int32_t)},
-        {&mesh->first_corner, sizeof(int32_t)},
-        {&mesh->corner_cell, 6 * sizeof(int32_t)},
-        {&mesh->corner_image, 6 * sizeof(cg_image)},
-        {&mesh->opposite, 6 * sizeof(int32_t)},
-        {&tissue->position, points * sizeof(cg_xy)},
-        {&tissue->cell_wraps, sizeof(cg_wraps)},
-        {&tissue->director, sizeof(double)},
-        {&tissue->species, sizeof(int32_t)},
-        {&tissue->vertex_wraps, vertices * sizeof(cg_wraps)},
-        {&tissue->vertex_id, vertices * sizeof(int32_t)},
-        {&tissue->momentum, points * sizeof(cg_xy), true},
-        {&tissue->parent, sizeof(int32_t), true},
-    };
-    memcpy(list, fixed, sizeof fixed);
-    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
-        list[CG_COUNT(fixed) + which] =
-            (array){&tissue->parameter[which].per_cell, sizeof(double), true};
+    free(cg_tissue_array(tissue, array));
+    *(void **)((char *)tissue + array->in_tissue) = entries;
+}
+
+/* With room for `capacity` cells. Pages of zeros cost nothing until they are touched. */
+static char *make_default(const cg_tissue *tissue, const cg_array *array, int32_t capacity,
+                          cg_error *error)
+{
+    static const cg_xy zeros;
+    const size_t count = cg_home_size(array->home, tissue->model, capacity);
+    const void *entry = array->fallback
+                            ? array->fallback
+                            : &tissue->parameter[array - cg_arrays - CG_FIRST_PARAMETER_ARRAY].uniform;
+    assert(array->size <= sizeof zeros);
+    char *entries = cg_allocate(count, array->size, error);
+    for (size_t i = 0; entries && i < count && memcmp(entry, &zeros, array->size) != 0; i++)
+        memcpy(entries + i * array->size, entry, array->size);
+    return entries;
 }
 
 bool cg_tissue_reserve(cg_tissue *tissue, int32_t cells, cg_error *error)
 {
     /* An odd number of cache lines, so that the slots of a row do not share a cache set. */
     const int32_t capacity = ((cells / CG_PADDING + 1) | 1) * CG_PADDING;
-    array list[ARRAYS];
-    list_arrays(tissue, list);
-    for (const array *a = list; a < list + ARRAYS; a++) {
-        void **pointer = a->address;
-        if (!*pointer && a->is_optional)
+    for (const cg_array *array = cg_arrays; array < cg_arrays + CG_ARRAY_COUNT; array++) {
+        if (!cg_array_is_present(array, tissue->model, tissue->features))
             continue;
-        void *larger = cg_allocate(capacity * a->bytes_per_cell, 1, error);
+        char *larger = make_default(tissue, array, capacity, error);
         if (!larger)
             return false;
-        if (*pointer)
-            memcpy(larger, *pointer, tissue->mesh.cells * a->bytes_per_cell);
-        free(*pointer);
-        *pointer = larger;
+        if (cg_tissue_array(tissue, array))
+            memcpy(larger, cg_tissue_array(tissue, array), cg_tissue_entries(tissue, array) * array->size);
+        replace(tissue, array, larger);
     }
     tissue->capacity = capacity;
     return true;
@@ -85,60 +68,62 @@ bool cg_tissue_create(cg_tissue *tissue, cg_model model, int64_t cells, cg_error
     tissue->mesh.cells = (int32_t)cells;
     for (int32_t cell = 0; cell < cells; cell++)
         tissue->mesh.cell_id[cell] = cell;
-    for (int32_t vertex = 0; model == CG_AVM && vertex < 2 * cells; vertex++)
+    for (int32_t vertex = 0; model == CG_AVM && vertex < cg_vertex_count(&tissue->mesh); vertex++)
         tissue->vertex_id[vertex] = vertex;
     return true;
 }
 
 void cg_tissue_destroy(cg_tissue *tissue)
 {
-    array list[ARRAYS];
-    list_arrays(tissue, list);
-    for (const array *a = list; a < list + ARRAYS; a++)
-        free(*(void **)a->address);
+    for (const cg_array *array = cg_arrays; array < cg_arrays + CG_ARRAY_COUNT; array++)
+        replace(tissue, array, NULL);
     *tissue = (cg_tissue){0};
 }
 
-double cg_tissue_bytes(cg_tissue *tissue)
+double cg_tissue_bytes(const cg_tissue *tissue)
 {
-    array list[ARRAYS];
-    list_arrays(tissue, list);
-    double bytes = 0;
-    for (const array *a = list; a < list + ARRAYS; a++)
-        bytes += *(void **)a->address ? (double)(tissue->capacity * a->bytes_per_cell) : 0;
-    return bytes;
+    return (double)cg_arrays_bytes(tissue->model, tissue->features, tissue->capacity);
+}
+
+bool cg_tissue_add(cg_tissue *tissue, cg_features features, cg_error *error)
+{
+    for (const cg_array *array = cg_arrays; array < cg_arrays + CG_ARRAY_COUNT; array++) {
+        if (cg_tissue_array(tissue, array) ||
+            !cg_array_is_present(array, tissue->model, tissue->features | features))
+            continue;
+        replace(tissue, array, make_default(tissue, array, tissue->capacity, error));
+        if (!cg_tissue_array(tissue, array))
+            return false;
+    }
+    if (features & ~tissue->features & CG_LINEAGE)
+        tissue->population = (cg_population){.next_cell_id = tissue->mesh.cells,
+                                             .next_vertex_id = cg_vertex_count(&tissue->mesh)};
+    tissue->features |= features;
+    return true;
+}
+
+bool cg_tissue_add_vertices(cg_tissue *tissue, cg_error *error)
+{
+    for (const cg_array *array = cg_arrays; array < cg_arrays + CG_ARRAY_COUNT; array++)
+        if (array->home == CG_ON_POINTS)
+            replace(tissue, array, NULL);
+    tissue->model = CG_AVM;
+    return cg_tissue_add(tissue, CG_ALWAYS, error);
 }
 
 bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error)
 {
-    cg_cell_values *values = &tissue->parameter[which];
-    if (values->per_cell)
-        return true;
-    if (!CG_NEW(values->per_cell, tissue->capacity, error))
-        return false;
-    for (int32_t cell = 0; cell < tissue->capacity; cell++)
-        values->per_cell[cell] = values->uniform;
-    return true;
+    return cg_tissue_add(tissue, CG_OWN_VALUES << which, error);
 }
 
 bool cg_tissue_add_momenta(cg_tissue *tissue, cg_error *error)
 {
-    return tissue->momentum ||
-           CG_NEW(tissue->momentum, (tissue->model == CG_SPV ? 1 : 2) * tissue->capacity, error);
+    return cg_tissue_add(tissue, CG_MOMENTA, error);
 }
 
 bool cg_tissue_add_lineage(cg_tissue *tissue, cg_error *error)
 {
-    const int64_t cells = tissue->mesh.cells;
-    if (tissue->parent)
-        return true;
-    if (!CG_NEW(tissue->parent, tissue->capacity, error))
-        return false;
-    for (int32_t cell = 0; cell < cells; cell++)
-        tissue->parent[cell] = CG_NO_CELL;
-    tissue->population =
-        (cg_population){.cells = cells, .next_cell_id = cells, .next_vertex_id = 2 * cells};
-    return true;
+    return cg_tissue_add(tissue, CG_LINEAGE, error);
 }
 
 double cg_tissue_spacing(const cg_tissue *tissue)

@@ -39,9 +39,9 @@ def test_a_hundred_fluid_steps_wait_on_the_host_once(graph):
     result, busy = calls(**FLUID, steps=100, cuda_graph=graph)
     extra = {name: count - idle.get(name, 0) for name, count in busy.items()}
     assert result["rearrangements"][-1] > 50 and "repairs" not in result.stdout
-    # The last frame makes one more wait, one launch and nine copies.
+    # The last frame makes one more wait, one launch and thirteen copies.
     assert extra["cudaStreamSynchronize"] == 1 + 1
-    assert extra["cudaMemcpyAsync"] == 1 + 10
+    assert extra["cudaMemcpyAsync"] == 1 + 13
     if graph == "yes":
         assert (extra["cudaGraphLaunch"], extra["cudaLaunchKernel"]) == (5, 3 * 20 + 1)
     else:

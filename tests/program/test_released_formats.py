@@ -51,4 +51,7 @@ def test_an_old_run_opens_and_resumes(config):
     else:
         assert_same_bits(old, new, frames=slice(3))
     assert_tiles_the_box(new)
-    assert (state_hash(new), new["energy"][-1]) == RESUMED[f"{config.parent.name}/{config.stem}"]
+    state, energy = RESUMED[f"{config.parent.name}/{config.stem}"]
+    assert state_hash(new) == state
+    # The order of a reported sum may change between releases.
+    assert new["energy"][-1] == pytest.approx(energy, rel=1e-15, abs=0)

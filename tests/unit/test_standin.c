@@ -35,7 +35,7 @@ static bool dies(void (*mistake)(void))
 
 static void number_in_order(cg_view argument)
 {
-    argument.suspects[standin_block.x * standin_block_size.x + standin_thread.x] =
+    argument.repair.suspects[standin_block.x * standin_block_size.x + standin_thread.x] =
         (*argument.mesh.cell_id)++;
 }
 
@@ -53,7 +53,7 @@ static void launch_properly(void)
 
 static void touch_from_the_host(void)
 {
-    *(volatile int32_t *)view.suspects = 1;
+    *(volatile int32_t *)view.repair.suspects = 1;
 }
 
 static void run_past_the_end(void)
@@ -91,7 +91,7 @@ TEST(mistakes_are_fatal)
 TEST(copies_wait_for_a_synchronisation_and_memory_starts_poisoned)
 {
     double value = 1;
-    cudaMemcpyAsync(&value, view.suspects, sizeof value, cudaMemcpyDeviceToHost, stream);
+    cudaMemcpyAsync(&value, view.repair.suspects, sizeof value, cudaMemcpyDeviceToHost, stream);
     assert_true(value == 1);
     cudaStreamSynchronize(stream);
     assert_true(isnan(value));
@@ -102,7 +102,7 @@ TEST(threads_run_out_of_order)
     int32_t order[64], in_place = 0;
     cudaMemsetAsync(view.mesh.cell_id, 0, sizeof(int32_t), stream);
     launch_properly();
-    cudaMemcpyAsync(order, view.suspects, sizeof order, cudaMemcpyDeviceToHost, stream);
+    cudaMemcpyAsync(order, view.repair.suspects, sizeof order, cudaMemcpyDeviceToHost, stream);
     cudaStreamSynchronize(stream);
     for (int32_t i = 0; i < 64; i++)
         in_place += order[i] == i;
@@ -117,10 +117,10 @@ int main(void)
         cmocka_unit_test(threads_run_out_of_order),
     };
     cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking);
-    cudaMalloc((void **)&view.suspects, 64 * sizeof(int32_t));
+    cudaMalloc((void **)&view.repair.suspects, 64 * sizeof(int32_t));
     cudaMalloc((void **)&view.mesh.cell_id, sizeof(int32_t));
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
-    cudaFree(view.suspects);
+    cudaFree(view.repair.suspects);
     cudaFree(view.mesh.cell_id);
     cudaStreamDestroy(stream);
     return failures;

@@ -1,4 +1,5 @@
 /* The CPU back end. It works in the tissue's own arrays. */
+#include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,7 +9,7 @@
 #include "loops.h"
 #include "threads.h"
 
-static const cg_cpu_loops *const builds[CG_SIMD_COUNT][CG_PRECISION_COUNT] = {
+static const cg_loops *const builds[CG_SIMD_COUNT][CG_PRECISION_COUNT] = {
     [CG_SIMD_SCALAR] = {&cg_loops_scalar_double, &cg_loops_scalar_single},
 #ifdef __x86_64__
     [CG_SIMD_AVX2] = {&cg_loops_avx2_double, &cg_loops_avx2_single},
@@ -18,9 +19,7 @@ static const cg_cpu_loops *const builds[CG_SIMD_COUNT][CG_PRECISION_COUNT] = {
 
 typedef struct {
     cg_backend base;
-    const cg_cpu_loops *loops;
-    cg_model model;
-    cg_precision precision;
+    cg_loop loop[CG_PASS_COUNT];
     cg_thread_count threads;
     cg_list blocks; /* void * */
 } cpu_backend;
@@ -48,26 +47,34 @@ static bool copy(cg_backend *self, void *to, const void *from, size_t bytes, cg_
     return true;
 }
 
-static bool launch(cg_backend *self, const cg_view *view, cg_stage stage, int32_t size,
-                   cg_error *error)
+/* Each thread counts the steps itself, since a quiet repair pass ends with no barrier. */
+static void run_as_one_of(const cpu_backend *cpu, cg_view *view, const cg_sequence *sequence,
+                          cg_team team, int64_t step)
 {
-    (void)size, (void)error;
-    cpu_backend *cpu = (cpu_backend *)self;
-    const int threads = cg_threads_now(&cpu->threads);
-    if (stage < CG_STAGE_CENSUS)
-        cpu->loops->launch(view, cpu->model, stage, threads);
-    else if (cpu->precision == CG_SINGLE_PRECISION)
-        cg_change_population_single(view, cpu->model, stage, threads);
-    else
-        cg_change_population_double(view, cpu->model, stage, threads);
-    return true;
+    const cg_progress *progress = view->progress;
+    for (int32_t k = 0; k < sequence->length; k++) {
+        const cg_pass pass = sequence->pass[k];
+        cpu->loop[pass](view, team, step + (cg_passes[pass].timing != CG_ON_REQUEST));
+        if (pass != CG_PASS_REPAIR)
+            cg_team_wait(team);
+        else if (++step >= progress->last_step)
+            return;
+        if (cg_passes[pass].extent == CG_BY_ONE_TEAM && progress->halt != CG_RUNNING)
+            return;
+    }
 }
 
-static bool run_steps(cg_backend *self, const cg_view *view, int64_t count, cg_error *error)
+static bool run(cg_backend *self, const cg_company *company, const cg_sequence *sequence, cg_error *error)
 {
     (void)error;
     cpu_backend *cpu = (cpu_backend *)self;
-    cpu->loops->run_steps(view, cpu->model, count, cg_threads_now(&cpu->threads));
+    cg_view *view = company->view;
+    const int64_t step = view->progress->step;
+    assert(company->count == 1);
+    if (cg_passes[*sequence->pass].timing != CG_ON_REQUEST && cg_has_stopped(view->progress))
+        return true;
+#pragma omp parallel num_threads(cg_threads_now(&cpu->threads))
+    run_as_one_of(cpu, view, sequence, (cg_team){omp_get_thread_num(), omp_get_num_threads()}, step);
     return true;
 }
 
@@ -103,18 +110,19 @@ cg_backend *cg_cpu_open(const cg_hardware *hardware, cg_model model, int32_t cel
     cpu_backend *cpu;
     if (!CG_NEW(cpu, 1, error))
         return NULL;
-    *cpu = (cpu_backend){.base = {.shares_host_memory = true,
-                                  .allocate = allocate,
+    *cpu = (cpu_backend){.base = {.allocate = allocate,
                                   .upload = copy,
                                   .download = copy,
-                                  .launch = launch,
-                                  .run_steps = run_steps,
+                                  .run = run,
                                   .wait = nothing_to_wait_for,
                                   .close = close_cpu},
-                         .loops = builds[simd][hardware->precision],
-                         .model = model,
-                         .precision = hardware->precision,
                          .threads = cg_threads_choose(hardware->threads, cells, notes)};
+    const cg_loops *const tables[] = {builds[simd][hardware->precision],
+                                      hardware->precision == CG_SINGLE_PRECISION ? &cg_rare_loops_single : &cg_rare_loops_double,
+                                      &cg_rare_loops_double};
+    for (int pass = 0; pass < CG_PASS_COUNT; pass++)
+        for (size_t k = 0; k < CG_COUNT(tables) && !cpu->loop[pass]; k++)
+            cpu->loop[pass] = (*tables[k])[pass][model];
     snprintf(cpu->base.name.text, sizeof cpu->base.name.text, "cpu (%s, %d thread%s)",
              cg_simd_names[simd], cpu->threads.most, cpu->threads.most == 1 ? "" : "s");
     return &cpu->base;

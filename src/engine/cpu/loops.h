@@ -1,16 +1,15 @@
-/* The CPU's loops over the kernels. loops.c is compiled once for each table below. */
+/* The CPU's loops over the passes. Each table below is one build of loops.c. */
 #pragma once
 
-#include "kernels/state/view.h"
+#include "kernels/passes/table.h"
 
-typedef struct {
-    void (*launch)(const cg_view *view, cg_model model, cg_stage stage, int threads);
-    void (*run_steps)(const cg_view *view, cg_model model, int64_t count, int threads);
-} cg_cpu_loops;
+/* Every thread of a team calls it. */
+typedef void (*cg_loop)(cg_view *view, cg_team team, int64_t step);
 
-extern const cg_cpu_loops cg_loops_scalar_double, cg_loops_scalar_single;
-extern const cg_cpu_loops cg_loops_avx2_double, cg_loops_avx2_single;
-extern const cg_cpu_loops cg_loops_avx512_double, cg_loops_avx512_single;
+/* By pass and model; NULL for the passes of other builds. */
+typedef cg_loop cg_loops[CG_PASS_COUNT][2];
 
-void cg_change_population_double(const cg_view *view, cg_model model, cg_stage stage, int threads);
-void cg_change_population_single(const cg_view *view, cg_model model, cg_stage stage, int threads);
+extern const cg_loops cg_loops_scalar_double, cg_loops_scalar_single;
+extern const cg_loops cg_loops_avx2_double, cg_loops_avx2_single;
+extern const cg_loops cg_loops_avx512_double, cg_loops_avx512_single;
+extern const cg_loops cg_rare_loops_double, cg_rare_loops_single;

@@ -4,22 +4,35 @@
 #include <stdlib.h>
 
 #include "../backend.h"
+#include "cellgpu/arrays.h"
 #include "cellgpu/memory.h"
 #include "kernels.h"
 
-enum { STEPS_PER_GRAPH = 20 };
+enum { MOST_GRAPHS = 64 };
+
+/* All that decides a sequence's launches. */
+typedef struct {
+    cg_sequence sequence;
+    int32_t most_cells, tissues;
+} launch_shape;
+
+typedef struct {
+    launch_shape shape;
+    cudaGraphExec_t executable;
+} graph;
 
 typedef struct {
     cg_backend base;
     cg_model model;
-    cg_cuda_kernels kernels;
+    cg_cuda_kernel kernel[CG_PASS_COUNT];
     cg_notes notes;
     cudaStream_t stream;
     cg_list allocations; /* void * */
 
     bool use_graph;
-    cudaGraphExec_t graph[2]; /* by view.wide_round */
-    cg_view *views;           /* on the device, for run_together() */
+    graph graphs[MOST_GRAPHS];
+    int graph_count;
+    cg_companion *company, company_sent[CG_MOST_TOGETHER]; /* the first is on the device */
 } cuda_backend;
 
 static bool check(cudaError_t status, const char *doing, cg_error *error)
@@ -74,102 +87,98 @@ static bool download(cg_backend *self, void *host, const void *device, size_t by
     return copy(self, host, device, bytes, cudaMemcpyDeviceToHost, error);
 }
 
-static bool launch_kernel(const cuda_backend *cuda, const void *kernel, const cg_view *view,
-                          dim3 grid, unsigned threads, cg_error *error)
+static dim3 grid_of(const cuda_backend *cuda, const launch_shape *shape, cg_extent extent)
 {
-    void *arguments[] = {(void *)view};
-    return grid.x == 0 ||
-           check(cudaLaunchKernel(kernel, grid, (dim3){threads, 1, 1}, arguments, 0, cuda->stream),
-                 "launching a kernel", error);
+    const cg_home home = extent == CG_OVER_POINTS ? CG_ON_POINTS : CG_ON_CELLS;
+    const unsigned size = (unsigned)cg_home_size(home, cuda->model, shape->most_cells);
+    /* Many teams are enough for a hot fluid, in which 3% of the cells are suspects. They loop
+     * beyond that. */
+    const unsigned blocks = cg_is_over_elements(extent) ? (size + CG_PASS_THREADS - 1) / CG_PASS_THREADS
+                            : extent == CG_BY_MANY_TEAMS ? 1 + size / 256
+                                                         : 1;
+    return (dim3){blocks, (unsigned)shape->tissues, 1};
 }
 
-static bool launch_stage(const cuda_backend *cuda, const void *kernel, const cg_view *view,
-                         cg_stage stage, int32_t size, size_t tissues, cg_error *error)
+static bool launch_passes(const cuda_backend *cuda, const cg_view *view, const launch_shape *shape, cg_error *error)
 {
-    const bool one_block = stage == CG_STAGE_REPAIR || stage == CG_STAGE_STEER;
-    const unsigned blocks =
-        one_block ? 1 : ((unsigned)size + CG_PASS_THREADS - 1) / CG_PASS_THREADS;
-    return launch_kernel(cuda, kernel, view, (dim3){blocks, (unsigned)tissues, 1},
-                         one_block ? CG_REPAIR_THREADS : CG_PASS_THREADS, error);
-}
-
-static bool launch(cg_backend *self, const cg_view *view, cg_stage stage, int32_t size,
-                   cg_error *error)
-{
-    const cuda_backend *cuda = (cuda_backend *)self;
-    /* Enough for a hot fluid, in which 3% of the cells are suspects. The kernels loop beyond that.
-     */
-    const dim3 grid = {1 + (unsigned)size / 256, 1, 1};
-    for (int part = 0; stage == CG_STAGE_REPAIR && view->wide_round && part < 2; part++)
-        if (!launch_kernel(cuda, cuda->kernels.wide_round[cuda->model][part], view, grid,
-                           CG_WIDE_ROUND_THREADS, error))
+    cg_view argument = *view;
+    argument.company = shape->tissues > 1 ? cuda->company : NULL;
+    void *arguments[] = {&argument};
+    for (int32_t k = 0; k < shape->sequence.length; k++) {
+        const cg_pass pass = shape->sequence.pass[k];
+        const cg_extent extent = cg_passes[pass].extent;
+        const cg_cuda_kernel *kernel = &cuda->kernel[pass];
+        const bool is_constant = shape->tissues == 1 && !cg_has(view, CG_VARIES) && kernel->by_value;
+        if (!check(cudaLaunchKernel(is_constant ? kernel->by_value : kernel->by_address,
+                                    grid_of(cuda, shape, extent), (dim3){cg_threads_for(extent), 1, 1},
+                                    arguments, 0, cuda->stream),
+                   "launching a kernel", error))
             return false;
-    return launch_stage(cuda, cuda->kernels.kernel[cuda->model][cg_stage_to_run(view, stage)], view,
-                        stage, size, 1, error);
-}
-
-static bool run_together(cg_backend *self, const cg_view *views, size_t tissues, int64_t count,
-                         cg_error *error)
-{
-    cuda_backend *cuda = (cuda_backend *)self;
-    if (!cuda->views)
-        cuda->views = allocate(self, CG_MOST_TOGETHER * sizeof *views, error);
-    if (!cuda->views || !upload(self, cuda->views, views, tissues * sizeof *views, error))
-        return false;
-    int32_t cells = 0;
-    for (size_t i = 0; i < tissues; i++)
-        cells = views[i].mesh.cells > cells ? views[i].mesh.cells : cells;
-    const cg_view directory = {.together = cuda->views};
-    for (int64_t step = 0; step < count; step++)
-        for (int stage = 0; stage < CG_STAGES_PER_STEP; stage++)
-            if (!launch_stage(
-                    cuda, cuda->kernels.together[cuda->model][cg_stage_to_run(views, stage)],
-                    &directory, stage, cg_stage_size(stage, cuda->model, cells), tissues, error))
-                return false;
+    }
     return true;
 }
 
-static bool launch_steps(cuda_backend *cuda, const cg_view *view, int64_t count, cg_error *error)
-{
-    for (int64_t step = 0; step < count; step++)
-        for (int stage = 0; stage < CG_STAGES_PER_STEP; stage++)
-            if (!launch(&cuda->base, view, stage,
-                        cg_stage_size(stage, cuda->model, view->mesh.cells), error))
-                return false;
-    return true;
-}
-
-static bool capture_graph(cuda_backend *cuda, const cg_view *view, cg_error *error)
+static bool capture_graph(cuda_backend *cuda, const cg_view *view, graph *added, cg_error *error)
 {
     if (!check(cudaStreamBeginCapture(cuda->stream, cudaStreamCaptureModeThreadLocal),
                "starting a graph", error))
         return false;
     /* The capture must end even if a launch failed, or the stream stays unusable. */
-    cudaGraph_t plan = NULL;
-    cudaGraphExec_t graph = NULL;
-    bool ok = launch_steps(cuda, view, STEPS_PER_GRAPH, error);
-    ok = check(cudaStreamEndCapture(cuda->stream, &plan), "recording a graph", error) && ok;
-    ok = ok && check(cudaGraphInstantiateWithFlags(&graph, plan, 0), "building a graph", error);
-    if (ok)
-        cuda->graph[view->wide_round] = graph;
-
-    return (!plan || check(cudaGraphDestroy(plan), "freeing a graph", error)) && ok;
+    cudaGraph_t recording = NULL;
+    bool ok = launch_passes(cuda, view, &added->shape, error);
+    ok = check(cudaStreamEndCapture(cuda->stream, &recording), "recording a graph", error) && ok;
+    ok = ok && check(cudaGraphInstantiateWithFlags(&added->executable, recording, 0), "building a graph", error);
+    cuda->graph_count += ok;
+    return (!recording || check(cudaGraphDestroy(recording), "freeing a graph", error)) && ok;
 }
 
-static bool run_steps(cg_backend *self, const cg_view *view, int64_t count, cg_error *error)
+static bool is_same_shape(const launch_shape *a, const launch_shape *b)
+{
+    return a->most_cells == b->most_cells && a->tissues == b->tissues && a->sequence.length == b->sequence.length &&
+           memcmp(a->sequence.pass, b->sequence.pass, (size_t)a->sequence.length) == 0;
+}
+
+/* NULL if plain launches must serve. A graph holds the view as it was when it was captured, which
+ * is either constant or read at its address. */
+static const graph *find_graph(cuda_backend *cuda, const cg_view *view, const launch_shape *shape)
+{
+    if (!cuda->use_graph || !shape->sequence.recurs)
+        return NULL;
+    graph *found = cuda->graphs;
+    for (; found < cuda->graphs + cuda->graph_count; found++)
+        if (is_same_shape(&found->shape, shape))
+            return found;
+    if (cuda->graph_count == MOST_GRAPHS)
+        return NULL;
+    cg_error error;
+    found->shape = *shape;
+    cuda->use_graph = capture_graph(cuda, view, found, &error);
+    if (!cuda->use_graph)
+        cg_note(cuda->notes, "using plain launches, with the same results, since %s", error.message);
+    return cuda->use_graph ? found : NULL;
+}
+
+/* The list stays as it is throughout a batch, so the copy may read it late. */
+static bool send_company(cuda_backend *cuda, const cg_company *company, cg_error *error)
+{
+    const size_t bytes = (size_t)company->count * sizeof(cg_companion);
+    if (!cuda->company && !(cuda->company = allocate(&cuda->base, sizeof cuda->company_sent, error)))
+        return false;
+    if (memcmp(cuda->company_sent, company->member, bytes) == 0)
+        return true;
+    memcpy(cuda->company_sent, company->member, bytes);
+    return upload(&cuda->base, cuda->company, cuda->company_sent, bytes, error);
+}
+
+static bool run(cg_backend *self, const cg_company *company, const cg_sequence *sequence, cg_error *error)
 {
     cuda_backend *cuda = (cuda_backend *)self;
-    if (cuda->use_graph && count >= STEPS_PER_GRAPH && !cuda->graph[view->wide_round] &&
-        !capture_graph(cuda, view, error)) {
-        cg_note(cuda->notes, "using plain launches, with the same results, since %s",
-                error->message);
-        cuda->use_graph = false;
-    }
-    for (; cuda->use_graph && count >= STEPS_PER_GRAPH; count -= STEPS_PER_GRAPH)
-        if (!check(cudaGraphLaunch(cuda->graph[view->wide_round], cuda->stream),
-                   "launching a graph", error))
-            return false;
-    return launch_steps(cuda, view, count, error);
+    const launch_shape shape = {*sequence, company->most_cells, company->count};
+    if (company->count > 1 && !send_company(cuda, company, error))
+        return false;
+    const graph *found = find_graph(cuda, company->view, &shape);
+    return found ? check(cudaGraphLaunch(found->executable, cuda->stream), "launching a graph", error)
+                 : launch_passes(cuda, company->view, &shape, error);
 }
 
 /* No result depends on these calls, so a failure is only worth a note. */
@@ -178,9 +187,8 @@ static void close_cuda(cg_backend *self)
     cuda_backend *cuda = (cuda_backend *)self;
     cg_error error;
     bool ok = !cuda->stream || wait_for_stream(self, &error);
-    for (size_t i = 0; i < CG_COUNT(cuda->graph); i++)
-        if (cuda->graph[i])
-            ok &= check(cudaGraphExecDestroy(cuda->graph[i]), "freeing a graph", &error);
+    for (int i = 0; i < cuda->graph_count; i++)
+        ok &= check(cudaGraphExecDestroy(cuda->graphs[i].executable), "freeing a graph", &error);
     for (size_t i = 0; i < cuda->allocations.count; i++)
         ok &= check(cudaFree(((void **)cuda->allocations.items)[i]), "freeing GPU memory", &error);
     if (cuda->stream)
@@ -242,7 +250,7 @@ static bool connect_to_gpu(cuda_backend *cuda, int index, cg_error *error)
     cudaStream_t stream;
     if (!check(cudaSetDevice(index), "opening the GPU", error) ||
         !check(cudaGetDeviceProperties(&properties, index), "asking for the GPU's name", error) ||
-        !check(cudaFuncGetAttributes(&attributes, cuda->kernels.kernel[cuda->model][CG_STAGE_MOVE]),
+        !check(cudaFuncGetAttributes(&attributes, cuda->kernel[CG_PASS_MEASURE].by_value),
                "loading kernels for this GPU (see CMAKE_CUDA_ARCHITECTURES; a V100 or P100 needs "
                "CUDA 12)",
                error) ||
@@ -276,20 +284,14 @@ cg_backend *cg_cuda_open(const cg_hardware *hardware, cg_model model, cg_notes n
     cuda_backend *cuda;
     if (!CG_NEW(cuda, 1, error))
         return NULL;
-    *cuda = (cuda_backend){.base = {.allocate = allocate,
-                                    .upload = upload,
-                                    .download = download,
-                                    .launch = launch,
-                                    .run_steps = run_steps,
-                                    .run_together = run_together,
-                                    .wait = wait_for_stream,
-                                    .close = close_cuda},
-                           .model = model,
-                           .kernels = hardware->precision == CG_SINGLE_PRECISION
-                                          ? cg_cuda_kernels_single()
-                                          : cg_cuda_kernels_double(),
-                           .notes = notes,
-                           .use_graph = hardware->cuda_graph};
+    cuda->base = (cg_backend){.is_gpu = true, .allocate = allocate, .upload = upload, .download = download,
+                              .run = run, .wait = wait_for_stream, .close = close_cuda};
+    cuda->model = model;
+    cuda->notes = notes;
+    cuda->use_graph = hardware->cuda_graph;
+    cg_cuda_kernels_double(model, cuda->kernel);
+    if (hardware->precision == CG_SINGLE_PRECISION)
+        cg_cuda_kernels_single(model, cuda->kernel);
     const int index = hardware->device.index == CG_AUTO ? 0 : hardware->device.index;
     if (connect_to_gpu(cuda, index, error) && choose_geometry(cuda, hardware, index, error))
         return &cuda->base;

@@ -1,23 +1,26 @@
-/* The GPU's entry points. kernels.cu is compiled once for each table below. */
+/* The GPU's entry points. kernels.cu is compiled once for each function below. */
 #pragma once
 
-#include "kernels/state/view.h"
+#include "kernels/passes/table.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-enum { CG_PASS_THREADS = 128, CG_REPAIR_THREADS = 256, CG_WIDE_ROUND_THREADS = 32 };
+enum { CG_PASS_THREADS = 128 };
 
-/* By model and stage. Each kernel's one argument is a cg_view. */
+#define cg_threads_for(extent)                                                                     \
+    ((extent) == CG_BY_ONE_THREAD ? 1U : (extent) == CG_BY_ONE_TEAM ? 256U : (extent) == CG_BY_MANY_TEAMS ? 32U : (unsigned)CG_PASS_THREADS)
+
+/* Each takes one cg_view. The first reads it; the second follows its `company`, or if that is NULL
+ * its `resident`. Only the passes of a step in which nothing varies have the first. */
 typedef struct {
-    const void *kernel[2][CG_STAGE_COUNT];
-    const void *together[2][CG_STAGE_COUNT]; /* over view.together[blockIdx.y] */
-    const void *wide_round[2][2];            /* in order, before the repair stage */
-} cg_cuda_kernels;
+    const void *by_value, *by_address;
+} cg_cuda_kernel;
 
-cg_cuda_kernels cg_cuda_kernels_double(void);
-cg_cuda_kernels cg_cuda_kernels_single(void);
+/* Each fills in the passes that it holds. Double precision has them all. */
+void cg_cuda_kernels_double(cg_model model, cg_cuda_kernel kernel[CG_PASS_COUNT]);
+void cg_cuda_kernels_single(cg_model model, cg_cuda_kernel kernel[CG_PASS_COUNT]);
 
 #ifdef __cplusplus
 }

@@ -1,4 +1,4 @@
-#include "backend.h"
+#include "choose.h"
 
 #include "cellgpu/engine.h"
 

@@ -1,0 +1,90 @@
+/* Before the move of every check_every-th step: which cells are to divide or die, in what order. */
+#pragma once
+
+#include "kernels/mesh/death.h"
+#include "kernels/passes/work.h"
+#include "kernels/physics/life.h"
+
+/* Without [type] sections all the fates are equal, and a species may be any number. */
+CG_KERNEL int32_t cg_type_of(const cg_view *view, int32_t cell)
+{
+    return view->species[cell] & (CG_MOST_TYPES - 1);
+}
+
+/* What a cell adds to population.weight. */
+CG_KERNEL double cg_weight_of(const cg_view *view, int32_t cell)
+{
+    return cg_has(view, CG_OWN_VALUES << CG_A0) ? view->parameter[CG_A0].per_cell[cell] : 1;
+}
+
+CG_KERNEL bool cg_is_small_triangle(const cg_view *view, int64_t step, int32_t cell)
+{
+    const double t2_area = view->conditions->population.t2_area;
+    if (t2_area == 0 || cg_cell_sides(view, cell) != 3 || cg_cell_is_pinned(view, cell))
+        return false;
+    if (cg_borders_a_pinned_cell(view, cell) ? cg_side_to_merge(view, step, cell) < 0
+                                             : !cg_may_shrink(view, cell))
+        return false;
+    const int32_t first = view->mesh.first_corner[cell], second = cg_swing(&view->mesh, first);
+    const cg_xy a = cg_ring_position(view, CG_AVM, step, first);
+    const cg_xy b = cg_ring_position(view, CG_AVM, step, second);
+    const cg_xy c = cg_ring_position(view, CG_AVM, step, cg_swing(&view->mesh, second));
+    return cg_xy_cross(cg_xy_sub(b, a), cg_xy_sub(c, a)) < 2 * t2_area;
+}
+
+CG_KERNEL void cg_census_pass(const cg_view *view, cg_work *work)
+{
+    const int32_t cell = work->group.member[0], id = view->mesh.cell_id[cell];
+    cg_event event = {CG_T2, id, cell, {0, 0}};
+    if (work->model == CG_SPV || !cg_is_small_triangle(view, work->step - 1, cell))
+        event.kind = cg_draw_fate(view->census.fates[cg_type_of(view, cell)], cg_weight_of(view, cell),
+                                  cg_philox(view->now.seed, CG_RANDOM_FATE, id, work->step));
+    if (event.kind == CG_EVENT_KINDS)
+        return;
+    if (event.kind == CG_DIVISION && !cg_may_divide(&view->mesh, cell))
+        event.kind = CG_REFUSED;
+    if (event.kind == CG_DIVISION)
+        cg_atomic_add(cg_everyone(), &view->progress->divisions, 1);
+    view->census.events[cg_atomic_add(cg_everyone(), &view->progress->events, 1)] = event;
+}
+
+CG_KERNEL bool cg_has_room(const cg_view *view, cg_model model, int64_t daughters)
+{
+    const cg_population *population = view->census.population;
+    return view->mesh.cells + daughters < view->capacity &&
+           population->next_cell_id + daughters <= INT32_MAX &&
+           (model == CG_SPV || population->next_vertex_id + 2 * daughters <= INT32_MAX);
+}
+
+CG_KERNEL void cg_put_in_order(cg_event *low, cg_event *high)
+{
+    const cg_event a = *low, b = *high;
+    if (a.kind != b.kind ? a.kind > b.kind : a.id > b.id) {
+        *low = b;
+        *high = a;
+    }
+}
+
+/* Sorts the events by kind and id, in a bitonic network, or stops the steps if the daughters would
+ * not fit. */
+CG_KERNEL void cg_order_events_pass(const cg_view *view, cg_work *work)
+{
+    const cg_team team = work->team;
+    const int32_t count = (int32_t)view->progress->events;
+    if (!cg_has_room(view, work->model, view->progress->divisions)) {
+        if (team.rank == 0)
+            view->progress->halt = CG_NEEDS_ROOM;
+        return;
+    }
+    const cg_share mine = cg_share_of(team, count);
+    for (int32_t run = 1; run < count; run *= 2) {
+        for (int32_t gap = run; gap > 0; gap /= 2) {
+            for (int32_t low = mine.first; low < mine.end; low++) {
+                const int32_t high = low ^ (gap == run ? 2 * run - 1 : gap);
+                if (high > low && high < count)
+                    cg_put_in_order(&view->census.events[low], &view->census.events[high]);
+            }
+            cg_team_wait(team);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+/* dv/dt = F - zeta v, where zeta is the first link of a Nose-Hoover chain. */
+#pragma once
+
+#include "kernels/physics/dynamics/nve.h"
+
+/* The friction acts for half a step on each side of the kick. */
+CG_KERNEL cg_vec cg_nvt_step(const cg_view *view, cg_movers *points)
+{
+    const cg_real keep = cg_all(1 - view->progress->control.loss);
+    points->velocity = cg_scale(keep, cg_kick(view, points, cg_scale(keep, points->velocity)));
+    return cg_scale(cg_all(view->now.dt), points->velocity);
+}
+
+CG_KERNEL cg_vec cg_nvt_velocity(const cg_view *view, const cg_movers *points)
+{
+    const cg_real keep = cg_all(1 - view->progress->control.loss);
+    return cg_catch_up(view, points, cg_scale(keep, points->velocity));
+}
+
+/* Advances link k by half a step, under the friction of the link above it. The first link has the
+ * mass g T tau^2, and the others T tau^2. */
+CG_KERNEL void cg_advance_link(const cg_view *view, double friction[CG_CHAIN_LENGTH], int k,
+                               double speed2)
+{
+    const double tau = view->conditions->thermostat_time, per_tau2 = 1 / (tau * tau);
+    const double g = view->motion.freedoms, h = view->now.dt / 2;
+    const double drive = k == 0 ? (speed2 / (g * view->conditions->temperature) - 1) * per_tau2
+                                : (k == 1 ? g : 1) * friction[k - 1] * friction[k - 1] - per_tau2;
+    const double above = k + 1 < CG_CHAIN_LENGTH ? cg_exp(-friction[k + 1] * h / 2) : 1;
+    friction[k] = (friction[k] * above + drive * h) * above;
+}
+
+CG_KERNEL bool cg_nvt_control(const cg_view *view, cg_control *control, cg_sums sums)
+{
+    CG_UNROLL
+    for (int k = CG_CHAIN_LENGTH - 1; k >= 0; k--)
+        cg_advance_link(view, control->friction, k, sums.speed2);
+    CG_UNROLL
+    for (int k = 0; k < CG_CHAIN_LENGTH; k++)
+        cg_advance_link(view, control->friction, k, sums.speed2);
+    control->loss = 1 - cg_exp(-control->friction[0] * view->now.dt / 2);
+    return false;
+}

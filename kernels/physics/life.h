@@ -1,0 +1,35 @@
+/* Growth, division and death: the chances of each, and what keeps the density. */
+#pragma once
+
+#include "kernels/lanes/elementary.h"
+#include "kernels/lanes/philox.h"
+#include "kernels/state/view.h"
+
+/* A cell's expected number of descendants is then exactly exp((division - death) t). */
+CG_KERNEL cg_fate cg_fate_of(cg_life life, double interval)
+{
+    const cg_fate fate = {cg_exp(life.division_rate * interval) - 1,
+                          1 - cg_exp(-life.death_rate * interval),
+                          cg_exp(life.growth_rate * interval), life.division_size};
+    return fate;
+}
+
+/* CG_DIVISION, CG_DEATH, or CG_EVENT_KINDS for neither. */
+CG_KERNEL cg_event_kind cg_draw_fate(cg_fate fate, double a0, cg_random_block bits)
+{
+    if (cg_fine_uniform(bits.word[0], bits.word[1]) < fate.death_chance)
+        return CG_DEATH;
+    const bool is_ripe = fate.division_size > 0 && a0 >= fate.division_size;
+    return is_ripe || cg_fine_uniform(bits.word[2], bits.word[3]) < fate.division_chance
+               ? CG_DIVISION
+               : CG_EVENT_KINDS;
+}
+
+/* In proportion to the sum of a0. */
+CG_KERNEL double cg_total_weight(const cg_population *population)
+{
+    double sum = 0;
+    for (int type = 0; type < CG_MOST_TYPES; type++)
+        sum += population->weight[type];
+    return sum;
+}

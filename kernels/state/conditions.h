@@ -1,0 +1,59 @@
+/* How a tissue is to move during one stage of a run. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "kernels/state/types.h"
+
+/* Rates are of strain per unit time. */
+typedef struct {
+    double shear_rate, shear_amplitude, shear_period;
+    double pure_shear_rate, dilation_rate;
+    double shear_increment;
+    int64_t increment_every;
+} cg_deformation_plan;
+
+/* Rates are per cell and unit time. */
+typedef struct {
+    double division_rate, death_rate, growth_rate, division_size;
+} cg_life;
+
+typedef struct {
+    cg_life usual, of_type[CG_MOST_TYPES];
+    double t2_area;
+    bool keep_density;
+    double a0_before;    /* if the stage before kept the density too, its last a0; else 0 */
+    int64_t check_every; /* 0 for never */
+} cg_population_plan;
+
+/* A value that changes linearly over the stage. */
+typedef struct {
+    int parameter; /* a cg_parameter, or -1 for the double at `offset` in cg_dynamics */
+    size_t offset;
+    double from, to;
+} cg_ramp;
+enum { CG_MOST_RAMPS = 20 };
+
+typedef struct {
+    uint64_t seed;
+    int kind; /* a cg_dynamics_kind */
+    double dt, mobility, t1_length;
+    double temperature, thermostat_time, force_tolerance;
+    double self_alignment, neighbour_alignment;
+    cg_deformation_plan deform;
+    cg_population_plan population;
+    cg_repair_mode repair;
+    int64_t sort_every; /* 0 for never, or CG_AUTO */
+
+    const double *line_tension; /* [CG_MOST_TYPES][CG_MOST_TYPES], or NULL */
+    uint32_t pinned_types;      /* a bit for each */
+
+    int64_t first_step, last_step;
+    bool starts_from_rest; /* it takes over no momenta from the stage before */
+    double dt_before;      /* of that stage, if it does; else 0 */
+    cg_ramp ramps[CG_MOST_RAMPS];
+    int ramp_count;
+
+    bool survey_force, survey_velocity, survey_stress;
+} cg_dynamics;

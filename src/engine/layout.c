@@ -1,0 +1,188 @@
+/* Lays a tissue out in a back end's memory: the arrays of its state, and those to work in. */
+#include <stdlib.h>
+
+#include "choose.h"
+#include "insides.h"
+
+typedef struct {
+    size_t in_view;
+    cg_home home;
+    size_t bytes, reals; /* of an entry; a real is as wide as the precision */
+    cg_features needs;
+    size_t in_survey; /* 1 more than the offset of its copy on the host, if it has one */
+} work_array;
+
+#define AT(member) offsetof(cg_view, member)
+#define OBSERVED(member, home, type, needs)                                                        \
+    {AT(observed.member), home, sizeof(type), 0, needs, 1 + offsetof(cg_survey, member)}
+
+/* clang-format off */
+static const work_array work_arrays[] = {
+    {AT(geometry.ring.header),  CG_ON_CELLS,    sizeof(int32_t)},
+    {AT(geometry.ring.index),   CG_ON_CELLS,    CG_RING_SLOTS * sizeof(int32_t)},
+    {AT(geometry.ring.image),   CG_ON_CELLS,    CG_RING_SLOTS * sizeof(cg_image)},
+    {AT(geometry.links.header), CG_ON_VERTICES, sizeof(int32_t)},
+    {AT(geometry.links.index),  CG_ON_VERTICES, 3 * sizeof(int32_t)},
+    {AT(geometry.links.image),  CG_ON_VERTICES, 3 * sizeof(cg_image)},
+    {AT(geometry.point[0]),     CG_ON_POINTS,   .reals = 2, CG_FIXED_POINT},
+    /* A vertex moves while its neighbours still read it, so AVM needs two sets of points. */
+    {AT(geometry.point[1]),     CG_ON_VERTICES, .reals = 2},
+    {AT(geometry.record),       CG_ON_CELLS,    .reals = 4},
+    {AT(geometry.wedges),       CG_ON_CELLS,    .reals = CG_STORED_WEDGES * CG_WEDGE_REALS, CG_STORES_WEDGES},
+    {AT(motion.turn_noise),     CG_ON_CELLS,    4 * sizeof(float)},
+    {AT(motion.heading),        CG_ON_CELLS,    sizeof(cg_xy), 0, CG_ALIGNMENT},
+    {AT(motion.displacement),   CG_ON_POINTS,   sizeof(cg_xy), 0, CG_ALIGNMENT},
+    {AT(motion.terms),          CG_ON_POINTS,   sizeof(cg_sums), 0, CG_CONTROL},
+    {AT(repair.suspects),       CG_ON_CELLS,    sizeof(int32_t)},
+    {AT(repair.proposals),      CG_ON_CELLS,    sizeof(cg_proposal)},
+    {AT(repair.claim),          CG_ON_CELLS,    sizeof(uint32_t)},
+    {AT(repair.changed_at),     CG_ON_CELLS,    sizeof(uint32_t)},
+    {AT(census.events),         CG_ON_CELLS,    sizeof(cg_event), 0, CG_EVENTS},
+    OBSERVED(area,      CG_ON_CELLS,  double,    CG_ALWAYS),
+    OBSERVED(perimeter, CG_ON_CELLS,  double,    CG_ALWAYS),
+    OBSERVED(energy,    CG_ON_CELLS,  double,    CG_ALWAYS),
+    OBSERVED(stress,    CG_ON_CELLS,  cg_stress, CG_OBSERVES_STRESS),
+    OBSERVED(force,     CG_ON_POINTS, cg_xy,     CG_OBSERVES_FORCE),
+    OBSERVED(velocity,  CG_ON_POINTS, cg_xy,     CG_OBSERVES_VELOCITY),
+};
+/* clang-format on */
+
+static size_t work_bytes(const work_array *array, cg_model model, cg_features features, int32_t cells)
+{
+    const size_t real = features & CG_FIXED_POINT ? sizeof(float) : sizeof(double);
+    if ((features & array->needs) != array->needs)
+        return 0;
+    return (array->bytes + array->reals * real) * cg_home_size(array->home, model, cells);
+}
+
+static cg_engine_bytes count_bytes(cg_model model, cg_features features, int32_t cells)
+{
+    cg_engine_bytes bytes = {.mirrored = cg_arrays_bytes(model, features, cells)};
+    for (const work_array *array = work_arrays; array < work_arrays + CG_COUNT(work_arrays); array++)
+        *(array->in_survey ? &bytes.mirrored : &bytes.working) += work_bytes(array, model, features, cells);
+    return bytes;
+}
+
+cg_engine_bytes cg_engine_size(const cg_tissue *tissue, const cg_dynamics *conditions,
+                               cg_precision precision)
+{
+    const cg_features features = tissue->features | cg_features_to_add(conditions) |
+                                 cg_features_of(conditions, tissue->model, 1, precision);
+    return count_bytes(tissue->model, features, tissue->capacity);
+}
+
+/* After a failure the remaining requests do nothing, so only the last needs checking. */
+typedef struct {
+    cg_engine *engine;
+    cg_error *error;
+    bool ok;
+} builder;
+
+static void *allocate(builder *b, size_t bytes)
+{
+    cg_backend *backend = b->engine->backend;
+    void *memory = b->ok ? backend->allocate(backend, bytes, b->error) : NULL;
+    b->ok = memory != NULL;
+    return memory;
+}
+
+static void *mirror(builder *b, void *host, size_t bytes, unsigned kind)
+{
+    const cg_mirror both = {host, b->engine->backend->is_gpu ? allocate(b, bytes) : host, bytes, kind};
+    b->ok = b->ok && cg_list_append(&b->engine->mirrors, &both, sizeof both, b->error);
+    return both.device;
+}
+
+static void **member_at(void *whole, size_t offset)
+{
+    return (void **)((char *)whole + offset);
+}
+
+static void mirror_state(builder *b)
+{
+    const cg_tissue *tissue = b->engine->tissue;
+    for (int id = 0; id < CG_ARRAY_COUNT; id++) {
+        const cg_array *array = &cg_arrays[id];
+        const bool is_geometry = array->home == CG_ON_CORNERS || id == CG_ARRAY_first_corner || id == CG_ARRAY_position;
+        if (cg_array_is_present(array, tissue->model, tissue->features))
+            *member_at(&b->engine->view, array->in_view) =
+                mirror(b, cg_tissue_array(tissue, array),
+                       array->size * cg_home_size(array->home, tissue->model, tissue->capacity),
+                       is_geometry ? CG_MESH_AND_POINTS : CG_OTHER_STATE);
+    }
+}
+
+static void add_work_arrays(builder *b)
+{
+    cg_engine *engine = b->engine;
+    cg_view *view = &engine->view;
+    for (const work_array *array = work_arrays; array < work_arrays + CG_COUNT(work_arrays); array++) {
+        const size_t bytes = work_bytes(array, engine->tissue->model, view->features, view->capacity);
+        if (bytes > 0 && array->in_survey && b->ok) {
+            void *host = *member_at(&engine->survey, array->in_survey - 1) = cg_allocate(bytes, 1, b->error);
+            b->ok = host != NULL;
+            *member_at(view, array->in_view) = mirror(b, host, bytes, CG_OBSERVATION);
+        } else if (bytes > 0) {
+            /* A vector loads a whole chunk where it needs one point. */
+            *member_at(view, array->in_view) = allocate(b, bytes + sizeof(cg_xy));
+        }
+    }
+    cg_geometry_arrays *geometry = &view->geometry;
+    geometry->ring.pitch = view->capacity;
+    geometry->links.pitch = (int64_t)cg_home_size(CG_ON_VERTICES, CG_AVM, view->capacity);
+    if (!cg_has(view, CG_FIXED_POINT))
+        geometry->point[0] = view->position;
+    if (!cg_has(view, CG_POLYGONS))
+        geometry->point[1] = geometry->point[0];
+}
+
+static void add_small_things(builder *b)
+{
+    cg_engine *engine = b->engine;
+    cg_view *view = &engine->view;
+    view->conditions = mirror(b, &engine->conditions, sizeof engine->conditions, CG_CONSTANTS);
+    view->resident = mirror(b, view, sizeof *view, cg_has(view, CG_VARIES) ? CG_COUNTERS : CG_CONSTANTS);
+    view->progress = mirror(b, &engine->progress, sizeof engine->progress, CG_COUNTERS);
+    if (cg_has(view, CG_CONTROL))
+        view->motion.partial_sums = allocate(b, CG_PARTIAL_SUMS * sizeof(cg_sums));
+    if (engine->conditions.line_tension)
+        view->motion.line_tension = mirror(b, (void *)engine->conditions.line_tension,
+                                           sizeof(double[CG_MOST_TYPES][CG_MOST_TYPES]), CG_CONSTANTS);
+    if (cg_has(view, CG_EVENTS)) {
+        view->census.population = mirror(b, &engine->tissue->population, sizeof(cg_population), CG_COUNTERS);
+        view->census.fates = mirror(b, engine->fates, sizeof engine->fates, CG_CONSTANTS);
+    }
+}
+
+bool cg_engine_lay_out(cg_engine *engine, cg_error *error)
+{
+    const cg_tissue *tissue = engine->tissue;
+    engine->backend =
+        cg_backend_open(&engine->hardware, tissue->model, tissue->mesh.cells, engine->notes, error);
+    if (!engine->backend)
+        return false;
+    engine->hardware.device.kind = engine->backend->is_gpu ? CG_DEVICE_CUDA : CG_DEVICE_CPU;
+    const bool stores_wedges = tissue->model == CG_SPV && engine->backend->stores_wedges;
+    engine->view = (cg_view){.features = engine->plan.features | (stores_wedges ? CG_STORES_WEDGES : 0),
+                             .capacity = tissue->capacity};
+    engine->survey = (cg_survey){.has_inertia = cg_has_inertia(engine->conditions.kind),
+                                 .pinned_types = engine->conditions.pinned_types};
+    builder b = {engine, error, true};
+    mirror_state(&b);
+    add_work_arrays(&b);
+    add_small_things(&b);
+    return b.ok;
+}
+
+void cg_engine_clear_layout(cg_engine *engine)
+{
+    if (engine->backend)
+        engine->backend->close(engine->backend);
+    for (const work_array *array = work_arrays; array < work_arrays + CG_COUNT(work_arrays); array++)
+        if (array->in_survey)
+            free(*member_at(&engine->survey, array->in_survey - 1));
+    free(engine->mirrors.items);
+    engine->backend = NULL;
+    engine->survey = (cg_survey){0};
+    engine->mirrors = (cg_list){0};
+}
