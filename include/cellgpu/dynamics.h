@@ -4,9 +4,10 @@
 #include "cellgpu/tissue.h"
 #include "kernels/physics/dynamics/table.h"
 
-static inline bool cg_has_inertia(cg_dynamics_kind kind)
+/* Whether its dynamics has all of these traits. */
+static inline bool cg_is(const cg_dynamics *dynamics, uint32_t traits)
 {
-    return cg_traits_of(kind) & CG_INERTIAL;
+    return (cg_traits_of(dynamics->kind) & traits) == traits;
 }
 
 /* Whether a member of `dynamics` is other than zero at some step. */

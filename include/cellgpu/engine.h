@@ -54,6 +54,9 @@ cg_engine_counts cg_engine_count(const cg_engine *engine);
 const char *cg_engine_backend(const cg_engine *engine);
 bool cg_engine_is_on_gpu(const cg_engine *engine);
 
+/* The arrays that a tissue must have for these conditions. */
+cg_features cg_features_to_add(const cg_dynamics *conditions);
+
 /* The bytes that an engine needs: on a GPU all of them, and on the CPU those beyond the tissue. */
 typedef struct {
     size_t working, mirrored;
@@ -64,3 +67,6 @@ cg_engine_bytes cg_engine_size(const cg_tissue *tissue, const cg_dynamics *dynam
 /* Opens and closes the back end that a run would use, and names it. */
 bool cg_backend_describe(const cg_hardware *hardware, int32_t cells, cg_label *name, cg_notes notes,
                          cg_error *error);
+
+/* A GPU that CUDA counts may still be busy, or too old for this build. */
+bool cg_gpu_can_open(const cg_hardware *hardware, int gpu, cg_error *why_not);

@@ -29,6 +29,8 @@ typedef enum {
 /* A set of fields, as bits. */
 typedef unsigned cg_fields;
 
+#define CG_IF(field) (1U << CG_FIELD_##field)
+
 typedef struct {
     const char *name;
     bool by_default;

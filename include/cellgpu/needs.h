@@ -11,8 +11,5 @@ typedef struct {
 
 cg_needs cg_estimate_needs(const cg_config *config, int32_t cells);
 
-/* A GPU that CUDA counts may still be busy, or too old for this build. */
-bool cg_gpu_can_open(const cg_hardware *hardware, int gpu, cg_error *why_not);
-
 /* Refuses a run that cannot fit. `already_used` is the part of its needs that it holds. */
 bool cg_check_memory(const cg_config *config, int32_t cells, double already_used, cg_error *error);

@@ -57,9 +57,6 @@ bool cg_tissue_add_vertices(cg_tissue *tissue, cg_error *error);
 /* Gives a parameter its own value in each cell, starting from the uniform one. */
 bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error);
 
-bool cg_tissue_add_momenta(cg_tissue *tissue, cg_error *error);
-bool cg_tissue_add_lineage(cg_tissue *tissue, cg_error *error);
-
 /* Makes room for this many cells. */
 bool cg_tissue_reserve(cg_tissue *tissue, int32_t cells, cg_error *error);
 

@@ -10,7 +10,7 @@ enum { CG_FORMAT_VERSION = 2 };
  */
 static inline int cg_format_version_for(const cg_tissue *tissue)
 {
-    return tissue->parent ? 2 : 1;
+    return cg_tissue_has(tissue, CG_LINEAGE) ? 2 : 1;
 }
 
 typedef struct cg_trajectory cg_trajectory;
@@ -33,7 +33,7 @@ int64_t cg_trajectory_last_kept_scalars(const cg_trajectory *trajectory);
 /* A frame counts once its step is written, which is last. */
 bool cg_trajectory_append(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error);
 
-/* Fails unless a saved frame has the same energy, bit for bit. */
+/* Fails unless a saved frame is of the same tissue. */
 bool cg_trajectory_confirm(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error);
 
 /* They reach the file with the next frame or sync, at the latest. */
@@ -52,7 +52,7 @@ bool cg_is_hdf5_file(const char *path);
 
 typedef struct {
     int64_t frames, last_step; /* 0 and -1 if it is empty */
-    char *config_text;   /* to be released with free() */
+    char *config_text;         /* to be released with free() */
 } cg_trajectory_end;
 
 bool cg_trajectory_find_end(const char *path, cg_trajectory_end *end, cg_error *error);

@@ -91,7 +91,8 @@ CG_KERNEL cg_xy cg_cut_direction(const cg_view *view, int64_t step, int32_t id)
     return cg_xy_of((double)unit.x, (double)unit.y);
 }
 
-CG_KERNEL void cg_add_vertex(const cg_view *view, int64_t step, int32_t vertex, int32_t id, cg_xy middle, cg_cut_end end)
+CG_KERNEL void cg_add_vertex(const cg_view *view, int64_t step, int32_t vertex, int32_t id,
+                             cg_xy middle, cg_cut_end end)
 {
     const cg_xy frame = cg_image_offset(view->now.box, view->mesh.corner_image[end.corner]);
     cg_copy_element(view, CG_AVM, CG_ON_VERTICES, vertex, cg_triangle_of(end.corner), true);
@@ -107,7 +108,8 @@ CG_KERNEL bool cg_may_divide(const cg_mesh *mesh, int32_t cell)
 
 /* The mother keeps her id and the left of the cut. `earlier` counts this step's divisions before
  * hers, from which her daughter's index and ids follow. */
-CG_KERNEL void cg_divide(const cg_view *view, cg_model model, int64_t step, int32_t mother, int32_t earlier)
+CG_KERNEL void cg_divide(const cg_view *view, cg_model model, int64_t step, int32_t mother,
+                         int32_t earlier)
 {
     const cg_population *population = view->census.population;
     const int32_t id = view->mesh.cell_id[mother], daughter = view->mesh.cells + earlier;

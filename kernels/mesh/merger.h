@@ -74,7 +74,8 @@ CG_KERNEL bool cg_merge_into_neighbour(const cg_view *view, int64_t step, int32_
     if (edge < 0)
         return false;
     const cg_quad quad = cg_quad_at(mesh, edge);
-    const int32_t first = cg_swing(mesh, cg_next(edge)), end = cg_swing(mesh, cg_next(quad.far_edge));
+    const int32_t first = cg_swing(mesh, cg_next(edge)),
+                  end = cg_swing(mesh, cg_next(quad.far_edge));
     cg_merge_cells(view, &quad, freed);
     /* Only the triangles that the cell had, so that the work stays among its neighbours. */
     for (int32_t corner = first; corner != end; corner = cg_swing(mesh, corner))

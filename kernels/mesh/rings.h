@@ -18,7 +18,8 @@ CG_KERNEL cg_image cg_ring_image(const cg_mesh *mesh, cg_model model, int32_t co
 /* The kernels read the slots beyond a ring, and mask what they find. In SPV those hold 0, which is
  * always a live index. In AVM a T1 may be moving any vertex but the cell's own, so they hold one of
  * those. Images are zero already, except near the seam. */
-CG_KERNEL void cg_resize_row(const cg_rows *rows, cg_model model, int32_t cell, int32_t length, int32_t corner)
+CG_KERNEL void cg_resize_row(const cg_rows *rows, cg_model model, int32_t cell, int32_t length,
+                             int32_t corner)
 {
     const int32_t old_header = rows->header[cell];
     if (old_header & 1)
@@ -48,7 +49,8 @@ CG_KERNEL void cg_build_ring(const cg_view *view, cg_model model, int32_t cell)
         const cg_image image = cg_ring_image(mesh, model, corner);
         crosses_seam |= image != 0;
         if (length < CG_RING_SLOTS)
-            cg_fill_slot(&view->geometry.ring, cell, length, cg_ring_index(mesh, model, corner), image);
+            cg_fill_slot(&view->geometry.ring, cell, length, cg_ring_index(mesh, model, corner),
+                         image);
         if (length > 0 && corner == start)
             break;
     }
@@ -100,8 +102,8 @@ CG_KERNEL void cg_build_ring_quickly(const cg_view *view, cg_model model, int32_
         const cg_image image = (model == CG_SPV ? other[k] : 0) - own[k];
         crosses_seam |= image != 0;
         if (k < length)
-            cg_fill_slot(&view->geometry.ring, cell, k < start ? k - start + length : k - start, index[k],
-                         image);
+            cg_fill_slot(&view->geometry.ring, cell, k < start ? k - start + length : k - start,
+                         index[k], image);
         if (k == start)
             cg_fill_slot(&view->geometry.ring, cell, length, index[k], image);
     }

@@ -2,8 +2,8 @@
  * here guards against another. The rows are kept up to date. It is built with one lane only. */
 #pragma once
 
-#include "kernels/mesh/rings.h"
 #include "kernels/mesh/flip.h"
+#include "kernels/mesh/rings.h"
 #include "kernels/state/copies.h"
 #include "kernels/state/turns.h"
 

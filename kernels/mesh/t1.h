@@ -31,8 +31,8 @@ CG_KERNEL cg_xy cg_tissue_edge(const cg_view *view, int64_t step, int32_t edge)
 CG_KERNEL cg_verdict cg_t1_verdict(const cg_view *view, int64_t step, const cg_quad *quad)
 {
     const cg_xy now = cg_tissue_edge(view, step, quad->near_edge);
-    const bool reversed =
-        cg_xy_dot(now, cg_tissue_edge_in(view, view->now.box_before, step - 1, quad->near_edge)) < 0;
+    const bool reversed = cg_xy_dot(now, cg_tissue_edge_in(view, view->now.box_before, step - 1,
+                                                           quad->near_edge)) < 0;
     if (!reversed && cg_xy_dot(now, now) >= view->now.t1_length * view->now.t1_length)
         return CG_EDGE_FINE;
     if (view->made_at[quad->near_edge] == cg_step_mark(step))
@@ -67,7 +67,9 @@ CG_KERNEL void cg_put_vertex(const cg_view *view, int64_t step, int32_t vertex, 
 {
     cg_put_point(view, step, vertex, position);
     cg_place_point(view, step - 1, vertex,
-                   cg_is_identity(view->now.deformation) ? position : cg_undeform(view->now.deformation, position));
+                   cg_is_identity(view->now.deformation)
+                       ? position
+                       : cg_undeform(view->now.deformation, position));
 }
 
 /* Turns the edge by 90 degrees about its midpoint and doubles it, to at least t1_length. */

@@ -18,8 +18,8 @@ CG_KERNEL void cg_align(const cg_view *view, cg_model model, int32_t cell)
         corner = cg_swing(mesh, corner);
         sides++;
     } while (corner != first);
-    view->director[cell] +=
-        view->now.dt * cg_alignment_rate(view->conditions, heading[cell], velocity, headings, sides);
+    view->director[cell] += view->now.dt * cg_alignment_rate(view->conditions, heading[cell],
+                                                             velocity, headings, sides);
 }
 
 CG_KERNEL void cg_align_pass(const cg_view *view, cg_work *work)

@@ -36,7 +36,8 @@
 /* `pass` must be known as this is compiled, so that only its own code remains. */
 CG_KERNEL void cg_run_pass(cg_pass pass, cg_view *view, cg_work *work)
 {
-#define ROW(id, function, extent, timing, needs, build) CG_IF_##build(if (pass == (id)) function(view, work);)
+#define ROW(id, function, extent, timing, needs, build)                                            \
+    CG_IF_##build(if (pass == (id)) function(view, work);)
     CG_PASSES(ROW)
 #undef ROW
 }

@@ -14,8 +14,8 @@ typedef struct {
     int32_t corner[CG_LANES]; /* at the start of the next side */
 } cg_side_sums;
 
-CG_KERNEL void cg_observe_side(const cg_view *view, const cg_group *cells, cg_vec side, cg_mask live,
-                               cg_side_sums *sums)
+CG_KERNEL void cg_observe_side(const cg_view *view, const cg_group *cells, cg_vec side,
+                               cg_mask live, cg_side_sums *sums)
 {
     sums->outline = cg_polygon_add_virial(sums->outline, side, cg_keep(live, cg_all(1)));
     if (!cg_has(view, CG_SIDE_TERMS))

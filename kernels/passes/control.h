@@ -25,7 +25,8 @@ CG_KERNEL void cg_control_pass(const cg_view *view, cg_work *work)
     const cg_share mine = cg_share_of(work->team, CG_PARTIAL_SUMS), all = {0, CG_PARTIAL_SUMS};
     for (int32_t part = mine.first; part < mine.end; part++) {
         const cg_team branch = {part, CG_PARTIAL_SUMS};
-        view->motion.partial_sums[part] = cg_sum_range(view->motion.terms, cg_share_of(branch, points));
+        view->motion.partial_sums[part] =
+            cg_sum_range(view->motion.terms, cg_share_of(branch, points));
     }
     cg_team_wait(work->team);
     if (work->team.rank == 0 && cg_apply_control(view, &view->progress->control,

@@ -6,7 +6,8 @@
 #include "kernels/physics/box.h"
 
 /* Daughters share their mother's a0 if they will grow back, and otherwise each has the whole. */
-CG_KERNEL void cg_make_division(const cg_view *view, const cg_work *work, int32_t cell, int32_t earlier)
+CG_KERNEL void cg_make_division(const cg_view *view, const cg_work *work, int32_t cell,
+                                int32_t earlier)
 {
     const int32_t type = cg_type_of(view, cell);
     cg_divide(view, work->model, work->step, cell, earlier);
@@ -18,7 +19,8 @@ CG_KERNEL void cg_make_division(const cg_view *view, const cg_work *work, int32_
 }
 
 /* Moves the last cells and triangles into the places of the dead. */
-CG_KERNEL void cg_close_gaps(const cg_view *view, const cg_work *work, int32_t cell_end, int32_t survivors)
+CG_KERNEL void cg_close_gaps(const cg_view *view, const cg_work *work, int32_t cell_end,
+                             int32_t survivors)
 {
     const cg_event *events = view->census.events;
     int32_t triangle_end = 2 * cell_end;
@@ -74,7 +76,8 @@ CG_KERNEL void cg_grow_pass(const cg_view *view, cg_work *work)
 {
     const int32_t index = work->group.member[0];
     if (index < view->mesh.cells && cg_has(view, CG_OWN_VALUES << CG_A0))
-        view->parameter[CG_A0].per_cell[index] *= view->census.fates[cg_type_of(view, index)].growth;
+        view->parameter[CG_A0].per_cell[index] *=
+            view->census.fates[cg_type_of(view, index)].growth;
     if (view->now.swelling != 1)
         cg_put_point(view, work->step, index,
                      cg_xy_scale(view->now.swelling, cg_positions_at(view, work->step)[index]));

@@ -34,7 +34,8 @@ CG_KERNEL cg_measures cg_measure(const cg_view *view, cg_model model, const cg_r
         found.shape = cg_spv_shape(view, ring, points, vector, &found.suspects);
     } else {
         vector = cg_propulsion(view, cells);
-        found.shape = cg_avm_shape(view, ring, points, cg_suspect_length(view, step), &found.suspects, sides);
+        found.shape =
+            cg_avm_shape(view, ring, points, cg_suspect_length(view, step), &found.suspects, sides);
     }
     found.mechanics = cg_cell_terms(view, cells, found.shape);
     const cg_record record = {vector, found.mechanics.pressure, found.mechanics.tension};
@@ -58,9 +59,10 @@ CG_KERNEL void cg_measure_pass(const cg_view *view, cg_work *work)
                             cg_director_turn(view, cells, cg_turn_noise(view, cells, work->step)));
     cg_store_headings(view, cells);
     cg_ring plain;
-    work->suspects = cells->live & (cg_takes_plain_copy(&ring, &plain)
-                                        ? cg_measure(view, work->model, &plain, work->step, NULL).suspects
-                                        : cg_measure(view, work->model, &ring, work->step, NULL).suspects);
+    work->suspects =
+        cells->live & (cg_takes_plain_copy(&ring, &plain)
+                           ? cg_measure(view, work->model, &plain, work->step, NULL).suspects
+                           : cg_measure(view, work->model, &ring, work->step, NULL).suspects);
 }
 
 /* For the cells that the host has listed, after it has repaired their rings. */

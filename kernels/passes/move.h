@@ -20,7 +20,8 @@ CG_KERNEL cg_movers cg_find_forces(const cg_view *view, const cg_work *work, con
                                    int64_t at_step, cg_spv_sums *spv)
 {
     const cg_vec zero = cg_vec_of(cg_all(0), cg_all(0));
-    cg_movers points = {ring->group, cg_point_ids(view, work->model), work->step, zero, zero, zero, cg_all(0)};
+    cg_movers points = {ring->group, cg_point_ids(view, work->model), work->step, zero, zero, zero,
+                        cg_all(0)};
     if (work->model == CG_AVM) {
         points.force = cg_avm_force(view, ring, cg_points_at(view, at_step), &points.propulsion);
     } else {

@@ -5,7 +5,8 @@
 #include "kernels/passes/measure.h"
 #include "kernels/passes/move.h"
 
-CG_KERNEL void cg_store_stress(const cg_view *view, const cg_group *cells, cg_tensor virial, cg_real area)
+CG_KERNEL void cg_store_stress(const cg_view *view, const cg_group *cells, cg_tensor virial,
+                               cg_real area)
 {
     if (cg_has(view, CG_OBSERVES_STRESS))
         cg_group_store_tensor(cells, view->observed.stress,
@@ -18,16 +19,18 @@ CG_KERNEL void cg_observe_cells_pass(const cg_view *view, cg_work *work)
     const cg_ring ring = cg_ring_of(&view->geometry.ring, cells);
     cg_side_sums sides = {cg_isotropic(cg_all(0)), cg_isotropic(cg_all(0)), cg_all(0), {0}};
     for (int lane = 0; lane < CG_LANES; lane++)
-        sides.corner[lane] = view->mesh.first_corner[cells->member[cg_has_member(work, lane) ? lane : 0]];
+        sides.corner[lane] =
+            view->mesh.first_corner[cells->member[cg_has_member(work, lane) ? lane : 0]];
     const cg_measures found = cg_measure(view, work->model, &ring, work->step, &sides);
     cg_store_headings(view, cells);
     cg_group_store(cells, view->observed.area, found.shape.area);
     cg_group_store(cells, view->observed.perimeter, found.shape.perimeter);
     cg_group_store(cells, view->observed.energy, found.mechanics.energy + sides.energy);
     if (work->model == CG_AVM)
-        cg_store_stress(view, cells,
-                        cg_polygon_virial(found.shape, found.mechanics, sides.outline, sides.virial),
-                        found.shape.area);
+        cg_store_stress(
+            view, cells,
+            cg_polygon_virial(found.shape, found.mechanics, sides.outline, sides.virial),
+            found.shape.area);
 }
 
 /* In SPV the stress and the energy of the sides come with the force. */
@@ -40,8 +43,9 @@ CG_KERNEL void cg_observe_points_pass(const cg_view *view, cg_work *work)
     if (cg_has(view, CG_OBSERVES_FORCE))
         cg_group_store_vec(group, view->observed.force, points.force);
     if (cg_has(view, CG_OBSERVES_VELOCITY))
-        cg_group_store_vec(group, view->observed.velocity,
-                           cg_scale(cg_freedom(view, work->model, group), cg_velocity_of(view, &points)));
+        cg_group_store_vec(
+            group, view->observed.velocity,
+            cg_scale(cg_freedom(view, work->model, group), cg_velocity_of(view, &points)));
     if (work->model == CG_SPV) {
         cg_group_accumulate(group, view->observed.energy, spv.side_energy);
         cg_store_stress(view, group, spv.virial, cg_group_reals(group, view->observed.area));

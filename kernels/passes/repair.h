@@ -1,4 +1,5 @@
-/* The last pass of a step: judge how far the points went, flip what must flip, or call for the host. */
+/* The last pass of a step: judge how far the points went, flip what must flip, or call for the
+ * host. */
 #pragma once
 
 #include "kernels/passes/rounds.h"
@@ -41,7 +42,8 @@ CG_KERNEL cg_halt cg_judge_step(const cg_view *view, cg_model model, const cg_ta
         return model == CG_SPV ? CG_NEEDS_GLOBAL_REPAIR : CG_UNSTABLE;
     if (model == CG_AVM || tally->suspects == 0 || view->conditions->repair == CG_REPAIR_FLIP)
         return CG_RUNNING;
-    return view->conditions->repair == CG_REPAIR_RING ? CG_NEEDS_RING_REPAIR : CG_NEEDS_GLOBAL_REPAIR;
+    return view->conditions->repair == CG_REPAIR_RING ? CG_NEEDS_RING_REPAIR
+                                                      : CG_NEEDS_GLOBAL_REPAIR;
 }
 
 /* In a large fluid it has too many flips for one block, so a GPU gives its first two parts passes
@@ -118,8 +120,8 @@ CG_KERNEL void cg_repair_pass(const cg_view *view, cg_work *work)
         cg_close_step(view, work->step);
     if (cg_step_is_quiet(view, work->step))
         return;
-    const bool shared =
-        CG_ON_A_GPU || cg_tally_of(view->progress, work->step)->suspects >= CG_FEWEST_SHARED_SUSPECTS;
+    const bool shared = CG_ON_A_GPU || cg_tally_of(view->progress, work->step)->suspects >=
+                                           CG_FEWEST_SHARED_SUSPECTS;
     if (shared || team.rank == 0)
         cg_run_rounds(view, work->model, shared ? team : alone, work->step);
     cg_team_wait(team);

@@ -6,8 +6,8 @@
  * list or on which thread does what. */
 #pragma once
 
-#include "kernels/mesh/t1.h"
 #include "kernels/mesh/delaunay.h"
+#include "kernels/mesh/t1.h"
 #include "kernels/passes/measure.h"
 
 /* Hashed, so that a row of consecutive ids does not wait in line. Unique, and never 0. */
@@ -78,7 +78,8 @@ CG_KERNEL void cg_open_round(const cg_view *view, cg_model model, cg_team team, 
         round.counts->flips = round.counts->stuck = round.counts->suspects = 0;
     const cg_share share = cg_share_of(team, round.suspects);
     for (int32_t i = share.first; i < share.end; i++)
-        cg_propose(view, model, team, round.step, view->repair.suspects[i], &view->repair.proposals[i]);
+        cg_propose(view, model, team, round.step, view->repair.suspects[i],
+                   &view->repair.proposals[i]);
 }
 
 CG_KERNEL bool cg_try_flip(const cg_view *view, cg_model model, cg_round round,
@@ -104,8 +105,8 @@ CG_KERNEL void cg_measure_again(const cg_view *view, cg_model model, cg_team tea
         cg_build_ring_quickly(view, model, cells->member[lane]);
     }
     const cg_ring ring = cg_ring_of(&view->geometry.ring, cells);
-    cg_group_append(cells, cg_measure(view, model, &ring, round.step, NULL).suspects, team, view->repair.suspects,
-                    &round.counts->suspects);
+    cg_group_append(cells, cg_measure(view, model, &ring, round.step, NULL).suspects, team,
+                    view->repair.suspects, &round.counts->suspects);
 }
 
 #ifdef __CUDACC__
@@ -116,7 +117,8 @@ CG_KERNEL void cg_make_flips(const cg_view *view, cg_model model, cg_team team, 
     for (int32_t first = (int32_t)blockIdx.x * per_block; first < round.suspects;
          first += (int32_t)gridDim.x * per_block) {
         const int32_t i = first + team.rank / 4;
-        if (i < round.suspects && k == 0 && cg_try_flip(view, model, round, &view->repair.proposals[i]))
+        if (i < round.suspects && k == 0 &&
+            cg_try_flip(view, model, round, &view->repair.proposals[i]))
             cg_atomic_add(team, &round.counts->flips, 1);
         cg_team_wait(team);
         if (i < round.suspects && view->repair.proposals[i].edge == CG_FLIP_MADE) {
@@ -134,7 +136,8 @@ CG_KERNEL void cg_make_flips(const cg_view *view, cg_model model, cg_team team, 
     uint32_t flips = 0;
     for (int32_t i = share.first; i < share.end; i++) {
         if (cg_try_flip(view, model, round, &view->repair.proposals[i])) {
-            memcpy(changed + count, view->repair.proposals[i].cell, sizeof view->repair.proposals[i].cell);
+            memcpy(changed + count, view->repair.proposals[i].cell,
+                   sizeof view->repair.proposals[i].cell);
             count += 4;
             flips++;
         }
@@ -158,8 +161,10 @@ CG_KERNEL void cg_close_round(const cg_view *view, cg_team team, cg_round round)
         const cg_proposal proposal = view->repair.proposals[i];
         if (proposal.edge == CG_NO_FLIP_NEEDED)
             continue;
-        if (proposal.edge != CG_FLIP_MADE && view->repair.changed_at[proposal.cell[CG_A]] != round.stamp)
-            view->repair.suspects[cg_atomic_add(team, &round.counts->suspects, 1)] = proposal.cell[CG_A];
+        if (proposal.edge != CG_FLIP_MADE &&
+            view->repair.changed_at[proposal.cell[CG_A]] != round.stamp)
+            view->repair.suspects[cg_atomic_add(team, &round.counts->suspects, 1)] =
+                proposal.cell[CG_A];
         if (proposal.edge == CG_NO_FLIP_POSSIBLE) {
             cg_atomic_add(team, &round.counts->stuck, 1);
             continue;

@@ -48,8 +48,8 @@ CG_KERNEL cg_shape cg_spv_shape(const cg_view *view, const cg_ring *ring, const 
     cg_vec u = cg_next_centre(view, &walk, centre);
     cg_mask live = cg_every_lane();
     const cg_wedge opening = cg_measure_wedge(view, ring, 0, first, u, live);
-    cg_voronoi_sums sums = {{cg_all(0), cg_all(0)}, opening.cot_v,
-                            cg_less(cg_all(0), opening.twice_area)};
+    cg_voronoi_sums sums = {
+        {cg_all(0), cg_all(0)}, opening.cot_v, cg_less(cg_all(0), opening.twice_area)};
     int32_t k = 1;
     for (; cg_lanes_in(cg_ring_reaches(ring, k + 1)); k++) {
         const cg_vec v = cg_next_centre(view, &walk, centre);
@@ -104,10 +104,12 @@ CG_KERNEL cg_spv_sums cg_spv_add_triangle(const cg_view *view, const cg_ring *ri
     cg_real far_tension = u.far_tension + v.far_tension;
     if (cg_has_side_terms(view, ring)) {
         far_tension += cg_side_terms(view, u.far_type, v.far_type);
-        sums.side_energy += cg_voronoi_side_energy(wedge, u.spoke, v.spoke, u.side_terms, v.side_terms);
+        sums.side_energy +=
+            cg_voronoi_side_energy(wedge, u.spoke, v.spoke, u.side_terms, v.side_terms);
     }
     sums.force = cg_voronoi_add_force(sums.force, wedge, u.spoke, v.spoke, far_tension);
-    sums.virial = cg_voronoi_add_virial(sums.virial, wedge, u.spoke, v.spoke, far_tension, own_pressure);
+    sums.virial =
+        cg_voronoi_add_virial(sums.virial, wedge, u.spoke, v.spoke, far_tension, own_pressure);
     return sums;
 }
 

@@ -14,8 +14,8 @@ CG_KERNEL bool cg_wedge_is_stored(const cg_view *view, int32_t k)
 
 CG_KERNEL cg_real *cg_stored(const cg_view *view, const cg_ring *ring, int32_t k, int quantity)
 {
-    return (cg_real *)view->geometry.wedges + (CG_WEDGE_REALS * k + quantity) * view->geometry.ring.pitch +
-           ring->group->member[0];
+    return (cg_real *)view->geometry.wedges +
+           (CG_WEDGE_REALS * k + quantity) * view->geometry.ring.pitch + ring->group->member[0];
 }
 
 CG_KERNEL cg_wedge cg_measure_wedge(const cg_view *view, const cg_ring *ring, int32_t k, cg_vec u,

@@ -17,7 +17,8 @@ CG_KERNEL void cg_set_box(cg_view *view, cg_model model, cg_box before, cg_defor
     now->jump_length = 0.1 * now->spacing;
     /* If neither of its ends moves further, an AVM edge that passes through zero length is still
      * short enough for the usual T1 test to find it. */
-    now->safe_length = model == CG_SPV ? now->jump_length : fmin(now->jump_length, now->t1_length / 2);
+    now->safe_length =
+        model == CG_SPV ? now->jump_length : fmin(now->jump_length, now->t1_length / 2);
 }
 
 CG_KERNEL cg_deformation cg_swollen(cg_deformation map, double swelling)

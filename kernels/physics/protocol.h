@@ -41,14 +41,16 @@ CG_KERNEL double cg_swelling_after(const cg_dynamics *conditions, double usual_a
     if (!conditions->population.keep_density)
         return 1;
     const bool follows_on = step == conditions->first_step && conditions->population.a0_before > 0;
-    return sqrt(cg_a0_at(conditions, usual_a0, step + 1) /
-                (follows_on ? conditions->population.a0_before : cg_a0_at(conditions, usual_a0, step)));
+    return sqrt(
+        cg_a0_at(conditions, usual_a0, step + 1) /
+        (follows_on ? conditions->population.a0_before : cg_a0_at(conditions, usual_a0, step)));
 }
 
 /* The number of steps that the minimiser has between restarts. */
 CG_KERNEL int64_t cg_minimiser_budget(const cg_dynamics *conditions)
 {
-    return conditions->deform.shear_increment != 0 ? conditions->deform.increment_every : INT64_MAX / 2;
+    return conditions->deform.shear_increment != 0 ? conditions->deform.increment_every
+                                                   : INT64_MAX / 2;
 }
 
 CG_KERNEL double cg_oscillation(const cg_dynamics *conditions, int64_t steps)

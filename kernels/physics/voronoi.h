@@ -89,9 +89,11 @@ CG_KERNEL cg_tensor cg_voronoi_add_virial(cg_tensor sum, cg_wedge wedge, cg_spok
 
     const cg_real half = wedge.per_twice_area / 2, through_area = energy * half;
     sum = cg_add_dyad(
-        sum, (w_far + w_v - w_u) * half + wedge.cot_u * (u.pull / 4 + squeeze_u - through_area), u.to);
+        sum, (w_far + w_v - w_u) * half + wedge.cot_u * (u.pull / 4 + squeeze_u - through_area),
+        u.to);
     return cg_add_dyad(
-        sum, (w_far + w_u - w_v) * half + wedge.cot_v * (v.pull / 4 + squeeze_v - through_area), v.to);
+        sum, (w_far + w_u - w_v) * half + wedge.cot_v * (v.pull / 4 + squeeze_v - through_area),
+        v.to);
 }
 
 /* The triangle's part of the energy of the cell's sides, of which the cell has half. */

@@ -17,9 +17,10 @@ CG_KERNEL void cg_copy_entries(const cg_view *view, cg_model model, cg_home plac
 {
 #define COPY(name, type, home, needs, fallback, birth, ...)                                        \
     if (cg_lives_on(home, model, place) && cg_has(view, needs)) {                                  \
-        const type fresh = {fallback}; \
+        const type fresh = {fallback};                                                             \
         view->name[to] = at_birth && (place == CG_ON_JUNCTIONS || (birth) == CG_DEFAULTED)         \
-                             ? fresh : view->name[from];                                           \
+                             ? fresh                                                               \
+                             : view->name[from];                                                   \
     }
     CG_STATE_ARRAYS(COPY)
 #undef COPY

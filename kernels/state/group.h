@@ -124,7 +124,8 @@ CG_KERNEL void cg_group_store_vec(const cg_group *group, cg_xy *array, cg_vec va
 CG_KERNEL void cg_group_store_tensor(const cg_group *group, cg_stress *array, cg_tensor values)
 {
     for (int lane = 0; lane < CG_LANES; lane++) {
-        const cg_stress stress = {(double)CG_LANE(values.xx, lane), (double)CG_LANE(values.xy, lane),
+        const cg_stress stress = {(double)CG_LANE(values.xx, lane),
+                                  (double)CG_LANE(values.xy, lane),
                                   (double)CG_LANE(values.yy, lane)};
         array[group->member[0] + lane] = stress;
     }

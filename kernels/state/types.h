@@ -52,7 +52,8 @@ typedef struct {
 } cg_mesh;
 
 /* The keys of [cells], each of which may differ from cell to cell. */
-#define CG_PARAMETERS(X) X(CG_A0, a0) X(CG_P0, p0) X(CG_KA, ka) X(CG_KP, kp) X(CG_V0, v0) X(CG_DR, dr)
+#define CG_PARAMETERS(X)                                                                           \
+    X(CG_A0, a0) X(CG_P0, p0) X(CG_KA, ka) X(CG_KP, kp) X(CG_V0, v0) X(CG_DR, dr)
 
 #define CG_FIRST_COLUMN(id, ...) id,
 typedef enum { CG_PARAMETERS(CG_FIRST_COLUMN) CG_PARAMETER_COUNT } cg_parameter;

@@ -44,8 +44,8 @@ enum {
 };
 
 typedef struct {
-    cg_rows ring;  /* per cell: neighbouring cells (SPV) or vertices (AVM), counter-clockwise */
-    cg_rows links; /* AVM, per vertex: the vertex across the edge that each corner faces */
+    cg_rows ring;   /* per cell: neighbouring cells (SPV) or vertices (AVM), counter-clockwise */
+    cg_rows links;  /* AVM, per vertex: the vertex across the edge that each corner faces */
     void *point[2]; /* by the parity of the step; see points.h */
     double point_unit, points_per_length;
     void *record; /* a cg_record for each cell */

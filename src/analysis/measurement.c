@@ -116,8 +116,8 @@ static bool find_scales(cg_measurement *m, cg_error *error)
         sum += speed == 0 ? 0 : speed * speed / (2 * cg_cell_value(&dr, cell));
         m->free_cells++;
     }
-    const bool is_defined =
-        m->stage->dynamics.kind == CG_ACTIVE && m->stage->dynamics.ramp_count == 0 && isnormal(sum);
+    const bool is_defined = cg_is(&m->stage->dynamics, CG_PROPELLED) &&
+                            m->stage->dynamics.ramp_count == 0 && isnormal(sum);
     m->free_diffusion = is_defined ? sum / m->free_cells : NAN;
     m->spacing = cg_tissue_spacing(tissue);
     cg_snapshot_destroy(&snapshot);

@@ -101,7 +101,7 @@ static bool add_origin(motion *s, int64_t origin, int block, cg_error *error)
 static bool check_motion(const cg_measurement *m, cg_error *error)
 {
     const cg_recording *recording = &m->recording;
-    if (m->stage->dynamics.kind == CG_FIRE)
+    if (cg_is(&m->stage->dynamics, CG_MINIMISES))
         return cg_reject(error, "this stage minimises, so it has no time to measure motion in");
     if (recording->config.pinned_types && !cg_recording_has(recording, "/particles/cells/species"))
         return cg_reject(error, "leaving out the pinned cells needs the field species, which was "

@@ -7,8 +7,7 @@
 
 static bool has_modulus(const cg_dynamics *d)
 {
-    const bool has_thermostat =
-        d->kind == CG_BROWNIAN || d->kind == CG_LANGEVIN || d->kind == CG_NVT;
+    const bool has_thermostat = cg_is(d, CG_THERMOSTAT);
     const bool swells = d->population.keep_density && cg_population_changes(&d->population);
     return has_thermostat && d->temperature > 0 && d->ramp_count == 0 && !cg_deforms(d) && !swells;
 }

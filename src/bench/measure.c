@@ -79,7 +79,7 @@ static bool run_steps(const timed_run *run, int64_t steps, double *parts, double
     while (run->tissue->step < last) {
         const int64_t target = retriangulate ? run->tissue->step + 1 : last;
         if (!(parts ? cg_engine_profile(run->engine, target, parts, error)
-                     : cg_engine_advance(run->engine, target, error)))
+                    : cg_engine_advance(run->engine, target, error)))
             return false;
         const double stepped = cg_seconds();
         if (retriangulate && !cg_engine_retriangulate(run->engine, error))

@@ -50,7 +50,7 @@ static void print_summary(const cg_job *job, const cg_meter *meter)
                counts.global_repairs);
     putchar('\n');
     const int64_t *events = job->tissue.population.count;
-    if (job->tissue.parent)
+    if (cg_tissue_has(&job->tissue, CG_LINEAGE))
         printf("  %d cells, after %" PRId64 " divisions, %" PRId64 " deaths and %" PRId64 " T2s\n",
                job->tissue.mesh.cells, events[CG_DIVISION], events[CG_DEATH], events[CG_T2]);
     if (steps > 0)

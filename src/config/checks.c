@@ -17,17 +17,17 @@ static bool check_motion(const cg_stage_plan *plan, stage_end end, cg_error *err
                          fabs(value_at(plan, end, CG_KEY_PURE_SHEAR_RATE)) +
                          fabs(value_at(plan, end, CG_KEY_DILATION_RATE)) +
                          fabs(d->deform.shear_amplitude) * 2 * M_PI / d->deform.shear_period;
-    if (d->kind == CG_NVT && value_at(plan, end, CG_KEY_TEMPERATURE) == 0)
+    if (cg_is(d, CG_THERMOSTAT | CG_CONTROLLED) && value_at(plan, end, CG_KEY_TEMPERATURE) == 0)
         return cg_refuse(stage, CG_KEY_TEMPERATURE, CG_KEY_DYNAMICS,
                          "nvt needs a temperature above 0", error);
-    if (d->kind == CG_LANGEVIN && value_at(plan, end, CG_KEY_MOBILITY) == 0)
+    if (cg_is(d, CG_INERTIAL | CG_DAMPED) && value_at(plan, end, CG_KEY_MOBILITY) == 0)
         return cg_refuse(stage, CG_KEY_MOBILITY, CG_KEY_DYNAMICS,
                          "langevin needs a mobility above 0; its friction is 1 / mobility", error);
-    if (d->deform.shear_increment != 0 && d->kind != CG_FIRE)
+    if (d->deform.shear_increment != 0 && !cg_is(d, CG_MINIMISES))
         return cg_refuse(
             stage, CG_KEY_SHEAR_INCREMENT, CG_KEY_DYNAMICS,
             "quasistatic shear minimises between increments, so it needs dynamics = fire", error);
-    if (d->kind == CG_FIRE && (rates > 0 || d->ramp_count > 0))
+    if (cg_is(d, CG_MINIMISES) && (rates > 0 || d->ramp_count > 0))
         return cg_refuse(
             stage, CG_KEY_DYNAMICS, CG_KEY_DYNAMICS,
             "fire has no time for rates or ramps to act in; use deform.shear_increment, or "
@@ -50,7 +50,7 @@ static bool check_population(const cg_config *stage, cg_error *error)
             fmax(fmax(fastest, life->growth_rate), fmax(life->division_rate, life->death_rate));
     if (plan->t2_area > 0 && stage->model == CG_SPV)
         return cg_refuse(stage, CG_KEY_T2_AREA, CG_KEY_MODEL, "t2_area needs model = avm", error);
-    if (cg_population_changes(plan) && (d->kind == CG_NVT || d->kind == CG_FIRE))
+    if (cg_population_changes(plan) && cg_is(d, CG_CONTROLLED))
         return cg_refuse(stage, CG_KEY_DYNAMICS, CG_KEY_DYNAMICS,
                          "nvt and fire need a fixed number of cells; choose another dynamics, or "
                          "set check_every = 0 in this stage",
@@ -92,7 +92,7 @@ static bool check_use(const cg_config *config, cg_key_id key, unsigned users, co
     bool is_used = false;
     for (size_t i = 0; i < config->stage_count; i++) {
         const cg_stage_plan *stage = &config->stages[i];
-        const bool uses = users >> stage->values.dynamics.kind & 1;
+        const bool uses = users & cg_traits_of(stage->values.dynamics.kind);
         if (!uses && stage->sets[key] &&
             (value_at(stage, FIRST_STEP, key) != 0 || value_at(stage, LAST_STEP, key) != 0))
             return cg_refuse(&stage->values, key, key, why, error);
@@ -109,13 +109,13 @@ bool cg_check_stages(const cg_config *config, cg_error *error)
             !check_origins(&stage->values, error) || !check_population(&stage->values, error))
             return false;
     }
-    const unsigned thermal = 1U << CG_BROWNIAN | 1U << CG_LANGEVIN | 1U << CG_NVE | 1U << CG_NVT;
+    const unsigned thermal = CG_THERMOSTAT | CG_INERTIAL;
     const char *only_active = "only active dynamics has directors to align";
     return check_division_size(config, error) &&
            check_use(config, CG_KEY_TEMPERATURE, thermal,
                      "active dynamics has no temperature, nor has fire; choose brownian, langevin, "
                      "nve or nvt",
                      error) &&
-           check_use(config, CG_KEY_SELF_ALIGNMENT, 1U << CG_ACTIVE, only_active, error) &&
-           check_use(config, CG_KEY_NEIGHBOUR_ALIGNMENT, 1U << CG_ACTIVE, only_active, error);
+           check_use(config, CG_KEY_SELF_ALIGNMENT, CG_PROPELLED, only_active, error) &&
+           check_use(config, CG_KEY_NEIGHBOUR_ALIGNMENT, CG_PROPELLED, only_active, error);
 }

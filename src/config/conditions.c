@@ -55,7 +55,7 @@ static bool may_be_positive(const cg_config *config, const cg_stage_plan *stage,
 
 static bool is_propelled(const cg_config *config, const cg_stage_plan *stage, int type)
 {
-    return stage->values.dynamics.kind == CG_ACTIVE && !config->types[type].pinned &&
+    return cg_is(&stage->values.dynamics, CG_PROPELLED) && !config->types[type].pinned &&
            may_be_positive(config, stage, type, CG_V0);
 }
 
@@ -107,12 +107,12 @@ static bool area_changes(const cg_config *config, const cg_stage_plan *stage)
 
 static bool has_bath(const cg_dynamics *d)
 {
-    return d->kind == CG_BROWNIAN || d->kind == CG_LANGEVIN || d->kind == CG_NVT;
+    return cg_is(d, CG_THERMOSTAT);
 }
 
 static bool is_thermal(const cg_dynamics *d)
 {
-    return has_bath(d) || (d->kind == CG_NVE && d->starts_from_rest);
+    return has_bath(d) || (cg_is(d, CG_INERTIAL) && d->starts_from_rest);
 }
 
 static bool has_noise(const cg_stage_plan *stage)
@@ -153,13 +153,14 @@ cg_conditions cg_conditions_in_stage(const cg_config *config, const cg_stage_pla
     const cg_config *values = &stage->values;
     const cg_dynamics *d = &values->dynamics;
     return as_bits((const bool[CG_CONDITION_COUNT]){
-        [CG_IF_ACTIVE] = d->kind == CG_ACTIVE,
-        [CG_IF_FRICTION] = d->kind == CG_ACTIVE || d->kind == CG_BROWNIAN || d->kind == CG_LANGEVIN,
+        [CG_IF_ACTIVE] = cg_is(d, CG_PROPELLED),
+        [CG_IF_FRICTION] = cg_is(d, CG_DAMPED),
         [CG_IF_THERMAL] = is_thermal(d),
-        [CG_IF_MOBILE] = d->kind != CG_BROWNIAN || is_ever_positive(stage, CG_KEY_MOBILITY),
+        [CG_IF_MOBILE] = !cg_is(d, CG_THERMOSTAT) || cg_is(d, CG_INERTIAL) ||
+                         is_ever_positive(stage, CG_KEY_MOBILITY),
         [CG_IF_BATH] = has_bath(d),
-        [CG_IF_NVT] = d->kind == CG_NVT,
-        [CG_IF_FIRE] = d->kind == CG_FIRE,
+        [CG_IF_NVT] = cg_is(d, CG_THERMOSTAT | CG_CONTROLLED),
+        [CG_IF_FIRE] = cg_is(d, CG_MINIMISES),
         [CG_IF_PERIMETER] = may_be_positive(config, stage, type, CG_KP),
         [CG_IF_OSCILLATION] = d->deform.shear_amplitude != 0,
         [CG_IF_INCREMENT] = d->deform.shear_increment != 0,

@@ -2,8 +2,8 @@
 
 const char *const cg_model_names[] = {"spv", "avm", NULL};
 static const char *const init_names[] = {"relaxed", "random", "hexagonal", "square", NULL};
-static const char *const dynamics_names[] = {"active", "brownian", "langevin", "nve",
-                                             "nvt",    "fire",     NULL};
+#define NAME(id, name, ...) name,
+static const char *const dynamics_names[] = {CG_DYNAMICS(NAME) NULL};
 static const char *const distribution_names[] = {"uniform", "normal", NULL};
 static const char *const geometry_names[] = {"auto", "recompute", "store", NULL};
 static const char *const repair_names[] = {"flip", "ring", "global", NULL};

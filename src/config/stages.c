@@ -81,8 +81,8 @@ static void add_implied_fields(cg_config *config)
         const cg_config *stage = &config->stages[i].values;
         const cg_dynamics *d = &stage->dynamics;
         const bool deforms = cg_deforms(d);
-        config->fields |= (cg_fields)cg_has_inertia(d->kind) << CG_FIELD_KINETIC_ENERGY |
-                          (cg_fields)(d->kind == CG_FIRE) << CG_FIELD_LARGEST_FORCE |
+        config->fields |= (cg_fields)cg_is(d, CG_INERTIAL) << CG_FIELD_KINETIC_ENERGY |
+                          (cg_fields)cg_is(d, CG_MINIMISES) << CG_FIELD_LARGEST_FORCE |
                           (cg_fields)deforms << CG_FIELD_STRAIN |
                           (cg_fields)(deforms || cg_has_field(config->fields, CG_FIELD_STRESS))
                               << CG_FIELD_TOTAL_STRESS;
@@ -106,7 +106,7 @@ static void join_stages(cg_config *config)
         d->last_step = config->total_steps += stage->steps;
         config->stages[i].start_time = time;
         time += (double)stage->steps * d->dt;
-        d->starts_from_rest = i == 0 || !cg_has_inertia(config->stages[i - 1].values.dynamics.kind);
+        d->starts_from_rest = i == 0 || !cg_is(&config->stages[i - 1].values.dynamics, CG_INERTIAL);
         d->dt_before = d->starts_from_rest ? 0 : config->stages[i - 1].values.dynamics.dt;
         if (i > 0 && config->stages[i - 1].values.dynamics.population.keep_density)
             d->population.a0_before = cg_last_value(&config->stages[i - 1], CG_KEY_A0);
@@ -114,7 +114,7 @@ static void join_stages(cg_config *config)
         d->pinned_types = config->pinned_types;
         d->survey_force =
             cg_has_field(fields, CG_FIELD_FORCE) || cg_has_field(fields, CG_FIELD_LARGEST_FORCE);
-        d->survey_velocity = cg_has_field(fields, CG_FIELD_VELOCITY) || cg_has_inertia(d->kind);
+        d->survey_velocity = cg_has_field(fields, CG_FIELD_VELOCITY) || cg_is(d, CG_INERTIAL);
         d->survey_stress = cg_has_field(fields, CG_FIELD_TOTAL_STRESS) || config->has_scalars;
         if (stage->log_frames > 0 && !cg_config_is_given(stage, CG_KEY_EVERY))
             stage->every = 0;

@@ -30,3 +30,13 @@ bool cg_backend_describe(const cg_hardware *hardware, int32_t cells, cg_label *n
     backend->close(backend);
     return true;
 }
+
+bool cg_gpu_can_open(const cg_hardware *hardware, int gpu, cg_error *why_not)
+{
+    cg_hardware that_gpu = *hardware;
+    that_gpu.device.index = gpu;
+    cg_backend *backend = cg_cuda_open(&that_gpu, CG_SPV, NULL, why_not);
+    if (backend)
+        backend->close(backend);
+    return backend != NULL;
+}

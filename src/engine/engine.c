@@ -70,10 +70,12 @@ bool cg_engine_update_tissue(cg_engine *engine, cg_error *error)
 
 bool cg_engine_survey(cg_engine *engine, cg_error *error)
 {
-    const cg_features with_forces = CG_OBSERVES_FORCE | CG_OBSERVES_VELOCITY |
+    const cg_features with_forces =
+        CG_OBSERVES_FORCE | CG_OBSERVES_VELOCITY |
         (engine->tissue->model == CG_SPV ? CG_OBSERVES_STRESS | CG_SIDE_TERMS : 0);
-    const cg_pass_set passes = 1U << CG_PASS_OBSERVE_CELLS |
-                               (engine->plan.features & with_forces ? 1U << CG_PASS_OBSERVE_POINTS : 0);
+    const cg_pass_set passes =
+        1U << CG_PASS_OBSERVE_CELLS |
+        (engine->plan.features & with_forces ? 1U << CG_PASS_OBSERVE_POINTS : 0);
     return (cg_engine_request(engine, passes, error) &&
             cg_engine_fetch(engine, CG_WHOLE_TISSUE | CG_OBSERVATION, error)) ||
            cg_engine_blame_step(engine, error);

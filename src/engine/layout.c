@@ -14,7 +14,9 @@ typedef struct {
 
 #define AT(member) offsetof(cg_view, member)
 #define OBSERVED(member, home, type, needs)                                                        \
-    {AT(observed.member), home, sizeof(type), 0, needs, 1 + offsetof(cg_survey, member)}
+    {                                                                                              \
+        AT(observed.member), home, sizeof(type), 0, needs, 1 + offsetof(cg_survey, member)         \
+    }
 
 /* clang-format off */
 static const work_array work_arrays[] = {
@@ -47,7 +49,8 @@ static const work_array work_arrays[] = {
 };
 /* clang-format on */
 
-static size_t work_bytes(const work_array *array, cg_model model, cg_features features, int32_t cells)
+static size_t work_bytes(const work_array *array, cg_model model, cg_features features,
+                         int32_t cells)
 {
     const size_t real = features & CG_FIXED_POINT ? sizeof(float) : sizeof(double);
     if ((features & array->needs) != array->needs)
@@ -58,8 +61,10 @@ static size_t work_bytes(const work_array *array, cg_model model, cg_features fe
 static cg_engine_bytes count_bytes(cg_model model, cg_features features, int32_t cells)
 {
     cg_engine_bytes bytes = {.mirrored = cg_arrays_bytes(model, features, cells)};
-    for (const work_array *array = work_arrays; array < work_arrays + CG_COUNT(work_arrays); array++)
-        *(array->in_survey ? &bytes.mirrored : &bytes.working) += work_bytes(array, model, features, cells);
+    for (const work_array *array = work_arrays; array < work_arrays + CG_COUNT(work_arrays);
+         array++)
+        *(array->in_survey ? &bytes.mirrored : &bytes.working) +=
+            work_bytes(array, model, features, cells);
     return bytes;
 }
 
@@ -88,7 +93,8 @@ static void *allocate(builder *b, size_t bytes)
 
 static void *mirror(builder *b, void *host, size_t bytes, unsigned kind)
 {
-    const cg_mirror both = {host, b->engine->backend->is_gpu ? allocate(b, bytes) : host, bytes, kind};
+    const cg_mirror both = {host, b->engine->backend->is_gpu ? allocate(b, bytes) : host, bytes,
+                            kind};
     b->ok = b->ok && cg_list_append(&b->engine->mirrors, &both, sizeof both, b->error);
     return both.device;
 }
@@ -103,7 +109,8 @@ static void mirror_state(builder *b)
     const cg_tissue *tissue = b->engine->tissue;
     for (int id = 0; id < CG_ARRAY_COUNT; id++) {
         const cg_array *array = &cg_arrays[id];
-        const bool is_geometry = array->home == CG_ON_CORNERS || id == CG_ARRAY_first_corner || id == CG_ARRAY_position;
+        const bool is_geometry =
+            array->home == CG_ON_CORNERS || id == CG_ARRAY_first_corner || id == CG_ARRAY_position;
         if (cg_array_is_present(array, tissue->model, tissue->features))
             *member_at(&b->engine->view, array->in_view) =
                 mirror(b, cg_tissue_array(tissue, array),
@@ -116,10 +123,13 @@ static void add_work_arrays(builder *b)
 {
     cg_engine *engine = b->engine;
     cg_view *view = &engine->view;
-    for (const work_array *array = work_arrays; array < work_arrays + CG_COUNT(work_arrays); array++) {
-        const size_t bytes = work_bytes(array, engine->tissue->model, view->features, view->capacity);
+    for (const work_array *array = work_arrays; array < work_arrays + CG_COUNT(work_arrays);
+         array++) {
+        const size_t bytes =
+            work_bytes(array, engine->tissue->model, view->features, view->capacity);
         if (bytes > 0 && array->in_survey && b->ok) {
-            void *host = *member_at(&engine->survey, array->in_survey - 1) = cg_allocate(bytes, 1, b->error);
+            void *host = *member_at(&engine->survey, array->in_survey - 1) =
+                cg_allocate(bytes, 1, b->error);
             b->ok = host != NULL;
             *member_at(view, array->in_view) = mirror(b, host, bytes, CG_OBSERVATION);
         } else if (bytes > 0) {
@@ -141,15 +151,18 @@ static void add_small_things(builder *b)
     cg_engine *engine = b->engine;
     cg_view *view = &engine->view;
     view->conditions = mirror(b, &engine->conditions, sizeof engine->conditions, CG_CONSTANTS);
-    view->resident = mirror(b, view, sizeof *view, cg_has(view, CG_VARIES) ? CG_COUNTERS : CG_CONSTANTS);
+    view->resident =
+        mirror(b, view, sizeof *view, cg_has(view, CG_VARIES) ? CG_COUNTERS : CG_CONSTANTS);
     view->progress = mirror(b, &engine->progress, sizeof engine->progress, CG_COUNTERS);
     if (cg_has(view, CG_CONTROL))
         view->motion.partial_sums = allocate(b, CG_PARTIAL_SUMS * sizeof(cg_sums));
     if (engine->conditions.line_tension)
-        view->motion.line_tension = mirror(b, (void *)engine->conditions.line_tension,
-                                           sizeof(double[CG_MOST_TYPES][CG_MOST_TYPES]), CG_CONSTANTS);
+        view->motion.line_tension =
+            mirror(b, (void *)engine->conditions.line_tension,
+                   sizeof(double[CG_MOST_TYPES][CG_MOST_TYPES]), CG_CONSTANTS);
     if (cg_has(view, CG_EVENTS)) {
-        view->census.population = mirror(b, &engine->tissue->population, sizeof(cg_population), CG_COUNTERS);
+        view->census.population =
+            mirror(b, &engine->tissue->population, sizeof(cg_population), CG_COUNTERS);
         view->census.fates = mirror(b, engine->fates, sizeof engine->fates, CG_CONSTANTS);
     }
 }
@@ -163,9 +176,10 @@ bool cg_engine_lay_out(cg_engine *engine, cg_error *error)
         return false;
     engine->hardware.device.kind = engine->backend->is_gpu ? CG_DEVICE_CUDA : CG_DEVICE_CPU;
     const bool stores_wedges = tissue->model == CG_SPV && engine->backend->stores_wedges;
-    engine->view = (cg_view){.features = engine->plan.features | (stores_wedges ? CG_STORES_WEDGES : 0),
-                             .capacity = tissue->capacity};
-    engine->survey = (cg_survey){.has_inertia = cg_has_inertia(engine->conditions.kind),
+    engine->view =
+        (cg_view){.features = engine->plan.features | (stores_wedges ? CG_STORES_WEDGES : 0),
+                  .capacity = tissue->capacity};
+    engine->survey = (cg_survey){.has_inertia = cg_is(&engine->conditions, CG_INERTIAL),
                                  .pinned_types = engine->conditions.pinned_types};
     builder b = {engine, error, true};
     mirror_state(&b);
@@ -178,7 +192,8 @@ void cg_engine_clear_layout(cg_engine *engine)
 {
     if (engine->backend)
         engine->backend->close(engine->backend);
-    for (const work_array *array = work_arrays; array < work_arrays + CG_COUNT(work_arrays); array++)
+    for (const work_array *array = work_arrays; array < work_arrays + CG_COUNT(work_arrays);
+         array++)
         if (array->in_survey)
             free(*member_at(&engine->survey, array->in_survey - 1));
     free(engine->mirrors.items);

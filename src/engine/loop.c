@@ -22,7 +22,8 @@ static int64_t batch_length(const cg_engine *engine, int64_t most_steps)
     const int64_t elapsed = engine->tissue->step - engine->conditions.first_step;
     const int64_t until_due = cg_smaller(steps_until(elapsed, engine->plan.wrap_every),
                                          steps_until(elapsed, engine->plan.sort_every));
-    return cg_smaller(cg_smaller(most_steps, until_due), engine->batch ? engine->batch : LONGEST_BATCH);
+    return cg_smaller(cg_smaller(most_steps, until_due),
+                      engine->batch ? engine->batch : LONGEST_BATCH);
 }
 
 /* Adds the batch's steps from `made` on to a sequence, and returns how many. It ends on a census
@@ -35,7 +36,8 @@ static int64_t compose(cg_engine_task *const *tasks, int32_t count, int64_t made
     for (int64_t k = 0; k < steps; k++) {
         for (int32_t i = 0; i < count; i++) {
             const cg_engine *engine = tasks[i]->engine;
-            passes[k] |= cg_passes_of_step(&engine->plan, &engine->conditions, engine->tissue->step + made + k + 1) |
+            passes[k] |= cg_passes_of_step(&engine->plan, &engine->conditions,
+                                           engine->tissue->step + made + k + 1) |
                          (engine->has_many_flips ? engine->plan.with_many_flips : 0);
         }
         to_census = passes[k] >> CG_PASS_CENSUS & 1 ? k + 1 : to_census;
@@ -49,8 +51,8 @@ static int64_t compose(cg_engine_task *const *tasks, int32_t count, int64_t made
 }
 
 /* With `seconds`, waits for each pass in turn. */
-static bool run_sequence(cg_backend *backend, const cg_company *company, const cg_sequence *sequence,
-                         double *seconds, cg_error *error)
+static bool run_sequence(cg_backend *backend, const cg_company *company,
+                         const cg_sequence *sequence, double *seconds, cg_error *error)
 {
     for (int32_t k = 0; seconds && k < sequence->length; k++) {
         const cg_sequence one = {{sequence->pass[k]}, 1};
@@ -65,7 +67,8 @@ static bool run_sequence(cg_backend *backend, const cg_company *company, const c
 }
 
 /* Each engine has its own stream, so all must be idle before and after shared launches. */
-static bool start_batch(cg_engine_task *const *tasks, int32_t count, double *seconds, cg_error *error)
+static bool start_batch(cg_engine_task *const *tasks, int32_t count, double *seconds,
+                        cg_error *error)
 {
     cg_backend *leader = tasks[0]->engine->backend;
     cg_company company = {&tasks[0]->engine->view, 0, count};
@@ -75,13 +78,15 @@ static bool start_batch(cg_engine_task *const *tasks, int32_t count, double *sec
         if (i > 0 && !engine->backend->wait(engine->backend, error))
             return false;
         tasks[i]->most_steps = batch_length(engine, tasks[i]->most_steps);
-        company.member[i] = (cg_companion){engine->view.resident, engine->tissue->step + tasks[i]->most_steps};
+        company.member[i] =
+            (cg_companion){engine->view.resident, engine->tissue->step + tasks[i]->most_steps};
         company.most_cells = (int32_t)cg_larger(company.most_cells, cg_engine_most_cells(engine));
         longest = cg_larger(longest, tasks[i]->most_steps);
     }
     bool ok = true;
     /* A CPU has made the steps by now, and need not go on after a halt. */
-    for (int64_t made = 0; ok && made < longest && (leader->is_gpu || !cg_has_stopped(company.view->progress));) {
+    for (int64_t made = 0;
+         ok && made < longest && (leader->is_gpu || !cg_has_stopped(company.view->progress));) {
         cg_sequence sequence;
         made += compose(tasks, count, made, longest - made, &sequence);
         ok = run_sequence(leader, &company, &sequence, seconds, error);
@@ -125,7 +130,8 @@ static bool finish_batch(cg_engine *engine, cg_error *error)
         engine->batch = halt == CG_RUNNING ? cg_smaller(2 * engine->batch, LONGEST_BATCH) : made;
     if (engine->progress.last_step == tissue->step)
         engine->batch = BATCH_AFTER_SETTLING;
-    engine->has_many_flips = engine->backend->is_gpu && tissue->rearrangements - flips_before > MANY_FLIPS * made;
+    engine->has_many_flips =
+        engine->backend->is_gpu && tissue->rearrangements - flips_before > MANY_FLIPS * made;
     return cg_engine_recover(engine, first, error) && (made == 0 || tidy_if_due(engine, error));
 }
 
@@ -181,7 +187,8 @@ void cg_engine_run_together(cg_engine_task *tasks, size_t count)
                 continue;
             int32_t members = 0;
             for (int32_t i = first; i < size; i++) {
-                if (i == first || (some[i].engine && !taken[i] && can_share(some[first].engine, some[i].engine))) {
+                if (i == first || (some[i].engine && !taken[i] &&
+                                   can_share(some[first].engine, some[i].engine))) {
                     group[members++] = &some[i];
                     taken[i] = true;
                 }

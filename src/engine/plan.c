@@ -25,16 +25,20 @@ cg_features cg_features_of(const cg_dynamics *conditions, cg_model model, double
                         cg_is_used(conditions, &conditions->neighbour_alignment);
     const bool swells = cg_swelling_after(conditions, a0, conditions->first_step) != 1 ||
                         cg_swelling_after(conditions, a0, conditions->last_step - 1) != 1;
-    cg_features features =
-        only_if(conditions->pinned_types, CG_PINS) | only_if(conditions->line_tension, CG_SIDE_TERMS) |
-        only_if(aligns && traits & CG_PROPELLED, CG_ALIGNMENT) | only_if(traits & CG_CONTROLLED, CG_CONTROL) |
-        only_if(cg_deforms(conditions) || swells, CG_DEFORMS);
+    cg_features features = only_if(conditions->pinned_types, CG_PINS) |
+                           only_if(conditions->line_tension, CG_SIDE_TERMS) |
+                           only_if(aligns && traits & CG_PROPELLED, CG_ALIGNMENT) |
+                           only_if(traits & CG_CONTROLLED, CG_CONTROL) |
+                           only_if(cg_deforms(conditions) || swells, CG_DEFORMS);
     features |= features || conditions->kind != CG_ACTIVE ? CG_GENERAL : CG_PLAIN;
     features |= only_if(cg_population_changes(&conditions->population), CG_EVENTS);
-    features |= only_if(features & (CG_DEFORMS | CG_EVENTS) || conditions->ramp_count > 0 || traits & CG_MINIMISES, CG_VARIES);
+    features |= only_if(features & (CG_DEFORMS | CG_EVENTS) || conditions->ramp_count > 0 ||
+                            traits & CG_MINIMISES,
+                        CG_VARIES);
     return features | only_if(conditions->survey_force, CG_OBSERVES_FORCE) |
            only_if(conditions->survey_velocity, CG_OBSERVES_VELOCITY) |
-           only_if(conditions->survey_stress, CG_OBSERVES_STRESS) | only_if(model == CG_AVM, CG_POLYGONS) |
+           only_if(conditions->survey_stress, CG_OBSERVES_STRESS) |
+           only_if(model == CG_AVM, CG_POLYGONS) |
            only_if(precision == CG_SINGLE_PRECISION, CG_FIXED_POINT);
 }
 
@@ -60,19 +64,23 @@ static cg_pass_set passes_with(cg_features features, cg_timing timing)
 {
     cg_pass_set set = 0;
     for (int pass = 0; pass < CG_PASS_COUNT; pass++)
-        if (cg_passes[pass].timing == timing && (features & cg_passes[pass].needs) == cg_passes[pass].needs)
+        if (cg_passes[pass].timing == timing &&
+            (features & cg_passes[pass].needs) == cg_passes[pass].needs)
             set |= 1U << pass;
     return set;
 }
 
 cg_plan cg_make_plan(const cg_tissue *tissue, const cg_dynamics *conditions, cg_precision precision)
 {
-    cg_plan plan = {.features = tissue->features | cg_features_of(conditions, tissue->model, tissue->parameter[CG_A0].uniform, precision),
+    cg_plan plan = {.features = tissue->features | cg_features_of(conditions, tissue->model,
+                                                                  tissue->parameter[CG_A0].uniform,
+                                                                  precision),
                     .wrap_every = steps_to_mix(tissue, conditions)};
     plan.sort_every = conditions->sort_every == CG_AUTO ? plan.wrap_every : conditions->sort_every;
     plan.every_step = passes_with(plan.features, CG_EVERY_STEP);
     plan.at_a_census = passes_with(plan.features, CG_AT_A_CENSUS);
-    plan.with_many_flips = passes_with(plan.features | CG_MANY_FLIPS, CG_EVERY_STEP) & ~plan.every_step;
+    plan.with_many_flips =
+        passes_with(plan.features | CG_MANY_FLIPS, CG_EVERY_STEP) & ~plan.every_step;
     assert(plan.every_step >> CG_PASS_REPAIR == 1);
     return plan;
 }

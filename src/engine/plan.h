@@ -2,7 +2,7 @@
 #pragma once
 
 #include "backend.h"
-#include "cellgpu/dynamics.h"
+#include "cellgpu/engine.h"
 
 /* A set of passes, as bits. They run from the lowest up. */
 typedef uint32_t cg_pass_set;
@@ -13,14 +13,12 @@ typedef struct {
     cg_pass_set every_step, at_a_census, with_many_flips;
 } cg_plan;
 
-/* The arrays that a tissue must have for these conditions. */
-cg_features cg_features_to_add(const cg_dynamics *conditions);
-
-/* Those of the stage itself, and of the model and the precision. */
+/* The features of the stage itself, and of the model and the precision. */
 cg_features cg_features_of(const cg_dynamics *conditions, cg_model model, double a0,
                            cg_precision precision);
 
-cg_plan cg_make_plan(const cg_tissue *tissue, const cg_dynamics *conditions, cg_precision precision);
+cg_plan cg_make_plan(const cg_tissue *tissue, const cg_dynamics *conditions,
+                     cg_precision precision);
 
 /* The passes of the step with this number. */
 cg_pass_set cg_passes_of_step(const cg_plan *plan, const cg_dynamics *conditions, int64_t step);

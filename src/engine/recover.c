@@ -42,8 +42,8 @@ static bool repair_rings(cg_engine *engine, cg_error *error)
     bool repaired = false;
     const bool ok =
         cells.items &&
-        backend->download(backend, cells.items, engine->view.repair.suspects, count * sizeof(int32_t),
-                          error) &&
+        backend->download(backend, cells.items, engine->view.repair.suspects,
+                          count * sizeof(int32_t), error) &&
         cg_engine_fetch(engine, CG_MESH_AND_POINTS, error) &&
         cg_repair_rings(engine->tissue, &cells, &repaired, error) &&
         (repaired ? send_patch(engine, &cells, error) : cg_engine_retriangulate(engine, error));
@@ -65,8 +65,10 @@ static bool make_room(cg_engine *engine, cg_error *error)
     cg_engine_clear_layout(engine);
 
     const int32_t room = (int32_t)cg_smaller(cells + cells / 2, CG_MOST_CELLS);
-    const cg_engine_bytes now = cg_engine_size(tissue, &engine->conditions, engine->hardware.precision);
-    const size_t on_host = now.mirrored + (engine->hardware.device.kind == CG_DEVICE_CPU ? now.working : 0);
+    const cg_engine_bytes now =
+        cg_engine_size(tissue, &engine->conditions, engine->hardware.precision);
+    const size_t on_host =
+        now.mirrored + (engine->hardware.device.kind == CG_DEVICE_CPU ? now.working : 0);
     const double needed = (double)on_host * room / tissue->capacity;
     if (needed > cg_free_memory())
         return cg_out_of_memory((size_t)needed, error);
@@ -83,8 +85,9 @@ static bool close_minimisation(cg_engine *engine, int64_t first_step, bool settl
     cg_tissue *tissue = engine->tissue;
     const cg_dynamics *conditions = &engine->conditions;
     const int64_t budget = cg_minimiser_budget(conditions);
-    const int64_t end = cg_smaller(first_step + budget - (first_step - conditions->first_step) % budget,
-                                   conditions->last_step);
+    const int64_t end =
+        cg_smaller(first_step + budget - (first_step - conditions->first_step) % budget,
+                   conditions->last_step);
     if (!settled && tissue->step == end && !engine->warned_of_budget) {
         engine->warned_of_budget = true;
         cg_note(engine->notes,
@@ -108,8 +111,9 @@ static bool check_box(const cg_engine *engine, cg_error *error)
 {
     const cg_tissue *tissue = engine->tissue;
     const double spacing = cg_tissue_spacing(tissue), swelling = spacing / tissue->first_spacing;
-    const bool changes = engine->plan.features & CG_DEFORMS ||
-                         (engine->plan.features & CG_EVENTS && engine->conditions.population.keep_density);
+    const bool changes =
+        engine->plan.features & CG_DEFORMS ||
+        (engine->plan.features & CG_EVENTS && engine->conditions.population.keep_density);
     if (changes && fmin(tissue->box.lx, tissue->box.ly) / spacing < 2)
         return cg_fail(error, "the box has become less than two cells across");
     return (swelling > 1.0 / 30 && swelling < 30) ||
@@ -119,7 +123,8 @@ static bool check_box(const cg_engine *engine, cg_error *error)
 
 static void warn_once(cg_engine *engine)
 {
-    if (engine->plan.features & CG_EVENTS && engine->tissue->population.count[CG_REFUSED] > 0 && !engine->warned_of_refusal) {
+    if (engine->plan.features & CG_EVENTS && engine->tissue->population.count[CG_REFUSED] > 0 &&
+        !engine->warned_of_refusal) {
         engine->warned_of_refusal = true;
         cg_note(engine->notes,
                 "warning: some cells could not divide or die when their turn came, since pinned "

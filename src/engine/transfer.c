@@ -7,7 +7,8 @@ static double count_freedoms(const cg_tissue *tissue, uint32_t pinned_types)
 {
     int32_t pinned = 0;
     for (int32_t point = 0; pinned_types && point < cg_tissue_points(tissue); point++)
-        pinned += cg_point_is_pinned(&tissue->mesh, tissue->model, tissue->species, pinned_types, point);
+        pinned +=
+            cg_point_is_pinned(&tissue->mesh, tissue->model, tissue->species, pinned_types, point);
     return 2 * fmax(1, cg_tissue_points(tissue) - (pinned ? pinned : 1));
 }
 
@@ -47,7 +48,8 @@ bool cg_engine_send(cg_engine *engine, unsigned kinds, cg_error *error)
     engine->progress.control = engine->tissue->control;
     engine->progress.rearrangements = engine->tissue->rearrangements;
     for (const cg_mirror *m = mirrors; m < mirrors + engine->mirrors.count; m++)
-        if (m->kind & (kinds | CG_COUNTERS) && !backend->upload(backend, m->device, m->host, m->bytes, error))
+        if (m->kind & (kinds | CG_COUNTERS) &&
+            !backend->upload(backend, m->device, m->host, m->bytes, error))
             return false;
     return backend->wait(backend, error);
 }
@@ -61,7 +63,8 @@ bool cg_engine_fetch(cg_engine *engine, unsigned kinds, cg_error *error)
     for (const cg_mirror *m = mirrors; m < mirrors + engine->mirrors.count; m++) {
         const bool alternates = m->host == tissue->position && !cg_has(view, CG_FIXED_POINT);
         const void *source = alternates ? view->geometry.point[tissue->step & 1] : m->device;
-        if (m->kind & (kinds | CG_COUNTERS) && !backend->download(backend, m->host, source, m->bytes, error))
+        if (m->kind & (kinds | CG_COUNTERS) &&
+            !backend->download(backend, m->host, source, m->bytes, error))
             return false;
     }
     if (!backend->wait(backend, error))

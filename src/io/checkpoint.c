@@ -5,14 +5,22 @@
 
 #include "cellgpu/memory.h"
 #include "cellgpu/mesh.h"
+#include "cellgpu/text.h"
 #include "cellgpu/trajectory.h"
-#include "h5.h"
+#include "elements.h"
 
-/* One list of arrays serves both directions, and sums what passes. */
+enum { MOST_DATASETS = 20 + CG_PARAMETER_COUNT + CG_ARRAY_COUNT };
+
+/* One list of datasets serves both directions, and sums what passes. */
 typedef struct {
     cg_h5 h5;
     bool writing;
-    uLong checksum;
+    struct {
+        char path[32];
+        uLong checksum;
+        size_t bytes; /* 0 once it is in the file's checksum */
+    } passed[MOST_DATASETS];
+    size_t count;
 } archive;
 
 static void transfer(archive *a, const char *path, hid_t type, void *values, size_t count)
@@ -21,33 +29,63 @@ static void transfer(archive *a, const char *path, hid_t type, void *values, siz
         cg_h5_add_array(&a->h5, path, type, values, count);
     else
         cg_h5_read_array(&a->h5, path, type, values, count);
-    if (a->h5.ok)
-        a->checksum = crc32_z(a->checksum, values, count * H5Tget_size(type));
+    if (!a->h5.ok)
+        return;
+    assert(a->count < MOST_DATASETS);
+    snprintf(a->passed[a->count].path, sizeof a->passed->path, "%.31s", path);
+    a->passed[a->count].bytes = count * H5Tget_size(type);
+    a->passed[a->count].checksum = crc32_z(0, values, a->passed[a->count].bytes);
+    a->count++;
 }
 
-static void transfer_parameters(archive *a, cg_tissue *tissue)
+/* The datasets of format versions 1 and 2 count in this order, and any others after them. */
+static const char released_order[] =
+    "header config step rearrangements box strain first_spacing control momentum cell_id "
+    "first_corner corner_cell corner_image opposite position cell_wraps director species parent "
+    "next_cell_id next_vertex_id events weight origin_count origin vertex_wraps vertex_id "
+    "uniform/a0 per_cell/a0 uniform/p0 per_cell/p0 uniform/ka per_cell/ka uniform/kp per_cell/kp "
+    "uniform/v0 per_cell/v0 uniform/dr per_cell/dr";
+
+static uLong checksum_of(archive *a)
+{
+    char names[sizeof released_order], *cursor = memcpy(names, released_order, sizeof names);
+    uLong checksum = 0;
+    for (const char *name = ""; name;) {
+        name = cg_next_word(&cursor, " ");
+        for (size_t k = 0; k < a->count; k++) {
+            if (a->passed[k].bytes > 0 && (!name || strcmp(name, a->passed[k].path) == 0)) {
+                checksum =
+                    crc32_combine(checksum, a->passed[k].checksum, (z_off_t)a->passed[k].bytes);
+                a->passed[k].bytes = 0;
+            }
+        }
+    }
+    return checksum;
+}
+
+/* An array or a parameter that an older checkpoint lacks keeps its default. */
+static void transfer_arrays(archive *a, cg_tissue *tissue)
 {
     for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
-        cg_cell_values *values = &tissue->parameter[which];
-        transfer(a, cg_path_with("/uniform/", cg_parameter_names[which]).text, H5T_NATIVE_DOUBLE,
-                 &values->uniform, 1);
-        const cg_path path = cg_path_with("/per_cell/", cg_parameter_names[which]);
-        if (!a->writing && cg_h5_exists(&a->h5, path.text))
-            a->h5.ok = cg_tissue_vary(tissue, which, a->h5.error);
-        if (values->per_cell)
-            transfer(a, path.text, H5T_NATIVE_DOUBLE, values->per_cell, (size_t)tissue->mesh.cells);
+        const cg_path path = cg_path_with("uniform/", cg_parameter_names[which]);
+        if (a->writing || cg_h5_exists(&a->h5, path.text))
+            transfer(a, path.text, H5T_NATIVE_DOUBLE, &tissue->parameter[which].uniform, 1);
+    }
+    for (const cg_array *array = cg_arrays; array < cg_arrays + CG_ARRAY_COUNT; array++) {
+        if (array->keeping != CG_CHECKPOINTED || !(a->writing || cg_h5_exists(&a->h5, array->name)))
+            continue;
+        if (!a->writing)
+            a->h5.ok = cg_tissue_add(tissue, array->needs, a->h5.error);
+        if (cg_tissue_array(tissue, array))
+            transfer(a, array->name, cg_h5_number_type(array->number),
+                     cg_tissue_array(tissue, array),
+                     cg_tissue_entries(tissue, array) * cg_array_columns(array));
     }
 }
 
 /* Format 2 is format 1 with these. */
-static void transfer_lineage(archive *a, cg_tissue *tissue, cg_origin *origin)
+static void transfer_lineage(archive *a, cg_population *population, cg_origin *origin)
 {
-    cg_population *population = &tissue->population;
-    if (!a->writing && cg_h5_exists(&a->h5, "parent"))
-        a->h5.ok = cg_tissue_add_lineage(tissue, a->h5.error);
-    if (!tissue->parent)
-        return;
-    transfer(a, "parent", H5T_NATIVE_INT32, tissue->parent, (size_t)tissue->mesh.cells);
     transfer(a, "next_cell_id", H5T_NATIVE_INT64, &population->next_cell_id, 1);
     transfer(a, "next_vertex_id", H5T_NATIVE_INT64, &population->next_vertex_id, 1);
     transfer(a, "events", H5T_NATIVE_INT64, population->count, CG_EVENT_KINDS);
@@ -66,34 +104,17 @@ static void transfer_origin(archive *a, cg_origin *origin)
 
 static void transfer_state(archive *a, cg_tissue *tissue, cg_origin *origin)
 {
-    const size_t cells = (size_t)tissue->mesh.cells, points = (size_t)cg_tissue_points(tissue);
-    const hid_t real = H5T_NATIVE_DOUBLE, integer = H5T_NATIVE_INT32;
+    const hid_t real = H5T_NATIVE_DOUBLE;
     transfer(a, "step", H5T_NATIVE_INT64, &tissue->step, 1);
     transfer(a, "rearrangements", H5T_NATIVE_INT64, &tissue->rearrangements, 1);
     transfer(a, "box", real, &tissue->box, 3);
     transfer(a, "strain", real, &tissue->strain, 1);
     transfer(a, "first_spacing", real, &tissue->first_spacing, 1);
     transfer(a, "control", real, &tissue->control, sizeof tissue->control / sizeof(double));
-    if (!a->writing && cg_h5_exists(&a->h5, "momentum"))
-        a->h5.ok = cg_tissue_add_momenta(tissue, a->h5.error);
-    if (tissue->momentum)
-        transfer(a, "momentum", real, tissue->momentum, 2 * points);
-    transfer(a, "cell_id", integer, tissue->mesh.cell_id, cells);
-    transfer(a, "first_corner", integer, tissue->mesh.first_corner, cells);
-    transfer(a, "corner_cell", integer, tissue->mesh.corner_cell, 6 * cells);
-    transfer(a, "corner_image", integer, tissue->mesh.corner_image, 6 * cells);
-    transfer(a, "opposite", integer, tissue->mesh.opposite, 6 * cells);
-    transfer(a, "position", real, tissue->position, 2 * points);
-    transfer(a, "cell_wraps", integer, tissue->cell_wraps, 2 * cells);
-    transfer(a, "director", real, tissue->director, cells);
-    transfer(a, "species", integer, tissue->species, cells);
-    transfer_lineage(a, tissue, origin);
+    transfer_arrays(a, tissue);
+    if (cg_tissue_has(tissue, CG_LINEAGE))
+        transfer_lineage(a, &tissue->population, origin);
     transfer_origin(a, origin);
-    if (tissue->model == CG_AVM) {
-        transfer(a, "vertex_wraps", integer, tissue->vertex_wraps, 2 * points);
-        transfer(a, "vertex_id", integer, tissue->vertex_id, points);
-    }
-    transfer_parameters(a, tissue);
 }
 
 enum { FORMAT, MODEL, CELLS, CONFIG_LENGTH, HEADER_SIZE };
@@ -114,7 +135,8 @@ static bool write_file(const char *path, char *config_text, const cg_frame *fram
     transfer(&a, "header", H5T_NATIVE_INT64, header, HEADER_SIZE);
     transfer(&a, "config", H5T_NATIVE_CHAR, config_text, strlen(config_text));
     transfer_state(&a, &tissue, &origin);
-    cg_h5_set_numbers(&a.h5, "/", "crc32", H5T_NATIVE_ULONG, &a.checksum, 0);
+    const uLong checksum = checksum_of(&a);
+    cg_h5_set_numbers(&a.h5, "/", "crc32", H5T_NATIVE_ULONG, &checksum, 0);
     cg_h5_sync(&a.h5);
     return cg_h5_close(&a.h5);
 }
@@ -157,7 +179,7 @@ static void read_contents(archive *a, cg_checkpoint *checkpoint)
     transfer(a, "config", H5T_NATIVE_CHAR, checkpoint->config_text, (size_t)header[CONFIG_LENGTH]);
     checkpoint->origin.count = header[CELLS];
     transfer_state(a, &checkpoint->tissue, &checkpoint->origin);
-    if ((uLong)cg_h5_get_integer(h5, "/", "crc32") != a->checksum)
+    if ((uLong)cg_h5_get_integer(h5, "/", "crc32") != checksum_of(a))
         cg_h5_reject(h5, "its checksum is wrong");
     h5->ok = h5->ok && cg_mesh_validate(&checkpoint->tissue.mesh, h5->error);
 }

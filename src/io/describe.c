@@ -33,21 +33,21 @@ static void print_frames(cg_reader *reader, FILE *stream)
 
 static void print_elements(cg_reader *reader, FILE *stream)
 {
-    const cg_element *elements[CG_MOST_ELEMENTS];
-    const size_t count = cg_elements_for(reader->model, ~0U, elements);
+    cg_element elements[CG_MOST_ELEMENTS];
+    const size_t count = cg_elements_for(reader->model, ~0U, ~0U, elements);
     fprintf(stream, "\nelements, with each observable's first and last value:\n");
     for (size_t i = 0; i < count; i++) {
-        if (!cg_h5_exists(&reader->h5, elements[i]->path))
+        if (!cg_h5_exists(&reader->h5, elements[i].path))
             continue;
         const cg_h5_shape shape =
-            cg_element_shape(elements[i], reader->cells, reader->cells_change);
-        fprintf(stream, "  %-30s [%llu", elements[i]->path, (unsigned long long)reader->frames);
+            cg_element_shape(&elements[i], reader->cells, reader->cells_change);
+        fprintf(stream, "  %-30s [%llu", elements[i].path, (unsigned long long)reader->frames);
         for (int k = 1; k < shape.rank; k++)
             fprintf(stream, ", %llu", (unsigned long long)shape.size[k]);
         fputc(']', stream);
         for (hsize_t end = 0; shape.rank == 1 && reader->frames > 0 && end < 2; end++) {
             double value = 0;
-            cg_reader_get(reader, elements[i]->path, end * (reader->frames - 1), H5T_NATIVE_DOUBLE,
+            cg_reader_get(reader, elements[i].path, end * (reader->frames - 1), H5T_NATIVE_DOUBLE,
                           0, 1, &value);
             if (reader->h5.ok)
                 fprintf(stream, "  %-12.8g", value);

@@ -1,5 +1,7 @@
 #include "elements.h"
 
+#include <stdio.h>
+
 typedef double vector3[3];
 typedef int32_t triple[3];
 
@@ -81,21 +83,10 @@ FILL(vertex_images, fill_images(frame->tissue->box, movers_of(frame), values))
 FILL(forces, fill_vectors(movers_of(frame), frame->survey->force, values))
 FILL(velocities, fill_vectors(movers_of(frame), frame->survey->velocity, values))
 
-ROWS(cell_ids, cells_of, tissue->mesh.cell_id)
-ROWS(vertex_ids, movers_of, tissue->vertex_id)
-ROWS(parents, cells_of, tissue->parent)
-ROWS(species, cells_of, tissue->species)
-ROWS(directors, cells_of, tissue->director)
 ROWS(areas, cells_of, survey->area)
 ROWS(perimeters, cells_of, survey->perimeter)
 ROWS(cell_energies, cells_of, survey->energy)
 ROWS(cell_stresses, cells_of, survey->stress)
-ROWS(a0_values, cells_of, tissue->parameter[CG_A0].per_cell)
-ROWS(p0_values, cells_of, tissue->parameter[CG_P0].per_cell)
-ROWS(ka_values, cells_of, tissue->parameter[CG_KA].per_cell)
-ROWS(kp_values, cells_of, tissue->parameter[CG_KP].per_cell)
-ROWS(v0_values, cells_of, tissue->parameter[CG_V0].per_cell)
-ROWS(dr_values, cells_of, tissue->parameter[CG_DR].per_cell)
 
 VALUE(total_energy, double, observables.energy)
 VALUE(shape_index, double, observables.shape_index)
@@ -165,34 +156,67 @@ static void vertex_cells(const cg_frame *frame, void *values)
     }
 }
 
-#define IF(field) (1U << CG_FIELD_##field)
-#define VARIES(parameter) (IF(POPULATION) | IF(FIRST_PARAMETER) << (parameter))
+/* Of the corners of a cell, that which comes next by the id of the neighbour at the following
+ * corner, and then by its own number. -1 after the last. */
+static int32_t next_by_neighbour(const cg_mesh *mesh, int32_t cell, int64_t *rank)
+{
+    int64_t lowest = INT64_MAX;
+    int32_t corner = mesh->first_corner[cell];
+    for (int32_t turn = 0; turn == 0 || corner != mesh->first_corner[cell]; turn++) {
+        const int64_t own =
+            (int64_t)mesh->cell_id[mesh->corner_cell[cg_next(corner)]] << 32 | corner;
+        lowest = own > *rank && own < lowest ? own : lowest;
+        corner = cg_swing(mesh, corner);
+    }
+    *rank = lowest;
+    return lowest == INT64_MAX ? -1 : (int32_t)(lowest & INT32_MAX);
+}
+
+/* In order of the ids of their two cells. With no entries, it gives those ids. */
+static void fill_junctions(const cg_frame *frame, const char *entries, size_t size, char *row)
+{
+    const cg_mesh *mesh = &frame->tissue->mesh;
+    for (int32_t k = 0; k < mesh->cells; k++) {
+        const int32_t cell = frame->cell_order[k];
+        int64_t rank = -1;
+        for (int32_t corner; (corner = next_by_neighbour(mesh, cell, &rank)) >= 0;) {
+            const int32_t ids[2] = {mesh->cell_id[cell], (int32_t)(rank >> 32)},
+                          edge = cg_previous(corner);
+            if (ids[0] < ids[1] || (ids[0] == ids[1] && edge < mesh->opposite[edge])) {
+                memcpy(row, entries ? entries + edge * size : (const char *)ids, size);
+                row += size;
+            }
+        }
+    }
+}
+
+FILL(cells_of_junctions, fill_junctions(frame, NULL, sizeof(int32_t[2]), values))
+
 #define CELLS "/particles/cells/"
 #define VERTICES "/particles/vertices/"
 
+/* What is not simply an array of the tissue. */
 /* clang-format off */
-static const cg_element elements[] = {
+static const cg_element derived[] = {
     {CELLS "position",    CG_CELL_ROWS,  3, CG_FLOAT64, CG_IN_BOTH, 0,             cell_positions},
     {CELLS "box/edges",   CG_THREE_ROWS, 3, CG_FLOAT64, CG_IN_BOTH, 0,             box_edges},
-    {CELLS "image",       CG_CELL_ROWS,  3, CG_INT32,   CG_IN_BOTH, IF(IMAGE),     cell_images},
-    {CELLS "species",     CG_CELL_ROWS,  1, CG_INT32,   CG_IN_BOTH, IF(SPECIES),   species},
-    {CELLS "area",        CG_CELL_ROWS,  1, CG_FLOAT64, CG_IN_BOTH, IF(AREA),      areas},
-    {CELLS "perimeter",   CG_CELL_ROWS,  1, CG_FLOAT64, CG_IN_BOTH, IF(PERIMETER), perimeters},
-    {CELLS "energy",      CG_CELL_ROWS,  1, CG_FLOAT64, CG_IN_BOTH, IF(ENERGY),    cell_energies},
-    {CELLS "director",    CG_CELL_ROWS,  1, CG_FLOAT64, CG_IN_BOTH, IF(DIRECTOR),  directors},
-    {CELLS "stress",      CG_CELL_ROWS,  3, CG_FLOAT64, CG_IN_BOTH, IF(STRESS),    cell_stresses},
-    {CELLS "force",       CG_CELL_ROWS,  3, CG_FLOAT64, CG_IN_SPV,  IF(FORCE),     forces},
-    {CELLS "velocity",    CG_CELL_ROWS,  3, CG_FLOAT64, CG_IN_SPV,  IF(VELOCITY),  velocities},
+    {CELLS "image",       CG_CELL_ROWS,  3, CG_INT32,   CG_IN_BOTH, CG_IF(IMAGE),     cell_images},
+    {CELLS "area",        CG_CELL_ROWS,  1, CG_FLOAT64, CG_IN_BOTH, CG_IF(AREA),      areas},
+    {CELLS "perimeter",   CG_CELL_ROWS,  1, CG_FLOAT64, CG_IN_BOTH, CG_IF(PERIMETER), perimeters},
+    {CELLS "energy",      CG_CELL_ROWS,  1, CG_FLOAT64, CG_IN_BOTH, CG_IF(ENERGY),    cell_energies},
+    {CELLS "stress",      CG_CELL_ROWS,  3, CG_FLOAT64, CG_IN_BOTH, CG_IF(STRESS),    cell_stresses},
+    {CELLS "force",       CG_CELL_ROWS,  3, CG_FLOAT64, CG_IN_SPV,  CG_IF(FORCE),     forces},
+    {CELLS "velocity",    CG_CELL_ROWS,  3, CG_FLOAT64, CG_IN_SPV,  CG_IF(VELOCITY),  velocities},
 
-    {VERTICES "position", CG_VERTEX_ROWS, 3, CG_FLOAT64, CG_IN_AVM, IF(VERTICES), vertex_positions},
-    {VERTICES "image",    CG_VERTEX_ROWS, 3, CG_INT32,   CG_IN_AVM, IF(VERTICES) | IF(IMAGE),
+    {VERTICES "position", CG_VERTEX_ROWS, 3, CG_FLOAT64, CG_IN_AVM, CG_IF(VERTICES), vertex_positions},
+    {VERTICES "image",    CG_VERTEX_ROWS, 3, CG_INT32,   CG_IN_AVM, CG_IF(VERTICES) | CG_IF(IMAGE),
         vertex_images},
-    {VERTICES "force",    CG_VERTEX_ROWS, 3, CG_FLOAT64, CG_IN_AVM, IF(FORCE),    forces},
-    {VERTICES "velocity", CG_VERTEX_ROWS, 3, CG_FLOAT64, CG_IN_AVM, IF(VELOCITY), velocities},
+    {VERTICES "force",    CG_VERTEX_ROWS, 3, CG_FLOAT64, CG_IN_AVM, CG_IF(FORCE),    forces},
+    {VERTICES "velocity", CG_VERTEX_ROWS, 3, CG_FLOAT64, CG_IN_AVM, CG_IF(VELOCITY), velocities},
 
-    {"/connectivity/vertex_cells", CG_VERTEX_ROWS, 3, CG_INT32, CG_IN_SPV, IF(CONNECTIVITY),
+    {"/connectivity/vertex_cells", CG_VERTEX_ROWS, 3, CG_INT32, CG_IN_SPV, CG_IF(CONNECTIVITY),
         delaunay_triangles},
-    {"/connectivity/vertex_cells", CG_VERTEX_ROWS, 3, CG_INT32, CG_IN_AVM, IF(CONNECTIVITY),
+    {"/connectivity/vertex_cells", CG_VERTEX_ROWS, 3, CG_INT32, CG_IN_AVM, CG_IF(CONNECTIVITY),
         vertex_cells},
 
     {"/observables/energy",         CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH, 0, total_energy},
@@ -201,42 +225,94 @@ static const cg_element elements[] = {
     {"/observables/rearrangements", CG_ONE_VALUE, 1, CG_INT64,   CG_IN_BOTH, 0, rearrangements},
     {"/observables/crossed_cells",  CG_ONE_VALUE, 1, CG_INT64,   CG_IN_AVM,  0, crossed_cells},
     {"/observables/stress_xx",      CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
-        IF(TOTAL_STRESS), stress_xx},
+        CG_IF(TOTAL_STRESS), stress_xx},
     {"/observables/stress_xy",      CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
-        IF(TOTAL_STRESS), stress_xy},
+        CG_IF(TOTAL_STRESS), stress_xy},
     {"/observables/stress_yy",      CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
-        IF(TOTAL_STRESS), stress_yy},
+        CG_IF(TOTAL_STRESS), stress_yy},
     {"/observables/strain",         CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
-        IF(STRAIN), strain},
+        CG_IF(STRAIN), strain},
     {"/observables/kinetic_energy", CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
-        IF(KINETIC_ENERGY), kinetic_energy},
+        CG_IF(KINETIC_ENERGY), kinetic_energy},
     {"/observables/largest_force",  CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH,
-        IF(LARGEST_FORCE), largest_force},
+        CG_IF(LARGEST_FORCE), largest_force},
 
-    {CELLS "id",     CG_CELL_ROWS,   1, CG_INT32,   CG_IN_BOTH, IF(POPULATION), cell_ids},
-    {CELLS "parent", CG_CELL_ROWS,   1, CG_INT32,   CG_IN_BOTH, IF(POPULATION), parents},
-    {CELLS "a0",     CG_CELL_ROWS,   1, CG_FLOAT64, CG_IN_BOTH, VARIES(CG_A0),  a0_values},
-    {CELLS "p0",     CG_CELL_ROWS,   1, CG_FLOAT64, CG_IN_BOTH, VARIES(CG_P0),  p0_values},
-    {CELLS "ka",     CG_CELL_ROWS,   1, CG_FLOAT64, CG_IN_BOTH, VARIES(CG_KA),  ka_values},
-    {CELLS "kp",     CG_CELL_ROWS,   1, CG_FLOAT64, CG_IN_BOTH, VARIES(CG_KP),  kp_values},
-    {CELLS "v0",     CG_CELL_ROWS,   1, CG_FLOAT64, CG_IN_BOTH, VARIES(CG_V0),  v0_values},
-    {CELLS "dr",     CG_CELL_ROWS,   1, CG_FLOAT64, CG_IN_BOTH, VARIES(CG_DR),  dr_values},
-    {VERTICES "id",  CG_VERTEX_ROWS, 1, CG_INT32,   CG_IN_AVM,  IF(POPULATION) | IF(VERTICES), vertex_ids},
-    {"/observables/cells",     CG_ONE_VALUE, 1, CG_INT64, CG_IN_BOTH, IF(POPULATION), cell_count},
-    {"/observables/divisions", CG_ONE_VALUE, 1, CG_INT64, CG_IN_BOTH, IF(POPULATION), divisions},
-    {"/observables/deaths",    CG_ONE_VALUE, 1, CG_INT64, CG_IN_BOTH, IF(POPULATION), deaths},
-    {"/observables/t2s",       CG_ONE_VALUE, 1, CG_INT64, CG_IN_AVM,  IF(POPULATION), t2s},
+    {"/observables/cells",     CG_ONE_VALUE, 1, CG_INT64, CG_IN_BOTH, CG_IF(POPULATION), cell_count},
+    {"/observables/divisions", CG_ONE_VALUE, 1, CG_INT64, CG_IN_BOTH, CG_IF(POPULATION), divisions},
+    {"/observables/deaths",    CG_ONE_VALUE, 1, CG_INT64, CG_IN_BOTH, CG_IF(POPULATION), deaths},
+    {"/observables/t2s",       CG_ONE_VALUE, 1, CG_INT64, CG_IN_AVM,  CG_IF(POPULATION), t2s},
 };
 /* clang-format on */
-_Static_assert(CG_COUNT(elements) <= CG_MOST_ELEMENTS, "raise CG_MOST_ELEMENTS");
 
-size_t cg_elements_for(cg_model model, cg_fields fields, const cg_element *list[CG_MOST_ELEMENTS])
+/* What the table of arrays says about frames. */
+#define IN_FRAMES(name, type, home, needs, fallback, birth, keeping, saved_as, fields)             \
+    {saved_as, fields},
+#define PARAMETER_IN_FRAMES(id, name) {#name, CG_IF(POPULATION)},
+static const struct {
+    const char *name;
+    cg_fields needs;
+} saved[CG_ARRAY_COUNT] = {CG_MESH_ARRAYS(IN_FRAMES) CG_STATE_ARRAYS(IN_FRAMES)
+                               CG_PARAMETERS(PARAMETER_IN_FRAMES)};
+
+static const cg_element junction_cells = {
+    "/particles/junctions/cells", CG_JUNCTION_ROWS, 2, CG_INT32, CG_IN_AVM, 0, cells_of_junctions};
+
+_Static_assert(CG_COUNT(derived) + CG_ARRAY_COUNT + 1 <= CG_MOST_ELEMENTS,
+               "raise CG_MOST_ELEMENTS");
+
+cg_element cg_element_of(const cg_array *array, cg_model model, const char *name)
+{
+    static const char *const groups[] = {
+        [CG_CELL_ROWS] = "cells", [CG_VERTEX_ROWS] = "vertices", [CG_JUNCTION_ROWS] = "junctions"};
+    assert(array->home != CG_ON_CORNERS);
+    cg_element element = {.rows = array->home == CG_ON_JUNCTIONS                 ? CG_JUNCTION_ROWS
+                                  : cg_lives_on(array->home, model, CG_ON_CELLS) ? CG_CELL_ROWS
+                                                                                 : CG_VERTEX_ROWS,
+                          .columns = (int)cg_array_columns(array),
+                          .type = array->number,
+                          .array = array};
+    snprintf(element.path, sizeof element.path, "/particles/%s/%s", groups[element.rows], name);
+    return element;
+}
+
+size_t cg_elements_for(cg_model model, cg_features features, cg_fields fields,
+                       cg_element list[CG_MOST_ELEMENTS])
 {
     size_t count = 0;
-    for (size_t i = 0; i < CG_COUNT(elements); i++)
-        if (elements[i].models >> model & 1 && (elements[i].needs & fields) == elements[i].needs)
-            list[count++] = &elements[i];
+    bool has_junctions = false;
+    for (size_t i = 0; i < CG_COUNT(derived); i++)
+        if (derived[i].models >> model & 1 && (derived[i].needs & fields) == derived[i].needs)
+            list[count++] = derived[i];
+    for (int id = 0; id < CG_ARRAY_COUNT; id++) {
+        if (!saved[id].name || (saved[id].needs & fields) != saved[id].needs ||
+            !cg_array_is_present(&cg_arrays[id], model, features))
+            continue;
+        list[count++] = cg_element_of(&cg_arrays[id], model, saved[id].name);
+        has_junctions |= cg_arrays[id].home == CG_ON_JUNCTIONS;
+    }
+    if (has_junctions)
+        list[count++] = junction_cells;
     return count;
+}
+
+void cg_element_fill(const cg_element *element, const cg_frame *frame, void *values)
+{
+    if (!element->array) {
+        element->fill(frame, values);
+        return;
+    }
+    const char *entries = cg_tissue_array(frame->tissue, element->array);
+    const size_t size = element->array->size;
+    const particles rows = element->rows == CG_CELL_ROWS ? cells_of(frame) : movers_of(frame);
+    /* Constant sizes make each copy a single move. */
+    if (element->rows == CG_JUNCTION_ROWS)
+        fill_junctions(frame, entries, size, values);
+    else if (size == 4)
+        fill_rows(rows, entries, 4, values);
+    else if (size == 8)
+        fill_rows(rows, entries, 8, values);
+    else
+        fill_rows(rows, entries, size, values);
 }
 
 cg_h5_shape cg_element_shape(const cg_element *element, int32_t cells, bool cells_change)
@@ -244,7 +320,8 @@ cg_h5_shape cg_element_shape(const cg_element *element, int32_t cells, bool cell
     const hsize_t rows[] = {[CG_ONE_VALUE] = 1,
                             [CG_THREE_ROWS] = 3,
                             [CG_CELL_ROWS] = (hsize_t)cells,
-                            [CG_VERTEX_ROWS] = 2 * (hsize_t)cells};
+                            [CG_VERTEX_ROWS] = cg_home_size(CG_ON_VERTICES, CG_AVM, cells),
+                            [CG_JUNCTION_ROWS] = cg_home_size(CG_ON_JUNCTIONS, CG_AVM, cells) / 2};
     const int rank = 1 + (element->rows != CG_ONE_VALUE) + (element->columns > 1);
     return (cg_h5_shape){rank,
                          {0, rows[element->rows], (hsize_t)element->columns},
@@ -257,9 +334,9 @@ size_t cg_element_bytes(const cg_element *element, int32_t cells)
     return shape.size[1] * shape.size[2] * (element->type == CG_INT32 ? 4 : 8);
 }
 
-hid_t cg_element_type(const cg_element *element)
+hid_t cg_h5_number_type(cg_number_type type)
 {
-    return element->type == CG_FLOAT64 ? H5T_NATIVE_DOUBLE
-           : element->type == CG_INT32 ? H5T_NATIVE_INT32
-                                       : H5T_NATIVE_INT64;
+    return type == CG_FLOAT64 ? H5T_NATIVE_DOUBLE
+           : type == CG_INT32 ? H5T_NATIVE_INT32
+                              : H5T_NATIVE_INT64;
 }

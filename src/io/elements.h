@@ -5,24 +5,36 @@
 #include "cellgpu/frame.h"
 #include "h5.h"
 
-typedef enum { CG_ONE_VALUE, CG_THREE_ROWS, CG_CELL_ROWS, CG_VERTEX_ROWS } cg_row_count;
+typedef enum {
+    CG_ONE_VALUE,
+    CG_THREE_ROWS,
+    CG_CELL_ROWS,
+    CG_VERTEX_ROWS,
+    CG_JUNCTION_ROWS
+} cg_row_count;
 enum { CG_IN_SPV = 1 << CG_SPV, CG_IN_AVM = 1 << CG_AVM, CG_IN_BOTH = CG_IN_SPV | CG_IN_AVM };
 
 typedef struct {
-    const char *path;
+    char path[48];
     cg_row_count rows;
     int columns; /* 1 for a flat array */
     cg_number_type type;
     unsigned models;
     cg_fields needs;
-    void (*fill)(const cg_frame *frame, void *values); /* in order of id */
+    void (*fill)(const cg_frame *frame, void *values);
+    const cg_array *array; /* that it is a copy of, if it has no function */
 } cg_element;
 
-enum { CG_MOST_ELEMENTS = 48 };
+enum { CG_MOST_ELEMENTS = 64 };
 
-/* Lists the elements of a run, and returns how many there are. */
-size_t cg_elements_for(cg_model model, cg_fields fields, const cg_element *list[CG_MOST_ELEMENTS]);
+/* Lists the elements of a run, the positions first, and returns how many there are. */
+size_t cg_elements_for(cg_model model, cg_features features, cg_fields fields,
+                       cg_element list[CG_MOST_ELEMENTS]);
+cg_element cg_element_of(const cg_array *array, cg_model model, const char *name);
+
+/* In order of id. */
+void cg_element_fill(const cg_element *element, const cg_frame *frame, void *values);
 
 cg_h5_shape cg_element_shape(const cg_element *element, int32_t cells, bool cells_change);
 size_t cg_element_bytes(const cg_element *element, int32_t cells);
-hid_t cg_element_type(const cg_element *element);
+hid_t cg_h5_number_type(cg_number_type type);

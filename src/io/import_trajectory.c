@@ -95,14 +95,15 @@ static const char *why_velocities_stop(const cg_import *import, const cg_recordi
                                        const cg_dynamics *before)
 {
     const cg_dynamics *next = &import->config->stages[0].values.dynamics;
-    if (!cg_has_inertia(next->kind))
+    if (!cg_is(next, CG_INERTIAL))
         return "the first stage has no inertia";
     if (recording->model != import->config->model)
         return "they belong to the other model";
     if (!cg_recording_has_velocities(recording))
         return "they were not saved (see output.fields)";
     /* In nve, a temperature can only be a request for new velocities. */
-    if (next->kind == CG_NVE && next->temperature > 0 && next->temperature != before->temperature)
+    if (!cg_is(next, CG_THERMOSTAT) && next->temperature > 0 &&
+        next->temperature != before->temperature)
         return "run.temperature asks for others";
     return NULL;
 }
@@ -112,8 +113,8 @@ static bool adopt_velocities(const cg_import *import, const cg_recording *record
 {
     const cg_dynamics *before = &cg_recording_stage(recording, frame)->values.dynamics;
     const cg_dynamics *next = &import->config->stages[0].values.dynamics;
-    if (!cg_has_inertia(before->kind)) {
-        if (cg_has_inertia(next->kind))
+    if (!cg_is(before, CG_INERTIAL)) {
+        if (cg_is(next, CG_INERTIAL))
             cg_note(import->notes,
                     "the file's frame has no inertia, so velocities are drawn at temperature %g",
                     next->temperature);
@@ -122,10 +123,10 @@ static bool adopt_velocities(const cg_import *import, const cg_recording *record
     const char *why = why_velocities_stop(import, recording, before);
     if (!why) {
         cg_note(import->notes, "the file's velocities carry over%s",
-                next->kind == CG_NVE ? ", so run.temperature draws none" : "");
+                !cg_is(next, CG_THERMOSTAT) ? ", so run.temperature draws none" : "");
         return cg_recording_load_momenta(recording, frame, import->tissue, error);
     }
-    if (cg_has_inertia(next->kind))
+    if (cg_is(next, CG_INERTIAL))
         cg_note(import->notes,
                 "warning: the file's velocities are dropped, since %s; new ones are drawn at "
                 "temperature %g",
@@ -176,8 +177,8 @@ static void note_losses(const cg_import *import, const cg_recording *recording, 
     }
     if (earlier->line_tension && !config->line_tension)
         cg_note(import->notes, "warning: the file's run had a [tension], and this one has none");
-    if (!import->has_directors && config->stages[0].values.dynamics.kind == CG_ACTIVE &&
-        cg_recording_stage(recording, frame)->values.dynamics.kind == CG_ACTIVE)
+    if (!import->has_directors && cg_is(&config->stages[0].values.dynamics, CG_PROPELLED) &&
+        cg_is(&cg_recording_stage(recording, frame)->values.dynamics, CG_PROPELLED))
         cg_note(import->notes, "the file's directors were not saved, so new ones are drawn");
 }
 

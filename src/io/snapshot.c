@@ -175,7 +175,8 @@ bool cg_recording_load_momenta(const cg_recording *recording, int64_t frame, cg_
 {
     source s = {recording->reader, (hsize_t)frame};
     s.reader->h5.error = error;
-    if (!cg_tissue_add_momenta(tissue, error) || !CG_NEW(s.rows, cg_tissue_points(tissue), error))
+    if (!cg_tissue_add(tissue, CG_MOMENTA, error) ||
+        !CG_NEW(s.rows, cg_tissue_points(tissue), error))
         return false;
     read_vectors(&s, velocity_path(recording), cg_tissue_points(tissue), tissue->momentum);
     free(s.rows);

@@ -132,7 +132,7 @@ bool cg_check_config_on(const cg_config *config, const cg_tissue *tissue, cg_err
     for (size_t i = 0; i < config->stage_count; i++)
         if (!check_stage_on(&config->stages[i], tissue, error))
             return false;
-    if (!cg_has_field(config->fields, CG_FIELD_POPULATION) || tissue->parent ||
+    if (!cg_has_field(config->fields, CG_FIELD_POPULATION) || cg_tissue_has(tissue, CG_LINEAGE) ||
         tissue->mesh.cells >= CG_SMALLEST_POPULATION)
         return true;
     cg_error_set(error, CG_BAD_INPUT, "division and death need at least %d cells to start from",
@@ -169,7 +169,7 @@ bool cg_start_named_tissue(cg_config *config, cg_tissue *tissue, cg_list *type_n
         cg_assign_types(config, tissue, &inheritance, notes, error) &&
         cg_check_config_on(config, tissue, error) &&
         (!cg_has_field(config->fields, CG_FIELD_POPULATION) ||
-         cg_tissue_add_lineage(tissue, error)) &&
+         cg_tissue_add(tissue, CG_LINEAGE, error)) &&
         (!type_names || list_type_names(&import, type_names, error));
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         free(inheritance.origin[which]);

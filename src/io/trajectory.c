@@ -15,7 +15,7 @@
 struct cg_trajectory {
     const cg_config *config;
     cg_h5 h5;
-    const cg_element *elements[CG_MOST_ELEMENTS];
+    cg_element elements[CG_MOST_ELEMENTS];
     hid_t values[CG_MOST_ELEMENTS];
     size_t element_count;
     hid_t steps, times;
@@ -31,21 +31,13 @@ static const cg_h5_shape one_value = {1, {0}};
 static const char *const shared[] = {"/particles/cells/position/step",
                                      "/particles/cells/position/time"};
 
-static cg_fields fields_of(const cg_config *config, const cg_tissue *tissue)
-{
-    cg_fields fields = config->fields;
-    for (int which = 0; which < CG_PARAMETER_COUNT; which++)
-        fields |= (cg_fields)(tissue->parameter[which].per_cell != NULL)
-                  << (CG_FIELD_FIRST_PARAMETER + which);
-    return fields;
-}
-
 size_t cg_trajectory_frame_bytes(const cg_config *config, const cg_tissue *tissue)
 {
-    const cg_element *elements[CG_MOST_ELEMENTS];
+    cg_element elements[CG_MOST_ELEMENTS];
     size_t bytes = sizeof(int64_t) + sizeof(double);
-    for (size_t i = cg_elements_for(tissue->model, fields_of(config, tissue), elements); i-- > 0;)
-        bytes += cg_element_bytes(elements[i], tissue->mesh.cells);
+    for (size_t i = cg_elements_for(tissue->model, tissue->features, config->fields, elements);
+         i-- > 0;)
+        bytes += cg_element_bytes(&elements[i], tissue->mesh.cells);
     return bytes;
 }
 
@@ -105,10 +97,10 @@ static void add_elements(cg_trajectory *t, int32_t cells)
     t->steps = cg_h5_add_series(&t->h5, shared[0], H5T_NATIVE_INT64, one_value, 0);
     t->times = cg_h5_add_series(&t->h5, shared[1], H5T_NATIVE_DOUBLE, one_value, 0);
     for (size_t i = 0; i < t->element_count; i++) {
-        const cg_element *element = t->elements[i];
+        const cg_element *element = &t->elements[i];
         char path[96];
         snprintf(path, sizeof path, "%s/value", element->path);
-        t->values[i] = cg_h5_add_series(&t->h5, path, cg_element_type(element),
+        t->values[i] = cg_h5_add_series(&t->h5, path, cg_h5_number_type(element->type),
                                         cg_element_shape(element, cells, t->cells_change),
                                         (int)t->config->compression);
         for (size_t k = 0; k < CG_COUNT(shared); k++) {
@@ -143,8 +135,9 @@ static cg_trajectory *allocate(const cg_config *config, const cg_tissue *tissue,
     if (!CG_NEW(t, 1, error))
         return NULL;
     t->config = config;
-    t->cells_change = tissue->parent != NULL;
-    t->element_count = cg_elements_for(tissue->model, fields_of(config, tissue), t->elements);
+    t->cells_change = cg_tissue_has(tissue, CG_LINEAGE);
+    t->element_count =
+        cg_elements_for(tissue->model, tissue->features, config->fields, t->elements);
     if (fit_buffer(t, tissue, error))
         return t;
     free(t);
@@ -189,7 +182,7 @@ static void open_elements(cg_trajectory *t, cg_error *error)
     if (t->config->has_scalars)
         cg_scalars_open(&t->scalars, &t->h5);
     for (size_t i = 0; i < t->element_count; i++)
-        t->values[i] = cg_h5_open_series(&t->h5, cg_path_with(t->elements[i]->path, "/value").text);
+        t->values[i] = cg_h5_open_series(&t->h5, cg_path_with(t->elements[i].path, "/value").text);
 }
 
 static void drop_later_frames(cg_trajectory *t, int32_t cells)
@@ -197,8 +190,8 @@ static void drop_later_frames(cg_trajectory *t, int32_t cells)
     cg_h5_resize(&t->h5, t->steps, one_value, t->frames);
     cg_h5_resize(&t->h5, t->times, one_value, t->frames);
     for (size_t i = 0; i < t->element_count; i++)
-        cg_h5_resize(&t->h5, t->values[i], cg_element_shape(t->elements[i], cells, t->cells_change),
-                     t->frames);
+        cg_h5_resize(&t->h5, t->values[i],
+                     cg_element_shape(&t->elements[i], cells, t->cells_change), t->frames);
 }
 
 cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_config *earlier,
@@ -250,8 +243,8 @@ static void trim_placeholders(cg_trajectory *t)
 {
     const int32_t cells = most_cells(t);
     for (size_t i = 0; i < t->element_count; i++) {
-        cg_h5_shape shape = cg_element_shape(t->elements[i], cells, true);
-        const cg_path path = cg_path_with(t->elements[i]->path, "/value");
+        cg_h5_shape shape = cg_element_shape(&t->elements[i], cells, true);
+        const cg_path path = cg_path_with(t->elements[i].path, "/value");
         if (shape.ragged && cg_h5_shape_of(&t->h5, path.text).size[1] > shape.size[1]) {
             shape.ragged = false;
             cg_h5_resize(&t->h5, t->values[i], shape, t->frames + 1);
@@ -264,9 +257,9 @@ static void write_frame(cg_trajectory *t, const cg_frame *frame)
     const cg_tissue *tissue = frame->tissue;
     cg_scalars_flush(&t->scalars, &t->h5);
     for (size_t i = 0; i < t->element_count; i++) {
-        const cg_element *element = t->elements[i];
-        element->fill(frame, t->buffer);
-        cg_h5_append(&t->h5, t->values[i], cg_element_type(element),
+        const cg_element *element = &t->elements[i];
+        cg_element_fill(element, frame, t->buffer);
+        cg_h5_append(&t->h5, t->values[i], cg_h5_number_type(element->type),
                      cg_element_shape(element, tissue->mesh.cells, t->cells_change), t->frames,
                      t->buffer);
     }
@@ -289,19 +282,39 @@ bool cg_trajectory_append(cg_trajectory *trajectory, const cg_frame *frame, cg_e
     return trajectory->h5.ok || blame_file(trajectory->config, error);
 }
 
+/* The positions must be the same to the bit. The energy tells of other parameters, but is a sum
+ * whose last digits differ between releases. */
+static bool frame_is_saved(cg_trajectory *t, const cg_frame *frame, double *saved)
+{
+    const cg_element *position = &t->elements[0];
+    const int32_t cells = frame->tissue->mesh.cells;
+    const hsize_t row = cg_h5_count_up_to(&t->h5, shared[0], frame->tissue->step - 1);
+    const double slack = t->config->hardware.precision == CG_SINGLE_PRECISION ? 1e-5 : 1e-12;
+    double energy = 0;
+    cg_h5_read_row(&t->h5, "/observables/energy/value", H5T_NATIVE_DOUBLE, one_value, row, &energy);
+    if (!(fabs(energy - frame->observables.energy) <= slack * (fabs(energy) + 1e-3 * cells)))
+        return false;
+    cg_h5_read_row(&t->h5, "/particles/cells/position/value", H5T_NATIVE_DOUBLE,
+                   cg_element_shape(position, cells, t->cells_change), row, saved);
+    cg_element_fill(position, frame, t->buffer);
+    return memcmp(saved, t->buffer, cg_element_bytes(position, cells)) == 0;
+}
+
 bool cg_trajectory_confirm(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error)
 {
     cg_h5 *h5 = &trajectory->h5;
-    double energy = 0;
+    double *saved = NULL;
+    if (!fit_buffer(trajectory, frame->tissue, error) ||
+        !CG_NEW(saved, 3 * frame->tissue->mesh.cells, error))
+        return false;
     h5->error = error;
-    cg_h5_read_row(h5, "/observables/energy/value", H5T_NATIVE_DOUBLE, one_value,
-                   cg_h5_count_up_to(h5, shared[0], frame->tissue->step - 1), &energy);
-    if (energy != frame->observables.energy)
+    if (!frame_is_saved(trajectory, frame, saved))
         cg_h5_reject(h5,
                      "its frame at step %" PRId64
                      " is not what this run computes; the init file or "
                      "the version of cellgpu may have changed",
                      frame->tissue->step);
+    free(saved);
     return h5->ok || blame_file(trajectory->config, error);
 }
 

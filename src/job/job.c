@@ -49,8 +49,8 @@ static double crowding_of(const cg_tissue *tissue)
 static void warn_of_crossing(const cg_job *job)
 {
     const double crowding = crowding_of(&job->tissue);
-    const bool density_is_free =
-        job->tissue.parent && !job->stage->values.dynamics.population.keep_density;
+    const bool density_is_free = cg_tissue_has(&job->tissue, CG_LINEAGE) &&
+                                 !job->stage->values.dynamics.population.keep_density;
     char cause[300] = "which the vertex model does not prevent at high p0 or v0";
     if (crowding > 1.1)
         snprintf(cause, sizeof cause, "through crowding: their a0 add up to %.2g times the box%s",
@@ -106,8 +106,8 @@ static bool enter_stage(cg_job *job, const cg_stage_plan *stage, cg_error *error
         tissue->parameter[which].uniform = job->stage->values.parameter[which];
     if (tissue->step == dynamics->first_step) {
         tissue->control = (cg_control){0};
-        const bool start_has_momenta = tissue->step == 0 && tissue->momentum;
-        if (cg_has_inertia(dynamics->kind) && dynamics->starts_from_rest && !start_has_momenta &&
+        const bool start_has_momenta = tissue->step == 0 && cg_tissue_has(tissue, CG_MOMENTA);
+        if (cg_is(dynamics, CG_INERTIAL) && dynamics->starts_from_rest && !start_has_momenta &&
             !cg_layout_momenta(tissue, dynamics->seed, dynamics->temperature, error))
             return false;
     }

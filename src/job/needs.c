@@ -6,21 +6,20 @@
 /* Stands for a tissue that has not been made. Only which arrays it would have matters. */
 static cg_tissue outline_of(const cg_config *config, int32_t cells)
 {
-    static double some_values;
-    static int32_t some_parents;
     cg_tissue tissue = {.model = config->model, .mesh.cells = cells, .capacity = cells};
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
-        tissue.parameter[which].per_cell = cg_config_varies(config, which) ? &some_values : NULL;
-    tissue.parent = cg_has_field(config->fields, CG_FIELD_POPULATION) ? &some_parents : NULL;
+        tissue.features |= cg_config_varies(config, which) ? CG_OWN_VALUES << which : 0;
+    for (size_t k = 0; k < config->stage_count; k++)
+        tissue.features |= cg_features_to_add(&config->stages[k].values.dynamics);
     return tissue;
 }
 
 cg_needs cg_estimate_needs(const cg_config *config, int32_t cells)
 {
     cg_tissue tissue = outline_of(config, cells);
-    /* The tissue's ids and images, a frame's sums, and the room that a sort takes. */
+    /* A frame's sums, and the room that a sort takes. */
     const size_t extras =
-        (size_t)cells * (config->model == CG_SPV ? 90 : 130) + cg_trajectory_buffer_bytes(cells);
+        (size_t)cells * (config->model == CG_SPV ? 74 : 90) + cg_trajectory_buffer_bytes(cells);
     cg_needs needs = {.frame = (double)cg_trajectory_frame_bytes(config, &tissue)};
     for (size_t k = 0; k < config->stage_count; k++) {
         const cg_engine_bytes engine =
@@ -30,16 +29,6 @@ cg_needs cg_estimate_needs(const cg_config *config, int32_t cells)
     }
     needs.cpu = needs.gpu + (double)extras;
     return needs;
-}
-
-/* Under "auto" the back end falls back on the CPU, and leaves the reason in the error. */
-bool cg_gpu_can_open(const cg_hardware *hardware, int gpu, cg_error *why_not)
-{
-    cg_hardware that_gpu = *hardware;
-    that_gpu.device = (cg_device){CG_DEVICE_AUTO, gpu};
-    cg_label name;
-    return cg_backend_describe(&that_gpu, 0, &name, NULL, why_not) &&
-           strncmp(name.text, "cuda:", strlen("cuda:")) == 0;
 }
 
 bool cg_check_memory(const cg_config *config, int32_t cells, double already_used, cg_error *error)

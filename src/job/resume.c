@@ -29,7 +29,8 @@ static bool may_jump_over(const cg_dynamics *d, int64_t step)
 {
     const bool increment_is_due =
         d->deform.shear_increment != 0 && (step - d->first_step) % d->deform.increment_every == 0;
-    return d->kind == CG_FIRE && d->first_step < step && step < d->last_step && !increment_is_due;
+    return cg_is(d, CG_MINIMISES) && d->first_step < step && step < d->last_step &&
+           !increment_is_due;
 }
 
 static bool last_frame_stays(const cg_resumption *resumption, const cg_config *config)

@@ -3,20 +3,41 @@
 #include "cellgpu/tissue.h"
 
 #define NUMBER_IN(type)                                                                            \
-    _Generic((type){0}, double: CG_FLOAT64, cg_xy: CG_FLOAT64, int64_t: CG_INT64, int32_t: CG_INT32, uint32_t: CG_INT32, cg_wraps: CG_INT32)
+    _Generic((type){0}, double                                                                     \
+             : CG_FLOAT64, cg_xy                                                                   \
+             : CG_FLOAT64, int64_t                                                                 \
+             : CG_INT64, int32_t                                                                   \
+             : CG_INT32, uint32_t                                                                  \
+             : CG_INT32, cg_wraps                                                                  \
+             : CG_INT32)
 
 #define ROW(member, name, type, home, needs, fallback, birth, keeping, ...)                        \
-    {#name, offsetof(cg_tissue, member), offsetof(cg_view, member), sizeof(type), NUMBER_IN(type), \
-     home, needs, &(const type){fallback}, birth, keeping},
+    {#name,                                                                                        \
+     offsetof(cg_tissue, member),                                                                  \
+     offsetof(cg_view, member),                                                                    \
+     sizeof(type),                                                                                 \
+     NUMBER_IN(type),                                                                              \
+     home,                                                                                         \
+     needs,                                                                                        \
+     &(const type){fallback},                                                                      \
+     birth,                                                                                        \
+     keeping},
 #define MESH_ROW(name, ...) ROW(mesh.name, name, __VA_ARGS__)
 #define STATE_ROW(name, ...) ROW(name, name, __VA_ARGS__)
 #define PARAMETER_ROW(id, name)                                                                    \
-    {"per_cell/" #name, offsetof(cg_tissue, parameter[id].per_cell),                               \
-     offsetof(cg_view, parameter[id].per_cell), sizeof(double), CG_FLOAT64, CG_ON_CELLS,           \
-     CG_OWN_VALUES << (id), NULL, CG_INHERITED, CG_CHECKPOINTED},
+    {"per_cell/" #name,                                                                            \
+     offsetof(cg_tissue, parameter[id].per_cell),                                                  \
+     offsetof(cg_view, parameter[id].per_cell),                                                    \
+     sizeof(double),                                                                               \
+     CG_FLOAT64,                                                                                   \
+     CG_ON_CELLS,                                                                                  \
+     CG_OWN_VALUES << (id),                                                                        \
+     NULL,                                                                                         \
+     CG_INHERITED,                                                                                 \
+     CG_CHECKPOINTED},
 
-const cg_array cg_arrays[CG_ARRAY_COUNT] = {
-    CG_MESH_ARRAYS(MESH_ROW) CG_STATE_ARRAYS(STATE_ROW) CG_PARAMETERS(PARAMETER_ROW)};
+const cg_array cg_arrays[CG_ARRAY_COUNT] = {CG_MESH_ARRAYS(MESH_ROW) CG_STATE_ARRAYS(STATE_ROW)
+                                                CG_PARAMETERS(PARAMETER_ROW)};
 
 #define NAME(id, name) #name,
 const char *const cg_parameter_names[CG_PARAMETER_COUNT] = {CG_PARAMETERS(NAME)};

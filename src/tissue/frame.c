@@ -29,7 +29,8 @@ static bool renew_arrays(cg_frame *frame, cg_error *error)
     free_arrays(frame);
     if (!frame->has_origin) {
         free(frame->origin.centre);
-        frame->origin.count = tissue->parent ? tissue->population.next_cell_id : cells;
+        frame->origin.count =
+            cg_tissue_has(tissue, CG_LINEAGE) ? tissue->population.next_cell_id : cells;
         if (!CG_NEW(frame->origin.centre, frame->origin.count, error))
             return false;
     }

@@ -9,7 +9,7 @@ bool cg_layout_momenta(cg_tissue *tissue, uint64_t seed, double temperature, cg_
 {
     const int32_t points = cg_tissue_points(tissue), *id = cg_tissue_point_ids(tissue);
     int32_t *order =
-        cg_tissue_add_momenta(tissue, error) ? cg_order_by_id(id, points, error) : NULL;
+        cg_tissue_add(tissue, CG_MOMENTA, error) ? cg_order_by_id(id, points, error) : NULL;
     if (!order)
         return false;
     cg_xy drift = {0, 0};

@@ -41,7 +41,8 @@ bool cg_tissue_to_voronoi_polygons(cg_tissue *tissue, cg_error *error)
             cg_xy_add(origin, cg_circumcentre(cg_tissue_spoke(tissue, corner, corner + 1),
                                               cg_tissue_spoke(tissue, corner, corner + 2)));
     }
-    const bool ok = cg_tissue_add_vertices(tissue, error) && CG_NEW(index_of_id, mesh->cells, error);
+    const bool ok =
+        cg_tissue_add_vertices(tissue, error) && CG_NEW(index_of_id, mesh->cells, error);
     if (ok) {
         memcpy(tissue->position, vertices, cg_vertex_count(mesh) * sizeof *vertices);
         number_vertices(tissue, index_of_id);

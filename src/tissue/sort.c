@@ -88,9 +88,11 @@ static inline void gather(const sorter *s, char *entries, size_t size)
 /* The bytes that an array has for each cell or for each triangle; 0 if it lives on the other. */
 static size_t element_size(const cg_tissue *tissue, const cg_array *array, bool of_cells)
 {
-    if (!cg_tissue_array(tissue, array) || cg_lives_on(array->home, tissue->model, CG_ON_CELLS) != of_cells)
+    if (!cg_tissue_array(tissue, array) ||
+        cg_lives_on(array->home, tissue->model, CG_ON_CELLS) != of_cells)
         return 0;
-    return array->home == CG_ON_CORNERS || array->home == CG_ON_JUNCTIONS ? 3 * array->size : array->size;
+    return array->home == CG_ON_CORNERS || array->home == CG_ON_JUNCTIONS ? 3 * array->size
+                                                                          : array->size;
 }
 
 static void permute_arrays(cg_tissue *tissue, const sorter *s, bool of_cells)
@@ -174,7 +176,8 @@ static bool reorder(cg_tissue *tissue, bool has_mesh, const uint64_t *seed, cg_e
     const int32_t cells = tissue->mesh.cells, most = has_mesh ? 2 * cells : cells;
     size_t widest = 0;
     for (const cg_array *array = cg_arrays; array < cg_arrays + CG_ARRAY_COUNT; array++)
-        widest = (size_t)cg_larger((int64_t)widest, (int64_t)(element_size(tissue, array, true) + element_size(tissue, array, false)));
+        widest = (size_t)cg_larger((int64_t)widest, (int64_t)(element_size(tissue, array, true) +
+                                                              element_size(tissue, array, false)));
     sorter s = {0};
     const bool ok = CG_NEW(s.key, most, error) && CG_NEW(s.order, most, error) &&
                     CG_NEW(s.rank, most, error) &&

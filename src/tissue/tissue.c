@@ -29,9 +29,9 @@ static char *make_default(const cg_tissue *tissue, const cg_array *array, int32_
 {
     static const cg_xy zeros;
     const size_t count = cg_home_size(array->home, tissue->model, capacity);
-    const void *entry = array->fallback
-                            ? array->fallback
-                            : &tissue->parameter[array - cg_arrays - CG_FIRST_PARAMETER_ARRAY].uniform;
+    const void *entry =
+        array->fallback ? array->fallback
+                        : &tissue->parameter[array - cg_arrays - CG_FIRST_PARAMETER_ARRAY].uniform;
     assert(array->size <= sizeof zeros);
     char *entries = cg_allocate(count, array->size, error);
     for (size_t i = 0; entries && i < count && memcmp(entry, &zeros, array->size) != 0; i++)
@@ -50,7 +50,8 @@ bool cg_tissue_reserve(cg_tissue *tissue, int32_t cells, cg_error *error)
         if (!larger)
             return false;
         if (cg_tissue_array(tissue, array))
-            memcpy(larger, cg_tissue_array(tissue, array), cg_tissue_entries(tissue, array) * array->size);
+            memcpy(larger, cg_tissue_array(tissue, array),
+                   cg_tissue_entries(tissue, array) * array->size);
         replace(tissue, array, larger);
     }
     tissue->capacity = capacity;
@@ -114,16 +115,6 @@ bool cg_tissue_add_vertices(cg_tissue *tissue, cg_error *error)
 bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error)
 {
     return cg_tissue_add(tissue, CG_OWN_VALUES << which, error);
-}
-
-bool cg_tissue_add_momenta(cg_tissue *tissue, cg_error *error)
-{
-    return cg_tissue_add(tissue, CG_MOMENTA, error);
-}
-
-bool cg_tissue_add_lineage(cg_tissue *tissue, cg_error *error)
-{
-    return cg_tissue_add(tissue, CG_LINEAGE, error);
 }
 
 double cg_tissue_spacing(const cg_tissue *tissue)

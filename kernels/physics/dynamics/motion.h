@@ -6,13 +6,13 @@
 
 /* What the rest of the program needs to know about a dynamics, as bits. */
 enum {
-    CG_PROPELLED = 1 << 0,    /* its cells have directors, v0 and dr */
-    CG_COASTS = 1 << 1,       /* its points keep a velocity from step to step */
-    CG_INERTIAL = 1 << 2,     /* that velocity is real, and starts at the temperature */
-    CG_THERMOSTAT = 1 << 3,   /* it holds the temperature */
-    CG_DAMPED = 1 << 4,       /* it uses the mobility */
-    CG_CONTROLLED = 1 << 5,   /* it needs sums over all points, and so a fixed number of them */
-    CG_MINIMISES = 1 << 6,    /* it has no time */
+    CG_PROPELLED = 1 << 0,  /* its cells have directors, v0 and dr */
+    CG_COASTS = 1 << 1,     /* its points keep a velocity from step to step */
+    CG_INERTIAL = 1 << 2,   /* that velocity is real, and starts at the temperature */
+    CG_THERMOSTAT = 1 << 3, /* it holds the temperature */
+    CG_DAMPED = 1 << 4,     /* it uses the mobility */
+    CG_CONTROLLED = 1 << 5, /* it needs sums over all points, and so a fixed number of them */
+    CG_MINIMISES = 1 << 6,  /* it has no time */
 };
 
 /* A group of points as they make a step, or after one. */

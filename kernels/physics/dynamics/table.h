@@ -35,7 +35,9 @@ typedef enum { CG_DYNAMICS(CG_FIRST_COLUMN) CG_DYNAMICS_COUNT } cg_dynamics_kind
 
 CG_KERNEL uint32_t cg_traits_of(int kind)
 {
-#define ROW(id, name, traits, ...) if (kind == (id)) return traits;
+#define ROW(id, name, traits, ...)                                                                 \
+    if (kind == (id))                                                                              \
+        return traits;
     CG_DYNAMICS(ROW)
 #undef ROW
     return 0;
@@ -43,7 +45,9 @@ CG_KERNEL uint32_t cg_traits_of(int kind)
 
 CG_KERNEL cg_vec cg_step_of(const cg_view *view, cg_movers *points)
 {
-#define ROW(id, name, traits, step, ...) if (view->now.kind == (id)) return step(view, points);
+#define ROW(id, name, traits, step, ...)                                                           \
+    if (view->now.kind == (id))                                                                    \
+        return step(view, points);
     CG_DYNAMICS(ROW)
 #undef ROW
     return points->force;
@@ -51,7 +55,9 @@ CG_KERNEL cg_vec cg_step_of(const cg_view *view, cg_movers *points)
 
 CG_KERNEL cg_vec cg_velocity_of(const cg_view *view, const cg_movers *points)
 {
-#define ROW(id, name, traits, step, velocity, ...) if (view->now.kind == (id)) return velocity(view, points);
+#define ROW(id, name, traits, step, velocity, ...)                                                 \
+    if (view->now.kind == (id))                                                                    \
+        return velocity(view, points);
     CG_DYNAMICS(ROW)
 #undef ROW
     return points->velocity;
@@ -59,14 +65,18 @@ CG_KERNEL cg_vec cg_velocity_of(const cg_view *view, const cg_movers *points)
 
 CG_KERNEL void cg_set_constants(cg_instant *now, const cg_dynamics *conditions)
 {
-#define ROW(id, name, traits, step, velocity, constants, ...) if (now->kind == (id)) constants(now, conditions);
+#define ROW(id, name, traits, step, velocity, constants, ...)                                      \
+    if (now->kind == (id))                                                                         \
+        constants(now, conditions);
     CG_DYNAMICS(ROW)
 #undef ROW
 }
 
 CG_KERNEL bool cg_apply_control(const cg_view *view, cg_control *state, cg_sums sums)
 {
-#define ROW(id, name, traits, step, velocity, constants, control) if (view->now.kind == (id)) return control(view, state, sums);
+#define ROW(id, name, traits, step, velocity, constants, control)                                  \
+    if (view->now.kind == (id))                                                                    \
+        return control(view, state, sums);
     CG_DYNAMICS(ROW)
 #undef ROW
     return false;

@@ -64,7 +64,8 @@ static void run_as_one_of(const cpu_backend *cpu, cg_view *view, const cg_sequen
     }
 }
 
-static bool run(cg_backend *self, const cg_company *company, const cg_sequence *sequence, cg_error *error)
+static bool run(cg_backend *self, const cg_company *company, const cg_sequence *sequence,
+                cg_error *error)
 {
     (void)error;
     cpu_backend *cpu = (cpu_backend *)self;
@@ -74,7 +75,8 @@ static bool run(cg_backend *self, const cg_company *company, const cg_sequence *
     if (cg_passes[*sequence->pass].timing != CG_ON_REQUEST && cg_has_stopped(view->progress))
         return true;
 #pragma omp parallel num_threads(cg_threads_now(&cpu->threads))
-    run_as_one_of(cpu, view, sequence, (cg_team){omp_get_thread_num(), omp_get_num_threads()}, step);
+    run_as_one_of(cpu, view, sequence, (cg_team){omp_get_thread_num(), omp_get_num_threads()},
+                  step);
     return true;
 }
 
@@ -117,9 +119,10 @@ cg_backend *cg_cpu_open(const cg_hardware *hardware, cg_model model, int32_t cel
                                   .wait = nothing_to_wait_for,
                                   .close = close_cpu},
                          .threads = cg_threads_choose(hardware->threads, cells, notes)};
-    const cg_loops *const tables[] = {builds[simd][hardware->precision],
-                                      hardware->precision == CG_SINGLE_PRECISION ? &cg_rare_loops_single : &cg_rare_loops_double,
-                                      &cg_rare_loops_double};
+    const cg_loops *const tables[] = {
+        builds[simd][hardware->precision],
+        hardware->precision == CG_SINGLE_PRECISION ? &cg_rare_loops_single : &cg_rare_loops_double,
+        &cg_rare_loops_double};
     for (int pass = 0; pass < CG_PASS_COUNT; pass++)
         for (size_t k = 0; k < CG_COUNT(tables) && !cpu->loop[pass]; k++)
             cpu->loop[pass] = (*tables[k])[pass][model];

@@ -24,13 +24,15 @@ CG_KERNEL void prefetch_ahead(const cg_view *view, cg_model model, cg_pass pass,
 {
     enum { AHEAD = 512, FITS_IN_CACHE = 20000, USUAL_SLOTS = 8 };
     const bool moves = pass == CG_PASS_PLAIN_MOVE || pass == CG_PASS_GENERAL_MOVE;
-    if ((!moves && pass != CG_PASS_MEASURE) || first % CG_PADDING != 0 || view->mesh.cells < FITS_IN_CACHE)
+    if ((!moves && pass != CG_PASS_MEASURE) || first % CG_PADDING != 0 ||
+        view->mesh.cells < FITS_IN_CACHE)
         return;
     const size_t per_cell = model == CG_AVM ? 2 : 1, real = sizeof(cg_scalar);
     const bool over_vertices = model == CG_AVM && moves;
     const size_t own = (size_t)first + AHEAD, cell = over_vertices ? own / 2 + AHEAD : own;
     const cg_rows *rows = over_vertices ? &view->geometry.links : &view->geometry.ring;
-    prefetch(view->geometry.record, 4 * real / (over_vertices ? 2 : 1), over_vertices ? 2 * cell : cell);
+    prefetch(view->geometry.record, 4 * real / (over_vertices ? 2 : 1),
+             over_vertices ? 2 * cell : cell);
     if (moves)
         prefetch(cg_points_at(view, step - 1), 2 * real, per_cell * cell);
     else
@@ -39,7 +41,8 @@ CG_KERNEL void prefetch_ahead(const cg_view *view, cg_model model, cg_pass pass,
         prefetch(rows->index + k * rows->pitch, sizeof(int32_t), own);
 }
 
-CG_KERNEL void loop(cg_view *view, cg_model model, cg_pass pass, cg_extent extent, cg_team team, int64_t step)
+CG_KERNEL void loop(cg_view *view, cg_model model, cg_pass pass, cg_extent extent, cg_team team,
+                    int64_t step)
 {
     cg_work work = {model, step, team};
     if (!cg_is_over_elements(extent)) {
@@ -52,7 +55,8 @@ CG_KERNEL void loop(cg_view *view, cg_model model, cg_pass pass, cg_extent exten
     /* Listed in bulk, since every thread shares the list's counter. */
     int32_t suspects[256];
     uint32_t count = 0;
-    for (int32_t first = share_boundary(size, team.rank, team.size); first < end; first += CG_LANES) {
+    for (int32_t first = share_boundary(size, team.rank, team.size); first < end;
+         first += CG_LANES) {
         prefetch_ahead(view, model, pass, first, step);
         cg_work part = {model, step, team, cg_group_of(view, extent, first, size)};
         cg_run_pass(pass, view, &part);

@@ -93,13 +93,15 @@ static dim3 grid_of(const cuda_backend *cuda, const launch_shape *shape, cg_exte
     const unsigned size = (unsigned)cg_home_size(home, cuda->model, shape->most_cells);
     /* Many teams are enough for a hot fluid, in which 3% of the cells are suspects. They loop
      * beyond that. */
-    const unsigned blocks = cg_is_over_elements(extent) ? (size + CG_PASS_THREADS - 1) / CG_PASS_THREADS
+    const unsigned blocks = cg_is_over_elements(extent)
+                                ? (size + CG_PASS_THREADS - 1) / CG_PASS_THREADS
                             : extent == CG_BY_MANY_TEAMS ? 1 + size / 256
                                                          : 1;
     return (dim3){blocks, (unsigned)shape->tissues, 1};
 }
 
-static bool launch_passes(const cuda_backend *cuda, const cg_view *view, const launch_shape *shape, cg_error *error)
+static bool launch_passes(const cuda_backend *cuda, const cg_view *view, const launch_shape *shape,
+                          cg_error *error)
 {
     cg_view argument = *view;
     argument.company = shape->tissues > 1 ? cuda->company : NULL;
@@ -108,10 +110,12 @@ static bool launch_passes(const cuda_backend *cuda, const cg_view *view, const l
         const cg_pass pass = shape->sequence.pass[k];
         const cg_extent extent = cg_passes[pass].extent;
         const cg_cuda_kernel *kernel = &cuda->kernel[pass];
-        const bool is_constant = shape->tissues == 1 && !cg_has(view, CG_VARIES) && kernel->by_value;
+        const bool is_constant =
+            shape->tissues == 1 && !cg_has(view, CG_VARIES) && kernel->by_value;
         if (!check(cudaLaunchKernel(is_constant ? kernel->by_value : kernel->by_address,
-                                    grid_of(cuda, shape, extent), (dim3){cg_threads_for(extent), 1, 1},
-                                    arguments, 0, cuda->stream),
+                                    grid_of(cuda, shape, extent),
+                                    (dim3){cg_threads_for(extent), 1, 1}, arguments, 0,
+                                    cuda->stream),
                    "launching a kernel", error))
             return false;
     }
@@ -127,14 +131,16 @@ static bool capture_graph(cuda_backend *cuda, const cg_view *view, graph *added,
     cudaGraph_t recording = NULL;
     bool ok = launch_passes(cuda, view, &added->shape, error);
     ok = check(cudaStreamEndCapture(cuda->stream, &recording), "recording a graph", error) && ok;
-    ok = ok && check(cudaGraphInstantiateWithFlags(&added->executable, recording, 0), "building a graph", error);
+    ok = ok && check(cudaGraphInstantiateWithFlags(&added->executable, recording, 0),
+                     "building a graph", error);
     cuda->graph_count += ok;
     return (!recording || check(cudaGraphDestroy(recording), "freeing a graph", error)) && ok;
 }
 
 static bool is_same_shape(const launch_shape *a, const launch_shape *b)
 {
-    return a->most_cells == b->most_cells && a->tissues == b->tissues && a->sequence.length == b->sequence.length &&
+    return a->most_cells == b->most_cells && a->tissues == b->tissues &&
+           a->sequence.length == b->sequence.length &&
            memcmp(a->sequence.pass, b->sequence.pass, (size_t)a->sequence.length) == 0;
 }
 
@@ -154,7 +160,8 @@ static const graph *find_graph(cuda_backend *cuda, const cg_view *view, const la
     found->shape = *shape;
     cuda->use_graph = capture_graph(cuda, view, found, &error);
     if (!cuda->use_graph)
-        cg_note(cuda->notes, "using plain launches, with the same results, since %s", error.message);
+        cg_note(cuda->notes, "using plain launches, with the same results, since %s",
+                error.message);
     return cuda->use_graph ? found : NULL;
 }
 
@@ -162,7 +169,8 @@ static const graph *find_graph(cuda_backend *cuda, const cg_view *view, const la
 static bool send_company(cuda_backend *cuda, const cg_company *company, cg_error *error)
 {
     const size_t bytes = (size_t)company->count * sizeof(cg_companion);
-    if (!cuda->company && !(cuda->company = allocate(&cuda->base, sizeof cuda->company_sent, error)))
+    if (!cuda->company &&
+        !(cuda->company = allocate(&cuda->base, sizeof cuda->company_sent, error)))
         return false;
     if (memcmp(cuda->company_sent, company->member, bytes) == 0)
         return true;
@@ -170,15 +178,17 @@ static bool send_company(cuda_backend *cuda, const cg_company *company, cg_error
     return upload(&cuda->base, cuda->company, cuda->company_sent, bytes, error);
 }
 
-static bool run(cg_backend *self, const cg_company *company, const cg_sequence *sequence, cg_error *error)
+static bool run(cg_backend *self, const cg_company *company, const cg_sequence *sequence,
+                cg_error *error)
 {
     cuda_backend *cuda = (cuda_backend *)self;
     const launch_shape shape = {*sequence, company->most_cells, company->count};
     if (company->count > 1 && !send_company(cuda, company, error))
         return false;
     const graph *found = find_graph(cuda, company->view, &shape);
-    return found ? check(cudaGraphLaunch(found->executable, cuda->stream), "launching a graph", error)
-                 : launch_passes(cuda, company->view, &shape, error);
+    return found
+               ? check(cudaGraphLaunch(found->executable, cuda->stream), "launching a graph", error)
+               : launch_passes(cuda, company->view, &shape, error);
 }
 
 /* No result depends on these calls, so a failure is only worth a note. */
@@ -284,8 +294,13 @@ cg_backend *cg_cuda_open(const cg_hardware *hardware, cg_model model, cg_notes n
     cuda_backend *cuda;
     if (!CG_NEW(cuda, 1, error))
         return NULL;
-    cuda->base = (cg_backend){.is_gpu = true, .allocate = allocate, .upload = upload, .download = download,
-                              .run = run, .wait = wait_for_stream, .close = close_cuda};
+    cuda->base = (cg_backend){.is_gpu = true,
+                              .allocate = allocate,
+                              .upload = upload,
+                              .download = download,
+                              .run = run,
+                              .wait = wait_for_stream,
+                              .close = close_cuda};
     cuda->model = model;
     cuda->notes = notes;
     cuda->use_graph = hardware->cuda_graph;

@@ -5,7 +5,8 @@
 #include "kernels/passes/all.h"
 
 /* Left to itself, ptxas spills registers of the larger kernels to fit in one more block. */
-[[maybe_unused]] constexpr int blocks_per_multiprocessor(cg_model model, cg_extent extent, cg_timing timing)
+[[maybe_unused]] constexpr int blocks_per_multiprocessor(cg_model model, cg_extent extent,
+                                                         cg_timing timing)
 {
     if (timing != CG_EVERY_STEP || (extent != CG_OVER_CELLS && extent != CG_OVER_POINTS))
         return 1;
@@ -13,8 +14,10 @@
 }
 
 /* The first template argument only keeps the names of the two precisions apart. */
-template <typename, cg_model model, cg_pass pass, cg_extent extent, cg_timing timing, cg_features needs, bool by_address>
-__global__ void __launch_bounds__(cg_threads_for(extent), blocks_per_multiprocessor(model, extent, timing))
+template <typename, cg_model model, cg_pass pass, cg_extent extent, cg_timing timing,
+          cg_features needs, bool by_address>
+__global__ void __launch_bounds__(cg_threads_for(extent),
+                                  blocks_per_multiprocessor(model, extent, timing))
     run_pass(const cg_view argument)
 {
     const cg_companion *company = by_address ? argument.company : nullptr;
@@ -48,9 +51,11 @@ __global__ void __launch_bounds__(cg_threads_for(extent), blocks_per_multiproces
 template <cg_model model, cg_pass pass, cg_extent extent, cg_timing timing, cg_features needs>
 static cg_cuda_kernel kernels_of()
 {
-    cg_cuda_kernel kernel = {nullptr, (const void *)&run_pass<cg_scalar, model, pass, extent, timing, needs, true>};
+    cg_cuda_kernel kernel = {
+        nullptr, (const void *)&run_pass<cg_scalar, model, pass, extent, timing, needs, true>};
     if constexpr (timing == CG_EVERY_STEP && !(needs & CG_VARIES))
-        kernel.by_value = (const void *)&run_pass<cg_scalar, model, pass, extent, timing, needs, false>;
+        kernel.by_value =
+            (const void *)&run_pass<cg_scalar, model, pass, extent, timing, needs, false>;
     return kernel;
 }
 

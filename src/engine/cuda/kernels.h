@@ -10,7 +10,10 @@ extern "C" {
 enum { CG_PASS_THREADS = 128 };
 
 #define cg_threads_for(extent)                                                                     \
-    ((extent) == CG_BY_ONE_THREAD ? 1U : (extent) == CG_BY_ONE_TEAM ? 256U : (extent) == CG_BY_MANY_TEAMS ? 32U : (unsigned)CG_PASS_THREADS)
+    ((extent) == CG_BY_ONE_THREAD   ? 1U                                                           \
+     : (extent) == CG_BY_ONE_TEAM   ? 256U                                                         \
+     : (extent) == CG_BY_MANY_TEAMS ? 32U                                                          \
+                                    : (unsigned)CG_PASS_THREADS)
 
 /* Each takes one cg_view. The first reads it; the second follows its `company`, or if that is NULL
  * its `resident`. Only the passes of a step in which nothing varies have the first. */
