@@ -32,7 +32,8 @@ target_compile_definitions(cellgpu_cgal PRIVATE CGAL_NDEBUG)
 # Everything but the command line and the CUDA back end, for which the tests have a second build.
 file(GLOB core_sources CONFIGURE_DEPENDS
     src/analysis/*.c src/base/*.c src/bench/*.c src/config/*.c src/engine/*.c src/engine/cpu/*.c
-    src/export/*.c src/io/*.c src/job/*.c src/sweep/*.c src/tissue/*.c)
+    src/export/*.c src/hdf5/*.c src/job/*.c src/plot/*.c src/start/*.c src/start/table/*.c
+    src/sweep/*.c src/tissue/*.c src/trajectory/*.c)
 list(FILTER core_sources EXCLUDE REGEX "cpu/loops\\.c$")
 add_library(cellgpu_core STATIC ${core_sources})
 target_link_libraries(cellgpu_core

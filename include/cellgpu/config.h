@@ -106,7 +106,7 @@ typedef struct {
     cg_setting setting;
 } cg_config_line;
 
-typedef struct cg_stage_plan cg_stage_plan;
+typedef struct cg_stage cg_stage;
 
 typedef struct {
     cg_model model;
@@ -120,7 +120,7 @@ typedef struct {
     cg_distribution a0_distribution;
     int64_t steps;
 
-    cg_dynamics dynamics;
+    cg_conditions conditions;
     cg_hardware hardware;
     int64_t every, log_frames, origins, origin_every, scalars_every;
     bool save;
@@ -133,7 +133,7 @@ typedef struct {
     cg_list lines, sweep; /* cg_config_line */
 
     /* Filled in when the config is completed. */
-    cg_stage_plan *stages;
+    cg_stage *stages;
     size_t stage_count;
     int64_t total_steps;
     bool has_scalars;
@@ -143,7 +143,7 @@ typedef struct {
     uint32_t pinned_types;
 } cg_config;
 
-struct cg_stage_plan {
+struct cg_stage {
     const char *name; /* NULL for the one stage of a config that names none */
     cg_config values;
     bool sets[CG_KEY_COUNT];
@@ -194,15 +194,15 @@ typedef enum {
     CG_IF_SAVED,
     CG_IF_ORIGINS,
     CG_IF_SECOND_ORIGIN,
-    CG_CONDITION_COUNT
-} cg_condition;
+    CG_PREREQUISITE_COUNT
+} cg_prerequisite;
 
-/* A set of conditions, as bits. */
-typedef uint32_t cg_conditions;
-_Static_assert(CG_CONDITION_COUNT <= 32, "cg_conditions needs more bits");
+/* A set of prerequisites, as bits. */
+typedef uint32_t cg_prerequisites;
+_Static_assert(CG_PREREQUISITE_COUNT <= 32, "cg_prerequisites needs more bits");
 
 /* Each completes "the key needs". */
-extern const char *const cg_condition_names[CG_CONDITION_COUNT];
+extern const char *const cg_prerequisite_names[CG_PREREQUISITE_COUNT];
 
 typedef struct {
     const char *section, *name;
@@ -214,8 +214,8 @@ typedef struct {
     const char *const *choices; /* ends in NULL */
     bool may_change;            /* when a run is resumed */
     enum { CG_STAGE_MAY_NOT_SET, CG_STAGE_MAY_SET, CG_STAGE_MAY_RAMP } in_stage;
-    cg_conditions needs;      /* to have an effect */
-    cg_conditions ramp_needs; /* besides, for a ramp to have one */
+    cg_prerequisites needs;      /* to have an effect */
+    cg_prerequisites ramp_needs; /* besides, for a ramp to have one */
 } cg_key;
 
 extern const cg_key cg_keys[CG_KEY_COUNT];

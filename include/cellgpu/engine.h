@@ -1,7 +1,7 @@
 /* Advances a tissue in time, on any back end. */
 #pragma once
 
-#include "cellgpu/dynamics.h"
+#include "cellgpu/conditions.h"
 #include "cellgpu/frame.h"
 #include "cellgpu/hardware.h"
 #include "kernels/state/view.h"
@@ -14,7 +14,7 @@ typedef struct cg_engine cg_engine;
 
 /* The engine works on the tissue until it is destroyed. Between calls the tissue may be out of
  * date. */
-cg_engine *cg_engine_create(cg_tissue *tissue, const cg_dynamics *dynamics,
+cg_engine *cg_engine_create(cg_tissue *tissue, const cg_conditions *conditions,
                             const cg_hardware *hardware, cg_notes notes, cg_error *error);
 void cg_engine_destroy(cg_engine *engine);
 
@@ -44,9 +44,9 @@ bool cg_engine_retriangulate(cg_engine *engine, cg_error *error);
 
 bool cg_engine_update_tissue(cg_engine *engine, cg_error *error);
 
-/* Updates the tissue, and the survey of it that cg_engine_findings() points to. */
-bool cg_engine_survey(cg_engine *engine, cg_error *error);
-const cg_survey *cg_engine_findings(const cg_engine *engine);
+/* Updates the tissue, and what cg_engine_observation() points to. */
+bool cg_engine_observe(cg_engine *engine, cg_error *error);
+const cg_observation *cg_engine_observation(const cg_engine *engine);
 
 cg_engine_counts cg_engine_count(const cg_engine *engine);
 
@@ -55,13 +55,13 @@ const char *cg_engine_backend(const cg_engine *engine);
 bool cg_engine_is_on_gpu(const cg_engine *engine);
 
 /* The arrays that a tissue must have for these conditions. */
-cg_features cg_features_to_add(const cg_dynamics *conditions);
+cg_features cg_features_to_add(const cg_conditions *conditions);
 
 /* The bytes that an engine needs: on a GPU all of them, and on the CPU those beyond the tissue. */
 typedef struct {
     size_t working, mirrored;
 } cg_engine_bytes;
-cg_engine_bytes cg_engine_size(const cg_tissue *tissue, const cg_dynamics *dynamics,
+cg_engine_bytes cg_engine_size(const cg_tissue *tissue, const cg_conditions *conditions,
                                cg_precision precision);
 
 /* Opens and closes the back end that a run would use, and names it. */

@@ -1,16 +1,7 @@
 /* What is saved of a tissue at one step, and the observables that sum it up. */
 #pragma once
 
-#include "cellgpu/tissue.h"
-
-/* What the kernels find for the tissue's present positions. */
-typedef struct {
-    double *area, *perimeter, *energy;
-    cg_xy *force, *velocity; /* per moving point; NULL unless asked for */
-    cg_stress *stress;
-    bool has_inertia;
-    uint32_t pinned_types;
-} cg_survey;
+#include "cellgpu/conditions.h"
 
 typedef struct {
     double energy, shape_index, msd;
@@ -25,10 +16,11 @@ typedef struct {
     int64_t count;
 } cg_origin;
 
-/* Start it with its tissue and survey, and the rest zero. */
+/* Start it with its tissue, conditions and observation, and the rest zero. */
 typedef struct {
     const cg_tissue *tissue;
-    const cg_survey *survey;
+    const cg_conditions *conditions;
+    const cg_observation *observed;
     cg_observables observables;
     int32_t *cell_order, *vertex_order; /* indices, from the lowest id up */
     cg_xy *centroid;                    /* AVM, by index */
@@ -49,6 +41,7 @@ static inline const int32_t *cg_frame_point_order(const cg_frame *frame)
 
 void cg_frame_destroy(cg_frame *frame);
 
-/* Brings the frame up to date with its tissue and survey. Sums run in order of id, so the memory
- * order changes no bit. It fails rather than let a value that is not finite be saved. */
+/* Brings the frame up to date with its tissue, conditions and observation. Sums run in order of id,
+ * so the memory order changes no bit. It fails rather than let a value that is not finite be saved.
+ */
 bool cg_frame_update(cg_frame *frame, cg_error *error);

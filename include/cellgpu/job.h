@@ -13,7 +13,7 @@ typedef struct {
     cg_notes notes;
     cg_lock lock;
     cg_tissue tissue;
-    const cg_stage_plan *stage;
+    const cg_stage *stage;
     cg_engine *engine; /* of that stage; NULL if there was nothing to do */
     cg_frame frame;
     cg_engine_counts counts; /* of earlier stages */

@@ -35,7 +35,7 @@ typedef struct {
 bool cg_pick_frame(int64_t wanted, int64_t frames, int64_t *frame, cg_error *error);
 
 /* The stage that wrote a frame. */
-const cg_stage_plan *cg_recording_stage(const cg_recording *recording, int64_t frame);
+const cg_stage *cg_recording_stage(const cg_recording *recording, int64_t frame);
 
 /* One frame. Cells are in the file's order, and the tissue's own ids are row numbers. */
 typedef struct {

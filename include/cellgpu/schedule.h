@@ -4,7 +4,7 @@
 #include "cellgpu/config.h"
 
 /* The stage that makes the step after this one, or else the last. */
-const cg_stage_plan *cg_stage_after(const cg_config *config, int64_t step);
+const cg_stage *cg_stage_after(const cg_config *config, int64_t step);
 
 double cg_time_at(const cg_config *config, int64_t step);
 

@@ -48,8 +48,6 @@ bool cg_trajectory_close(cg_trajectory *trajectory, cg_error *error);
 size_t cg_trajectory_frame_bytes(const cg_config *config, const cg_tissue *tissue);
 size_t cg_trajectory_buffer_bytes(int32_t cells);
 
-bool cg_is_hdf5_file(const char *path);
-
 typedef struct {
     int64_t frames, last_step; /* 0 and -1 if it is empty */
     char *config_text;         /* to be released with free() */

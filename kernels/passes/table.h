@@ -47,7 +47,7 @@ typedef enum { CG_PASSES(CG_FIRST_COLUMN) CG_PASS_COUNT } cg_pass;
 
 /* Whether a row belongs to the step with this number. */
 CG_KERNEL bool cg_is_due(cg_timing timing, cg_features needs, cg_features features,
-                         const cg_dynamics *conditions, int64_t step)
+                         const cg_conditions *conditions, int64_t step)
 {
     if (timing == CG_ON_REQUEST || (features & needs) != needs)
         return false;

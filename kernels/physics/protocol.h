@@ -6,14 +6,14 @@
 #include "kernels/physics/box.h"
 #include "kernels/physics/dynamics/table.h"
 
-CG_KERNEL double cg_ramp_value(const cg_dynamics *conditions, const cg_ramp *ramp, int64_t step)
+CG_KERNEL double cg_ramp_value(const cg_conditions *conditions, const cg_ramp *ramp, int64_t step)
 {
     const double share = (double)(step - conditions->first_step) /
                          fmax(1.0, (double)(conditions->last_step - conditions->first_step));
     return (1 - share) * ramp->from + share * ramp->to;
 }
 
-CG_KERNEL void cg_apply_ramps(cg_view *view, cg_dynamics *conditions, int64_t step)
+CG_KERNEL void cg_apply_ramps(cg_view *view, cg_conditions *conditions, int64_t step)
 {
     for (int k = 0; k < conditions->ramp_count; k++) {
         const cg_ramp *ramp = &conditions->ramps[k];
@@ -27,7 +27,7 @@ CG_KERNEL void cg_apply_ramps(cg_view *view, cg_dynamics *conditions, int64_t st
     }
 }
 
-CG_KERNEL double cg_a0_at(const cg_dynamics *conditions, double usual, int64_t step)
+CG_KERNEL double cg_a0_at(const cg_conditions *conditions, double usual, int64_t step)
 {
     for (int k = 0; k < conditions->ramp_count; k++)
         if (conditions->ramps[k].parameter == CG_A0)
@@ -36,7 +36,7 @@ CG_KERNEL double cg_a0_at(const cg_dynamics *conditions, double usual, int64_t s
 }
 
 /* The factor on all lengths that keeps the density while a ramp or a new stage changes a0. */
-CG_KERNEL double cg_swelling_after(const cg_dynamics *conditions, double usual_a0, int64_t step)
+CG_KERNEL double cg_swelling_after(const cg_conditions *conditions, double usual_a0, int64_t step)
 {
     if (!conditions->population.keep_density)
         return 1;
@@ -47,21 +47,21 @@ CG_KERNEL double cg_swelling_after(const cg_dynamics *conditions, double usual_a
 }
 
 /* The number of steps that the minimiser has between restarts. */
-CG_KERNEL int64_t cg_minimiser_budget(const cg_dynamics *conditions)
+CG_KERNEL int64_t cg_minimiser_budget(const cg_conditions *conditions)
 {
     return conditions->deform.shear_increment != 0 ? conditions->deform.increment_every
                                                    : INT64_MAX / 2;
 }
 
-CG_KERNEL double cg_oscillation(const cg_dynamics *conditions, int64_t steps)
+CG_KERNEL double cg_oscillation(const cg_conditions *conditions, int64_t steps)
 {
     const double cycles = (double)steps * conditions->dt / conditions->deform.shear_period;
     return cg_unit_vector(2 * CG_PI * (cycles - floor(cycles))).y;
 }
 
-CG_KERNEL void cg_plan_deformation(cg_view *view, const cg_dynamics *conditions, int64_t step)
+CG_KERNEL void cg_plan_deformation(cg_view *view, const cg_conditions *conditions, int64_t step)
 {
-    const cg_deformation_plan *rates = &conditions->deform;
+    const cg_deformation_rates *rates = &conditions->deform;
     const int64_t elapsed = step - conditions->first_step;
     double shear = rates->shear_rate * conditions->dt;
     if (rates->shear_amplitude != 0)
@@ -82,7 +82,7 @@ CG_KERNEL void cg_plan_deformation(cg_view *view, const cg_dynamics *conditions,
 }
 
 /* Gives the view the conditions after `step` steps, and the deformation of the next. */
-CG_KERNEL void cg_set_conditions(cg_view *view, cg_dynamics *conditions, int64_t step)
+CG_KERNEL void cg_set_conditions(cg_view *view, cg_conditions *conditions, int64_t step)
 {
     cg_instant *now = &view->now;
     cg_apply_ramps(view, conditions, step);

@@ -12,7 +12,7 @@ typedef struct {
     double pure_shear_rate, dilation_rate;
     double shear_increment;
     int64_t increment_every;
-} cg_deformation_plan;
+} cg_deformation_rates;
 
 /* Rates are per cell and unit time. */
 typedef struct {
@@ -25,11 +25,11 @@ typedef struct {
     bool keep_density;
     double a0_before;    /* if the stage before kept the density too, its last a0; else 0 */
     int64_t check_every; /* 0 for never */
-} cg_population_plan;
+} cg_population_rules;
 
 /* A value that changes linearly over the stage. */
 typedef struct {
-    int parameter; /* a cg_parameter, or -1 for the double at `offset` in cg_dynamics */
+    int parameter; /* a cg_parameter, or -1 for the double at `offset` in cg_conditions */
     size_t offset;
     double from, to;
 } cg_ramp;
@@ -41,8 +41,8 @@ typedef struct {
     double dt, mobility, t1_length;
     double temperature, thermostat_time, force_tolerance;
     double self_alignment, neighbour_alignment;
-    cg_deformation_plan deform;
-    cg_population_plan population;
+    cg_deformation_rates deform;
+    cg_population_rules population;
     cg_repair_mode repair;
     int64_t sort_every; /* 0 for never, or CG_AUTO */
 
@@ -55,5 +55,5 @@ typedef struct {
     cg_ramp ramps[CG_MOST_RAMPS];
     int ramp_count;
 
-    bool survey_force, survey_velocity, survey_stress;
-} cg_dynamics;
+    bool observes_force, observes_velocity, observes_stress;
+} cg_conditions;

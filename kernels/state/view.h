@@ -118,7 +118,7 @@ typedef struct cg_view {
     int32_t capacity; /* in cells */
     CG_STATE_MEMBERS
 
-    cg_dynamics *conditions;
+    cg_conditions *conditions;
     cg_instant now;
     cg_progress *progress;
 

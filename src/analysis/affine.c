@@ -9,7 +9,7 @@
 enum { MOST_PIECES = 1024 };
 
 /* The mean of a rate over the steps from `start` to `end`, counted from the stage's first. */
-static double mean_rate(const cg_stage_plan *stage, cg_key_id key, int64_t start, int64_t end)
+static double mean_rate(const cg_stage *stage, cg_key_id key, int64_t start, int64_t end)
 {
     const cg_ramp *ramp = stage->ramp[key];
     if (!ramp)
@@ -19,10 +19,10 @@ static double mean_rate(const cg_stage_plan *stage, cg_key_id key, int64_t start
 }
 
 /* The simple shear of a stage's first steps. */
-static double strain_after(const cg_stage_plan *stage, int64_t steps)
+static double strain_after(const cg_stage *stage, int64_t steps)
 {
-    const cg_dynamics *d = &stage->values.dynamics;
-    const cg_deformation_plan *plan = &d->deform;
+    const cg_conditions *d = &stage->values.conditions;
+    const cg_deformation_rates *plan = &d->deform;
     const double time = (double)steps * d->dt;
     const int64_t increments = cg_larger(steps - 1, 0) / plan->increment_every;
     return mean_rate(stage, CG_KEY_SHEAR_RATE, 0, steps) * time +
@@ -34,10 +34,10 @@ typedef struct {
     double tilt, aspect; /* xy / Lx and Ly / Lx */
 } box_shape;
 
-static void follow_stage(const cg_stage_plan *stage, int64_t start, int64_t end, box_shape *shape)
+static void follow_stage(const cg_stage *stage, int64_t start, int64_t end, box_shape *shape)
 {
-    const cg_dynamics *d = &stage->values.dynamics;
-    const cg_deformation_plan *plan = &d->deform;
+    const cg_conditions *d = &stage->values.conditions;
+    const cg_deformation_rates *plan = &d->deform;
     const bool stretches =
         cg_is_used(d, &plan->pure_shear_rate) || cg_is_used(d, &plan->dilation_rate);
     const int64_t piece = 1 + (end - start) / (stretches ? MOST_PIECES : 1);
@@ -58,7 +58,7 @@ bool cg_find_affine_map(const cg_config *config, cg_box_at from, cg_box_at to, c
     const double first_tilt = from.box.xy / from.box.lx, last_tilt = to.box.xy / to.box.lx;
     box_shape shape = {first_tilt, from.box.ly / from.box.lx};
     for (size_t k = 0; k < config->stage_count; k++) {
-        const cg_dynamics *d = &config->stages[k].values.dynamics;
+        const cg_conditions *d = &config->stages[k].values.conditions;
         const int64_t start = cg_larger(from.step, d->first_step),
                       end = cg_smaller(to.step, d->last_step);
         if (start < end)

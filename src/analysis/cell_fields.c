@@ -97,25 +97,26 @@ static bool find_mechanics(cg_scene *scene, const cg_recording *recording, int64
 {
     cg_tissue *tissue = &scene->snapshot.tissue;
     const cg_config *stage = &cg_recording_stage(recording, frame)->values;
-    cg_dynamics dynamics = stage->dynamics;
-    dynamics.kind = CG_ACTIVE;
-    dynamics.population.check_every = dynamics.pinned_types = 0;
-    dynamics.survey_stress = true;
+    cg_conditions conditions = stage->conditions;
+    conditions.kind = CG_ACTIVE;
+    conditions.population.check_every = conditions.pinned_types = 0;
+    conditions.observes_stress = true;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         tissue->parameter[which].uniform = stage->parameter[which];
-    for (int32_t cell = 0; dynamics.line_tension && cell < tissue->mesh.cells; cell++)
+    for (int32_t cell = 0; conditions.line_tension && cell < tissue->mesh.cells; cell++)
         if (tissue->species[cell] < 0 || tissue->species[cell] >= recording->config.type_count)
             return cg_reject(error, "%s: row %d has a type that its config lacks", recording->path,
                              cell);
 
     const cg_hardware hardware = {.device = {CG_DEVICE_CPU}, .threads = 1};
-    cg_engine *engine = cg_engine_create(tissue, &dynamics, &hardware, NULL, error);
-    const bool ok = engine && cg_engine_survey(engine, error);
+    cg_engine *engine = cg_engine_create(tissue, &conditions, &hardware, NULL, error);
+    const bool ok = engine && cg_engine_observe(engine, error);
     for (int32_t cell = 0; ok && cell < tissue->mesh.cells; cell++) {
-        const cg_survey *survey = cg_engine_findings(engine);
-        store(scene, CG_CELL_ENERGY, cell, survey->energy[cell]);
-        store(scene, CG_CELL_STRESS, cell, (survey->stress[cell].xx + survey->stress[cell].yy) / 2);
-        store(scene, CG_CELL_SHEAR_STRESS, cell, survey->stress[cell].xy);
+        const cg_observation *observed = cg_engine_observation(engine);
+        store(scene, CG_CELL_ENERGY, cell, observed->energy[cell]);
+        store(scene, CG_CELL_STRESS, cell,
+              (observed->stress[cell].xx + observed->stress[cell].yy) / 2);
+        store(scene, CG_CELL_SHEAR_STRESS, cell, observed->stress[cell].xy);
     }
     cg_engine_destroy(engine);
     return ok;

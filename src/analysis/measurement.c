@@ -18,7 +18,7 @@ int cg_block_of(const cg_measurement *measurement, size_t sample, size_t samples
 /* The frames just after an origin of a log-spaced series would only repeat its sample. */
 static bool is_origin(const cg_config *stage, int64_t step)
 {
-    const int64_t elapsed = step - stage->dynamics.first_step;
+    const int64_t elapsed = step - stage->conditions.first_step;
     return stage->log_frames == 0 || (stage->every > 0 && elapsed % stage->every == 0) ||
            (elapsed % stage->origin_every == 0 && elapsed / stage->origin_every < stage->origins);
 }
@@ -73,7 +73,7 @@ static bool choose_stage(cg_measurement *m, cg_error *error)
     const cg_recording *recording = &m->recording;
     const cg_config *config = &recording->config;
     const char *wanted = m->options->stage;
-    const cg_stage_plan *stage = cg_recording_stage(recording, recording->frames - 1);
+    const cg_stage *stage = cg_recording_stage(recording, recording->frames - 1);
     if (!wanted && !stage->values.save && recording->frames > 1)
         stage = cg_recording_stage(recording, recording->frames - 2);
     for (size_t k = 0; wanted && k < config->stage_count; k++)
@@ -84,16 +84,16 @@ static bool choose_stage(cg_measurement *m, cg_error *error)
 
     m->plan = stage;
     m->stage = &stage->values;
-    const cg_dynamics *dynamics = &m->stage->dynamics;
+    const cg_conditions *conditions = &m->stage->conditions;
     for (m->last = recording->frames - 1;
-         m->last >= 0 && recording->step[m->last] > dynamics->last_step;)
+         m->last >= 0 && recording->step[m->last] > conditions->last_step;)
         m->last--;
-    if (!wanted && recording->step[0] < dynamics->first_step)
+    if (!wanted && recording->step[0] < conditions->first_step)
         cg_note(m->notes, "taking the frames of [stage %s]; --stage chooses another", stage->name);
-    if (dynamics->ramp_count > 0)
+    if (conditions->ramp_count > 0)
         cg_note(m->notes, "[stage %s] has a ramp, so its frames differ in their parameters",
                 stage->name);
-    while (m->first <= m->last && (recording->step[m->first] < dynamics->first_step ||
+    while (m->first <= m->last && (recording->step[m->first] < conditions->first_step ||
                                    recording->time[m->first] < m->options->from * (1 - 1e-12)))
         m->first++;
     return m->first <= m->last ||
@@ -116,8 +116,8 @@ static bool find_scales(cg_measurement *m, cg_error *error)
         sum += speed == 0 ? 0 : speed * speed / (2 * cg_cell_value(&dr, cell));
         m->free_cells++;
     }
-    const bool is_defined = cg_is(&m->stage->dynamics, CG_PROPELLED) &&
-                            m->stage->dynamics.ramp_count == 0 && isnormal(sum);
+    const bool is_defined = cg_is(&m->stage->conditions, CG_PROPELLED) &&
+                            m->stage->conditions.ramp_count == 0 && isnormal(sum);
     m->free_diffusion = is_defined ? sum / m->free_cells : NAN;
     m->spacing = cg_tissue_spacing(tissue);
     cg_snapshot_destroy(&snapshot);

@@ -7,7 +7,7 @@
 struct cg_measurement {
     cg_analysis_options *options; /* shared by the files, the first of which fills in defaults */
     cg_recording recording;
-    const cg_stage_plan *plan;
+    const cg_stage *plan;
     const cg_config *stage;    /* the plan's values */
     int64_t first, last;       /* frames */
     int32_t cells, free_cells; /* in the first */

@@ -88,7 +88,7 @@ static bool add_origin(motion *s, int64_t origin, int block, cg_error *error)
                cg_recording_load(&m->recording, origin, CG_WITH_MESH, &s->cages, error));
     int64_t frame = origin;
     for (int64_t lag = 0; ok && lag <= step[m->last] - step[origin]; lag = next_lag(m, lag)) {
-        const double time = (double)lag * m->stage->dynamics.dt;
+        const double time = (double)lag * m->stage->conditions.dt;
         if (time > 1.000001 * s->longest_lag && lag != next_lag(m, 0))
             break;
         while (step[frame] < step[origin] + lag)
@@ -101,7 +101,7 @@ static bool add_origin(motion *s, int64_t origin, int block, cg_error *error)
 static bool check_motion(const cg_measurement *m, cg_error *error)
 {
     const cg_recording *recording = &m->recording;
-    if (cg_is(&m->stage->dynamics, CG_MINIMISES))
+    if (cg_is(&m->stage->conditions, CG_MINIMISES))
         return cg_reject(error, "this stage minimises, so it has no time to measure motion in");
     if (recording->config.pinned_types && !cg_recording_has(recording, "/particles/cells/species"))
         return cg_reject(error, "leaving out the pinned cells needs the field species, which was "

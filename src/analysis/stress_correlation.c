@@ -5,7 +5,7 @@
 #include "cellgpu/schedule.h"
 #include "measurement.h"
 
-static bool has_modulus(const cg_dynamics *d)
+static bool has_modulus(const cg_conditions *d)
 {
     const bool has_thermostat = cg_is(d, CG_THERMOSTAT);
     const bool swells = d->population.keep_density && cg_population_changes(&d->population);
@@ -29,9 +29,9 @@ static bool check_rows(const cg_measurement *m, const double *step, int64_t coun
 static bool correlate(cg_measurement *m, const double *stress, int64_t count, double area,
                       cg_error *error)
 {
-    const cg_dynamics *dynamics = &m->stage->dynamics;
-    const double interval = (double)m->stage->scalars_every * dynamics->dt;
-    const bool is_thermal = has_modulus(dynamics);
+    const cg_conditions *conditions = &m->stage->conditions;
+    const double interval = (double)m->stage->scalars_every * conditions->dt;
+    const bool is_thermal = has_modulus(conditions);
     if (!is_thermal)
         cg_note(m->notes, "modulus is left empty, since it needs a thermostat at one temperature "
                           "and a fixed box");
@@ -46,7 +46,7 @@ static bool correlate(cg_measurement *m, const double *stress, int64_t count, do
             const double product = stress[origin] * stress[origin + lag];
             sums->count++;
             sums->sum[0] += product;
-            sums->sum[1] += is_thermal ? product * area / dynamics->temperature : NAN;
+            sums->sum[1] += is_thermal ? product * area / conditions->temperature : NAN;
         }
     }
     cg_mark_long_lags(m, (double)(count - 1) * interval);
@@ -73,11 +73,11 @@ bool cg_measure_stress(cg_measurement *measurement, cg_error *error)
               cg_recording_load(recording, measurement->first, CG_CENTRES_ONLY, &snapshot, error);
     /* The next stage's first row lies at this one's last step, but need not keep to its interval.
      */
-    const int64_t last_row = stage->dynamics.last_step - stage->steps % stage->scalars_every;
+    const int64_t last_row = stage->conditions.last_step - stage->steps % stage->scalars_every;
     while (ok && end > 0 && step[end - 1] > (double)last_row)
         end--;
     while (ok && first < end &&
-           (step[first] < (double)stage->dynamics.first_step ||
+           (step[first] < (double)stage->conditions.first_step ||
             cg_time_at(&recording->config, (int64_t)fmin(step[first], 1e18)) <
                 measurement->options->from * (1 - 1e-12)))
         first++;

@@ -31,15 +31,15 @@ static const cg_bench_case cases[] = {
 static cg_engine *open_case(const cg_bench_case *c, cg_tissue *tissue, cg_hardware hardware,
                             cg_error *error)
 {
-    const cg_dynamics dynamics = {.seed = 1,
-                                  .dt = c->state->dt,
-                                  .mobility = 1,
-                                  .t1_length = 0.04,
-                                  .repair =
-                                      c->variant == CG_BENCH_RING ? CG_REPAIR_RING : CG_REPAIR_FLIP,
-                                  .sort_every = c->variant == CG_BENCH_SCRAMBLED ? 0 : CG_AUTO};
+    const cg_conditions conditions = {.seed = 1,
+                                      .dt = c->state->dt,
+                                      .mobility = 1,
+                                      .t1_length = 0.04,
+                                      .repair = c->variant == CG_BENCH_RING ? CG_REPAIR_RING
+                                                                            : CG_REPAIR_FLIP,
+                                      .sort_every = c->variant == CG_BENCH_SCRAMBLED ? 0 : CG_AUTO};
     hardware.precision = c->variant == CG_BENCH_SINGLE ? CG_SINGLE_PRECISION : CG_DOUBLE_PRECISION;
-    return cg_engine_create(tissue, &dynamics, &hardware, NULL, error);
+    return cg_engine_create(tissue, &conditions, &hardware, NULL, error);
 }
 
 static bool warm_up(const cg_bench_case *c, int32_t cells, int64_t steps, cg_tissue *tissue,
@@ -58,7 +58,7 @@ static bool warm_up(const cg_bench_case *c, int32_t cells, int64_t steps, cg_tis
     cg_engine *engine =
         open_case(c, tissue, (cg_hardware){.cuda_graph = true, .threads = CG_AUTO}, error);
     const bool ok = engine && cg_engine_advance(engine, steps, error) &&
-                    cg_engine_survey(engine, error) && cg_tissue_sort(tissue, error);
+                    cg_engine_observe(engine, error) && cg_tissue_sort(tissue, error);
     cg_engine_destroy(engine);
     return ok;
 }
@@ -127,7 +127,7 @@ static bool measure(const cg_bench_plan *plan, const timed_run *run, cg_bench_re
         total += result->time_share[part];
     for (int part = 0; part < CG_TIME_PARTS; part++)
         result->time_share[part] /= total;
-    return cg_engine_survey(run->engine, error);
+    return cg_engine_observe(run->engine, error);
 }
 
 /* Back end 0 is one thread, 1 is all threads, and the GPUs follow. */

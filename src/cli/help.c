@@ -50,11 +50,11 @@ void cg_print_command_help(const cg_command *command)
     printf("\nExamples:\n%s", command->examples);
 }
 
-static void print_needs(const char *who, cg_conditions needs)
+static void print_needs(const char *who, cg_prerequisites needs)
 {
-    for (int condition = 0; condition < CG_CONDITION_COUNT; condition++)
-        if (needs >> condition & 1)
-            printf("%20s ;   %sneeds %s\n", "", who, cg_condition_names[condition]);
+    for (int prerequisite = 0; prerequisite < CG_PREREQUISITE_COUNT; prerequisite++)
+        if (needs >> prerequisite & 1)
+            printf("%20s ;   %sneeds %s\n", "", who, cg_prerequisite_names[prerequisite]);
 }
 
 /* docs/config.md quotes this, and a test keeps the two equal. */

@@ -4,15 +4,15 @@
 
 typedef enum { FIRST_STEP, LAST_STEP } stage_end;
 
-static double value_at(const cg_stage_plan *stage, stage_end end, cg_key_id key)
+static double value_at(const cg_stage *stage, stage_end end, cg_key_id key)
 {
     return end == LAST_STEP ? cg_last_value(stage, key) : cg_real_value(&stage->values, key);
 }
 
-static bool check_motion(const cg_stage_plan *plan, stage_end end, cg_error *error)
+static bool check_motion(const cg_stage *plan, stage_end end, cg_error *error)
 {
     const cg_config *stage = &plan->values;
-    const cg_dynamics *d = &stage->dynamics;
+    const cg_conditions *d = &stage->conditions;
     const double rates = fabs(value_at(plan, end, CG_KEY_SHEAR_RATE)) +
                          fabs(value_at(plan, end, CG_KEY_PURE_SHEAR_RATE)) +
                          fabs(value_at(plan, end, CG_KEY_DILATION_RATE)) +
@@ -42,8 +42,8 @@ static bool check_motion(const cg_stage_plan *plan, stage_end end, cg_error *err
 
 static bool check_population(const cg_config *stage, cg_error *error)
 {
-    const cg_dynamics *d = &stage->dynamics;
-    const cg_population_plan *plan = &d->population;
+    const cg_conditions *d = &stage->conditions;
+    const cg_population_rules *plan = &d->population;
     double fastest = 0;
     for (const cg_life *life = plan->of_type; life < plan->of_type + CG_MOST_TYPES; life++)
         fastest =
@@ -75,7 +75,7 @@ static bool check_division_size(const cg_config *config, cg_error *error)
     for (int type = 0; type < config->type_count; type++)
         has_size |= config->types[type].life.division_size > 0;
     for (size_t i = 0; i < config->stage_count; i++) {
-        const cg_population_plan plan = cg_unstopped_population(config, &config->stages[i]);
+        const cg_population_rules plan = cg_unstopped_population(config, &config->stages[i]);
         has_size |= plan.usual.division_size > 0;
         for (int type = 0; type < CG_MOST_TYPES; type++)
             is_used |= plan.of_type[type].division_size > 0;
@@ -91,8 +91,8 @@ static bool check_use(const cg_config *config, cg_key_id key, unsigned users, co
 {
     bool is_used = false;
     for (size_t i = 0; i < config->stage_count; i++) {
-        const cg_stage_plan *stage = &config->stages[i];
-        const bool uses = users & cg_traits_of(stage->values.dynamics.kind);
+        const cg_stage *stage = &config->stages[i];
+        const bool uses = users & cg_traits_of(stage->values.conditions.kind);
         if (!uses && stage->sets[key] &&
             (value_at(stage, FIRST_STEP, key) != 0 || value_at(stage, LAST_STEP, key) != 0))
             return cg_refuse(&stage->values, key, key, why, error);
@@ -104,7 +104,7 @@ static bool check_use(const cg_config *config, cg_key_id key, unsigned users, co
 bool cg_check_stages(const cg_config *config, cg_error *error)
 {
     for (size_t i = 0; i < config->stage_count; i++) {
-        const cg_stage_plan *stage = &config->stages[i];
+        const cg_stage *stage = &config->stages[i];
         if (!check_motion(stage, FIRST_STEP, error) || !check_motion(stage, LAST_STEP, error) ||
             !check_origins(&stage->values, error) || !check_population(&stage->values, error))
             return false;

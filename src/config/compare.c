@@ -39,7 +39,7 @@ static bool key_continues(const cg_config *now, const cg_config *before, cg_key_
 
 /* They can differ where no value does: a 0 that a stage sets stops a type's rate, unlike a default.
  */
-static bool same_lives(const cg_population_plan *now, const cg_population_plan *before)
+static bool same_lives(const cg_population_rules *now, const cg_population_rules *before)
 {
     for (int type = 0; type < CG_MOST_TYPES; type++) {
         const cg_life a = now->of_type[type], b = before->of_type[type];
@@ -51,10 +51,10 @@ static bool same_lives(const cg_population_plan *now, const cg_population_plan *
 }
 
 /* Only the last stage may change its length, and only if no ramp depends on that. */
-static bool stage_continues(const cg_stage_plan *now, const cg_stage_plan *before, bool is_last,
+static bool stage_continues(const cg_stage *now, const cg_stage *before, bool is_last,
                             cg_error *error)
 {
-    const cg_dynamics *a = &now->values.dynamics, *b = &before->values.dynamics;
+    const cg_conditions *a = &now->values.conditions, *b = &before->values.conditions;
     bool ok = true;
     for (int id = 0; ok && id < CG_KEY_COUNT; id++) {
         const bool is_fixed =
@@ -114,11 +114,11 @@ bool cg_config_continues_at(const cg_config *config, const cg_config *earlier, i
             return false;
     if (config->fields != earlier->fields || config->has_scalars != earlier->has_scalars)
         return cg_reject(error, "the new stages need datasets that the file lacks");
-    const cg_stage_plan *stage = &config->stages[last];
-    if (stage->values.dynamics.last_step < step)
+    const cg_stage *stage = &config->stages[last];
+    if (stage->values.conditions.last_step < step)
         return cg_reject(error, "%s%s%s now ends at step %" PRId64 ", but has run to step %" PRId64,
                          stage->name ? "[stage " : "the run", stage->name ? stage->name : "",
-                         stage->name ? "]" : "", stage->values.dynamics.last_step, step);
+                         stage->name ? "]" : "", stage->values.conditions.last_step, step);
     return start_continues(config, earlier, error);
 }
 

@@ -1,5 +1,5 @@
 /* Values that have no effect. One has an effect if, for some type in some stage, nothing overrules
- * it and the conditions of its key are met. */
+ * it and the prerequisites of its key are met. */
 #include "cellgpu/doubts.h"
 #include "cellgpu/integers.h"
 #include "sections.h"
@@ -8,7 +8,7 @@ enum { ANY = -1 };
 
 typedef struct {
     const cg_config *config;
-    cg_conditions of_type[CG_MOST_TYPES];
+    cg_prerequisites of_type[CG_MOST_TYPES];
     cg_list *found;
     cg_error *error;
 } search;
@@ -22,11 +22,11 @@ typedef struct {
 
 typedef struct {
     bool counts;
-    const cg_setting *overruler; /* where its conditions are met */
-    int missing;                 /* otherwise, the condition at which it gets furthest */
+    const cg_setting *overruler; /* where its prerequisites are met */
+    int missing;                 /* otherwise, the prerequisite at which it gets furthest */
 } verdict;
 
-static const cg_setting *setting_that_holds(const cg_config *config, const cg_stage_plan *stage,
+static const cg_setting *setting_that_holds(const cg_config *config, const cg_stage *stage,
                                             int type, cg_key_id key)
 {
     if (cg_type_overrules(&config->types[type], stage, key))
@@ -34,18 +34,18 @@ static const cg_setting *setting_that_holds(const cg_config *config, const cg_st
     return stage->sets[key] ? &stage->values.setting[key] : &config->setting[key];
 }
 
-static verdict judge(const search *s, given_value value, cg_conditions needs)
+static verdict judge(const search *s, given_value value, cg_prerequisites needs)
 {
     const cg_config *config = s->config;
     const int end = value.stage == ANY ? (int)config->stage_count : value.stage + 1;
     verdict v = {0};
     for (int i = value.stage == ANY ? 0 : value.stage; i < end; i++) {
-        const cg_stage_plan *stage = &config->stages[i];
+        const cg_stage *stage = &config->stages[i];
         for (int type = 0; type < cg_kinds_of_cell(config); type++) {
             if (value.type != ANY && type != value.type)
                 continue;
-            const cg_conditions unmet =
-                needs & ~(s->of_type[type] | cg_conditions_in_stage(config, stage, type));
+            const cg_prerequisites unmet =
+                needs & ~(s->of_type[type] | cg_prerequisites_in_stage(config, stage, type));
             const cg_setting *holder = setting_that_holds(config, stage, type, value.key);
             if (unmet)
                 v.missing = cg_larger(v.missing, __builtin_ctz(unmet));
@@ -102,10 +102,10 @@ static void explain(const search *s, given_value value, char *remark, size_t siz
                  key->name, v.overruler->place);
     else if (!v.counts)
         snprintf(remark, size, "%s has no effect, since it needs %s", key->name,
-                 cg_condition_names[v.missing]);
+                 cg_prerequisite_names[v.missing]);
     else if (!ramp.counts)
         snprintf(remark, size, "the ramp of %s has no effect, since it needs %s", key->name,
-                 cg_condition_names[ramp.missing]);
+                 cg_prerequisite_names[ramp.missing]);
     else if (type)
         snprintf(remark, size, "%s does not reach [type %s], which keeps its own from %s",
                  key->name, type->name, type->setting[value.key]->place);
@@ -131,7 +131,7 @@ bool cg_config_find_idle_values(const cg_config *config, cg_list *found, cg_erro
 {
     search s = {config, .found = found, .error = error};
     for (int type = 0; type < cg_kinds_of_cell(config); type++)
-        s.of_type[type] = cg_conditions_of_type(config, type);
+        s.of_type[type] = cg_prerequisites_of_type(config, type);
     bool ok = true;
     for (int key = 0; ok && key < CG_KEY_COUNT; key++) {
         ok = consider(&s, (given_value){key, &config->setting[key], ANY, ANY});

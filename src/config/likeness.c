@@ -58,27 +58,26 @@ static bool types_differ(const cg_config *a, const cg_config *b, cg_label *diffe
     return false;
 }
 
-static const void *first_value(const cg_stage_plan *stage, cg_key_id id)
+static const void *first_value(const cg_stage *stage, cg_key_id id)
 {
     return (const char *)&stage->values + cg_keys[id].offset;
 }
 
-static const void *last_value(const cg_stage_plan *stage, cg_key_id id)
+static const void *last_value(const cg_stage *stage, cg_key_id id)
 {
     return stage->ramp[id] ? &stage->ramp[id]->to : first_value(stage, id);
 }
 
 /* The measured stage may be longer in one run, unless that makes a ramp slower. */
-static bool is_physics(cg_key_id id, const cg_stage_plan *stage, bool is_measured)
+static bool is_physics(cg_key_id id, const cg_stage *stage, bool is_measured)
 {
     if (id == CG_KEY_STEPS)
-        return !is_measured || stage->values.dynamics.ramp_count > 0;
+        return !is_measured || stage->values.conditions.ramp_count > 0;
     return id != CG_KEY_SEED && id != CG_KEY_INIT && id != CG_KEY_FRAME &&
            !cg_keys[id].may_change && strcmp(cg_keys[id].section, "output") != 0;
 }
 
-static const cg_key *first_unlike_key(const cg_stage_plan *a, const cg_stage_plan *b,
-                                      bool is_measured)
+static const cg_key *first_unlike_key(const cg_stage *a, const cg_stage *b, bool is_measured)
 {
     for (int id = 0; id < CG_KEY_COUNT; id++) {
         const size_t size = cg_key_size(&cg_keys[id]);
@@ -90,8 +89,8 @@ static const cg_key *first_unlike_key(const cg_stage_plan *a, const cg_stage_pla
     return NULL;
 }
 
-bool cg_runs_differ(const cg_config *a, const cg_stage_plan *stage_a, const cg_config *b,
-                    const cg_stage_plan *stage_b, cg_label *difference)
+bool cg_runs_differ(const cg_config *a, const cg_stage *stage_a, const cg_config *b,
+                    const cg_stage *stage_b, cg_label *difference)
 {
     if (types_differ(a, b, difference))
         return true;

@@ -2,14 +2,14 @@
  * but a 0 that the stage sets means none, for all types. */
 #include "sections.h"
 
-bool cg_type_overrules(const cg_cell_type *type, const cg_stage_plan *stage, cg_key_id key)
+bool cg_type_overrules(const cg_cell_type *type, const cg_stage *stage, cg_key_id key)
 {
     return type->setting[key] &&
            !(stage && stage->sets[key] && cg_real_value(&stage->values, key) == 0);
 }
 
 /* With no stage, nothing is stopped. */
-static cg_life life_of(const cg_cell_type *type, const cg_stage_plan *stage, cg_life life)
+static cg_life life_of(const cg_cell_type *type, const cg_stage *stage, cg_life life)
 {
     if (type->pinned)
         return (cg_life){0};
@@ -24,8 +24,7 @@ static cg_life life_of(const cg_cell_type *type, const cg_stage_plan *stage, cg_
     return life;
 }
 
-static void fill_types(const cg_config *config, const cg_stage_plan *stage,
-                       cg_population_plan *plan)
+static void fill_types(const cg_config *config, const cg_stage *stage, cg_population_rules *plan)
 {
     for (int type = 0; type < (config->type_count ? config->type_count : CG_MOST_TYPES); type++) {
         cg_life *life = &plan->of_type[type];
@@ -36,14 +35,14 @@ static void fill_types(const cg_config *config, const cg_stage_plan *stage,
     }
 }
 
-void cg_resolve_population(const cg_config *config, cg_stage_plan *stage)
+void cg_resolve_population(const cg_config *config, cg_stage *stage)
 {
-    fill_types(config, stage, &stage->values.dynamics.population);
+    fill_types(config, stage, &stage->values.conditions.population);
 }
 
-cg_population_plan cg_unstopped_population(const cg_config *config, const cg_stage_plan *stage)
+cg_population_rules cg_unstopped_population(const cg_config *config, const cg_stage *stage)
 {
-    cg_population_plan plan = stage->values.dynamics.population;
+    cg_population_rules plan = stage->values.conditions.population;
     fill_types(config, NULL, &plan);
     return plan;
 }

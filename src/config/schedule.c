@@ -2,20 +2,20 @@
 
 #include "cellgpu/integers.h"
 
-const cg_stage_plan *cg_stage_after(const cg_config *config, int64_t step)
+const cg_stage *cg_stage_after(const cg_config *config, int64_t step)
 {
-    const cg_stage_plan *stage = config->stages;
+    const cg_stage *stage = config->stages;
     while (stage + 1 < config->stages + config->stage_count &&
-           stage->values.dynamics.last_step <= step)
+           stage->values.conditions.last_step <= step)
         stage++;
     return stage;
 }
 
 double cg_time_at(const cg_config *config, int64_t step)
 {
-    const cg_stage_plan *stage = cg_stage_after(config, step);
+    const cg_stage *stage = cg_stage_after(config, step);
     return stage->start_time +
-           (double)(step - stage->values.dynamics.first_step) * stage->values.dynamics.dt;
+           (double)(step - stage->values.conditions.first_step) * stage->values.conditions.dt;
 }
 
 static int64_t next_multiple(int64_t elapsed, int64_t period)
@@ -51,8 +51,8 @@ int64_t cg_next_frame_step(const cg_config *config, int64_t step)
 {
     for (size_t i = 0; i < config->stage_count; i++) {
         const cg_config *stage = &config->stages[i].values;
-        const int64_t first = stage->dynamics.first_step;
-        if (stage->save && step < stage->dynamics.last_step)
+        const int64_t first = stage->conditions.first_step;
+        if (stage->save && step < stage->conditions.last_step)
             return first + next_frame_within(stage, step - first);
     }
     return step < config->total_steps ? config->total_steps : INT64_MAX;
@@ -62,10 +62,10 @@ int64_t cg_next_scalar_step(const cg_config *config, int64_t step)
 {
     for (size_t i = 0; i < config->stage_count; i++) {
         const cg_config *stage = &config->stages[i].values;
-        const int64_t first = stage->dynamics.first_step;
+        const int64_t first = stage->conditions.first_step;
         const int64_t next =
             first + (step < first ? 0 : next_multiple(step - first, stage->scalars_every));
-        if (stage->save && stage->scalars_every > 0 && next <= stage->dynamics.last_step)
+        if (stage->save && stage->scalars_every > 0 && next <= stage->conditions.last_step)
             return next;
     }
     return INT64_MAX;

@@ -8,18 +8,20 @@ bool cg_resolve_stages(cg_config *config, cg_error *error);
 bool cg_resolve_types(cg_config *config, cg_error *error);
 
 /* Gives a stage the rates of each type. */
-void cg_resolve_population(const cg_config *config, cg_stage_plan *stage);
+void cg_resolve_population(const cg_config *config, cg_stage *stage);
 
 /* Whether a type's own value of a key holds in a stage. */
-bool cg_type_overrules(const cg_cell_type *type, const cg_stage_plan *stage, cg_key_id key);
+bool cg_type_overrules(const cg_cell_type *type, const cg_stage *stage, cg_key_id key);
 
 /* The stage's population if it stopped no type's own rate. */
-cg_population_plan cg_unstopped_population(const cg_config *config, const cg_stage_plan *stage);
+cg_population_rules cg_unstopped_population(const cg_config *config, const cg_stage *stage);
 
-/* The conditions that hold for a type throughout the run, and those that hold for it in one stage.
+/* The prerequisites that hold for a type throughout the run, and those that hold for it in one
+ * stage.
  */
-cg_conditions cg_conditions_of_type(const cg_config *config, int type);
-cg_conditions cg_conditions_in_stage(const cg_config *config, const cg_stage_plan *stage, int type);
+cg_prerequisites cg_prerequisites_of_type(const cg_config *config, int type);
+cg_prerequisites cg_prerequisites_in_stage(const cg_config *config, const cg_stage *stage,
+                                           int type);
 
 /* A config with no [type] section has one kind of cell: types[0], which is blank. */
 static inline int cg_kinds_of_cell(const cg_config *config)
@@ -36,7 +38,7 @@ static inline double cg_real_value(const cg_config *config, cg_key_id key)
     return *(const double *)((const char *)config + cg_keys[key].offset);
 }
 
-double cg_last_value(const cg_stage_plan *stage, cg_key_id key);
+double cg_last_value(const cg_stage *stage, cg_key_id key);
 
 /* The NAME of a section "kind NAME", or NULL if it is of another kind. */
 const char *cg_section_name(const char *section, const char *kind);

@@ -7,17 +7,17 @@
 
 enum { MOST_STAGES = 1000 };
 
-double cg_last_value(const cg_stage_plan *stage, cg_key_id key)
+double cg_last_value(const cg_stage *stage, cg_key_id key)
 {
     return stage->ramp[key] ? stage->ramp[key]->to : cg_real_value(&stage->values, key);
 }
 
 /* "3.7 to 4.0" */
-static bool set_ramp(cg_stage_plan *plan, cg_key_id key, const cg_setting *setting, size_t split,
+static bool set_ramp(cg_stage *plan, cg_key_id key, const cg_setting *setting, size_t split,
                      cg_error *error)
 {
     cg_config *stage = &plan->values;
-    cg_dynamics *dynamics = &stage->dynamics;
+    cg_conditions *conditions = &stage->conditions;
     if (cg_keys[key].in_stage != CG_STAGE_MAY_RAMP)
         return cg_reject(error, "%s cannot be ramped", cg_keys[key].name);
     char *from = cg_format(error, "%s", setting->text);
@@ -26,19 +26,19 @@ static bool set_ramp(cg_stage_plan *plan, cg_key_id key, const cg_setting *setti
     from[split] = '\0';
     const int parameter = (int)key - CG_KEY_FIRST_PARAMETER;
     cg_ramp ramp = {parameter < CG_PARAMETER_COUNT ? parameter : -1,
-                    cg_keys[key].offset - offsetof(cg_config, dynamics)};
+                    cg_keys[key].offset - offsetof(cg_config, conditions)};
     bool ok =
         cg_config_set(stage, key, cg_trim(from + split + strlen(" to ")), setting->place, error);
     ramp.to = cg_real_value(stage, key);
     ok = ok && cg_config_set(stage, key, cg_trim(from), setting->place, error);
     ramp.from = cg_real_value(stage, key);
-    plan->ramp[key] = &dynamics->ramps[dynamics->ramp_count];
-    dynamics->ramps[dynamics->ramp_count++] = ramp;
+    plan->ramp[key] = &conditions->ramps[conditions->ramp_count];
+    conditions->ramps[conditions->ramp_count++] = ramp;
     free(from);
     return ok;
 }
 
-static bool apply_line(cg_stage_plan *stage, const cg_config_line *line, cg_error *error)
+static bool apply_line(cg_stage *stage, const cg_config_line *line, cg_error *error)
 {
     cg_key_id key;
     if (!cg_find_any_key(line->name, &key, error))
@@ -59,7 +59,7 @@ static bool add_stage(cg_config *config, const char *section, cg_error *error)
 {
     if (config->stage_count == MOST_STAGES)
         return cg_reject(error, "%s: a run may have at most %d stages", config->path, MOST_STAGES);
-    cg_stage_plan *stage = &config->stages[config->stage_count++];
+    cg_stage *stage = &config->stages[config->stage_count++];
     stage->name = section ? cg_section_name(section, "stage") : NULL;
     if (!cg_config_copy_keys(&stage->values, config, error))
         return false;
@@ -79,7 +79,7 @@ static void add_implied_fields(cg_config *config)
 {
     for (size_t i = 0; i < config->stage_count; i++) {
         const cg_config *stage = &config->stages[i].values;
-        const cg_dynamics *d = &stage->dynamics;
+        const cg_conditions *d = &stage->conditions;
         const bool deforms = cg_deforms(d);
         config->fields |= (cg_fields)cg_is(d, CG_INERTIAL) << CG_FIELD_KINETIC_ENERGY |
                           (cg_fields)cg_is(d, CG_MINIMISES) << CG_FIELD_LARGEST_FORCE |
@@ -87,7 +87,7 @@ static void add_implied_fields(cg_config *config)
                           (cg_fields)(deforms || cg_has_field(config->fields, CG_FIELD_STRESS))
                               << CG_FIELD_TOTAL_STRESS;
         /* Stopping a type's rate takes no dataset away, since older files have them. */
-        const cg_population_plan population = cg_unstopped_population(config, &config->stages[i]);
+        const cg_population_rules population = cg_unstopped_population(config, &config->stages[i]);
         config->fields |= (cg_fields)cg_population_changes(&population) << CG_FIELD_POPULATION |
                           (cg_fields)cg_cells_grow(&population)
                               << (CG_FIELD_FIRST_PARAMETER + CG_A0);
@@ -101,21 +101,22 @@ static void join_stages(cg_config *config)
     double time = 0;
     for (size_t i = 0; i < config->stage_count; i++) {
         cg_config *stage = &config->stages[i].values;
-        cg_dynamics *d = &stage->dynamics;
+        cg_conditions *d = &stage->conditions;
         d->first_step = config->total_steps;
         d->last_step = config->total_steps += stage->steps;
         config->stages[i].start_time = time;
         time += (double)stage->steps * d->dt;
-        d->starts_from_rest = i == 0 || !cg_is(&config->stages[i - 1].values.dynamics, CG_INERTIAL);
-        d->dt_before = d->starts_from_rest ? 0 : config->stages[i - 1].values.dynamics.dt;
-        if (i > 0 && config->stages[i - 1].values.dynamics.population.keep_density)
+        d->starts_from_rest =
+            i == 0 || !cg_is(&config->stages[i - 1].values.conditions, CG_INERTIAL);
+        d->dt_before = d->starts_from_rest ? 0 : config->stages[i - 1].values.conditions.dt;
+        if (i > 0 && config->stages[i - 1].values.conditions.population.keep_density)
             d->population.a0_before = cg_last_value(&config->stages[i - 1], CG_KEY_A0);
         d->line_tension = config->line_tension;
         d->pinned_types = config->pinned_types;
-        d->survey_force =
+        d->observes_force =
             cg_has_field(fields, CG_FIELD_FORCE) || cg_has_field(fields, CG_FIELD_LARGEST_FORCE);
-        d->survey_velocity = cg_has_field(fields, CG_FIELD_VELOCITY) || cg_is(d, CG_INERTIAL);
-        d->survey_stress = cg_has_field(fields, CG_FIELD_TOTAL_STRESS) || config->has_scalars;
+        d->observes_velocity = cg_has_field(fields, CG_FIELD_VELOCITY) || cg_is(d, CG_INERTIAL);
+        d->observes_stress = cg_has_field(fields, CG_FIELD_TOTAL_STRESS) || config->has_scalars;
         if (stage->log_frames > 0 && !cg_config_is_given(stage, CG_KEY_EVERY))
             stage->every = 0;
     }

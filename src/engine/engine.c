@@ -17,7 +17,7 @@ static bool rank_points(cg_tissue *tissue, cg_error *error)
 static bool prepare_events(cg_engine *engine, cg_error *error)
 {
     cg_tissue *tissue = engine->tissue;
-    const cg_dynamics *conditions = &engine->conditions;
+    const cg_conditions *conditions = &engine->conditions;
     const double interval = (double)conditions->population.check_every * conditions->dt;
     for (int type = 0; type < CG_MOST_TYPES; type++)
         engine->fates[type] = cg_fate_of(conditions->population.of_type[type], interval);
@@ -34,7 +34,7 @@ static bool prepare_events(cg_engine *engine, cg_error *error)
     return order != NULL;
 }
 
-cg_engine *cg_engine_create(cg_tissue *tissue, const cg_dynamics *conditions,
+cg_engine *cg_engine_create(cg_tissue *tissue, const cg_conditions *conditions,
                             const cg_hardware *hardware, cg_notes notes, cg_error *error)
 {
     cg_engine *engine;
@@ -68,7 +68,7 @@ bool cg_engine_update_tissue(cg_engine *engine, cg_error *error)
     return cg_engine_fetch(engine, CG_WHOLE_TISSUE, error) || cg_engine_blame_step(engine, error);
 }
 
-bool cg_engine_survey(cg_engine *engine, cg_error *error)
+bool cg_engine_observe(cg_engine *engine, cg_error *error)
 {
     const cg_features with_forces =
         CG_OBSERVES_FORCE | CG_OBSERVES_VELOCITY |
@@ -81,9 +81,9 @@ bool cg_engine_survey(cg_engine *engine, cg_error *error)
            cg_engine_blame_step(engine, error);
 }
 
-const cg_survey *cg_engine_findings(const cg_engine *engine)
+const cg_observation *cg_engine_observation(const cg_engine *engine)
 {
-    return &engine->survey;
+    return &engine->observed;
 }
 
 cg_engine_counts cg_engine_count(const cg_engine *engine)

@@ -25,7 +25,7 @@ typedef struct {
 
 struct cg_engine {
     cg_tissue *tissue;
-    cg_dynamics conditions;
+    cg_conditions conditions;
     cg_hardware hardware;
     cg_notes notes;
     cg_plan plan;
@@ -34,7 +34,7 @@ struct cg_engine {
     cg_view view;         /* with the back end's addresses */
     cg_list mirrors;      /* cg_mirror */
     cg_progress progress; /* as last read from the back end */
-    cg_survey survey;
+    cg_observation observed;
     cg_fate fates[CG_MOST_TYPES];
 
     int64_t batch; /* the most steps between two waits */

@@ -9,13 +9,13 @@ typedef struct {
     cg_home home;
     size_t bytes, reals; /* of an entry; a real is as wide as the precision */
     cg_features needs;
-    size_t in_survey; /* 1 more than the offset of its copy on the host, if it has one */
+    size_t on_host; /* 1 more than the offset of its copy on the host, if it has one */
 } work_array;
 
 #define AT(member) offsetof(cg_view, member)
 #define OBSERVED(member, home, type, needs)                                                        \
     {                                                                                              \
-        AT(observed.member), home, sizeof(type), 0, needs, 1 + offsetof(cg_survey, member)         \
+        AT(observed.member), home, sizeof(type), 0, needs, 1 + offsetof(cg_observation, member)    \
     }
 
 /* clang-format off */
@@ -63,12 +63,12 @@ static cg_engine_bytes count_bytes(cg_model model, cg_features features, int32_t
     cg_engine_bytes bytes = {.mirrored = cg_arrays_bytes(model, features, cells)};
     for (const work_array *array = work_arrays; array < work_arrays + CG_COUNT(work_arrays);
          array++)
-        *(array->in_survey ? &bytes.mirrored : &bytes.working) +=
+        *(array->on_host ? &bytes.mirrored : &bytes.working) +=
             work_bytes(array, model, features, cells);
     return bytes;
 }
 
-cg_engine_bytes cg_engine_size(const cg_tissue *tissue, const cg_dynamics *conditions,
+cg_engine_bytes cg_engine_size(const cg_tissue *tissue, const cg_conditions *conditions,
                                cg_precision precision)
 {
     const cg_features features = tissue->features | cg_features_to_add(conditions) |
@@ -127,8 +127,8 @@ static void add_work_arrays(builder *b)
          array++) {
         const size_t bytes =
             work_bytes(array, engine->tissue->model, view->features, view->capacity);
-        if (bytes > 0 && array->in_survey && b->ok) {
-            void *host = *member_at(&engine->survey, array->in_survey - 1) =
+        if (bytes > 0 && array->on_host && b->ok) {
+            void *host = *member_at(&engine->observed, array->on_host - 1) =
                 cg_allocate(bytes, 1, b->error);
             b->ok = host != NULL;
             *member_at(view, array->in_view) = mirror(b, host, bytes, CG_OBSERVATION);
@@ -179,8 +179,6 @@ bool cg_engine_lay_out(cg_engine *engine, cg_error *error)
     engine->view =
         (cg_view){.features = engine->plan.features | (stores_wedges ? CG_STORES_WEDGES : 0),
                   .capacity = tissue->capacity};
-    engine->survey = (cg_survey){.has_inertia = cg_is(&engine->conditions, CG_INERTIAL),
-                                 .pinned_types = engine->conditions.pinned_types};
     builder b = {engine, error, true};
     mirror_state(&b);
     add_work_arrays(&b);
@@ -194,10 +192,10 @@ void cg_engine_clear_layout(cg_engine *engine)
         engine->backend->close(engine->backend);
     for (const work_array *array = work_arrays; array < work_arrays + CG_COUNT(work_arrays);
          array++)
-        if (array->in_survey)
-            free(*member_at(&engine->survey, array->in_survey - 1));
+        if (array->on_host)
+            free(*member_at(&engine->observed, array->on_host - 1));
     free(engine->mirrors.items);
     engine->backend = NULL;
-    engine->survey = (cg_survey){0};
+    engine->observed = (cg_observation){0};
     engine->mirrors = (cg_list){0};
 }

@@ -9,7 +9,7 @@ static cg_features only_if(bool condition, cg_features features)
     return condition ? features : 0;
 }
 
-cg_features cg_features_to_add(const cg_dynamics *conditions)
+cg_features cg_features_to_add(const cg_conditions *conditions)
 {
     const uint32_t traits = cg_traits_of(conditions->kind);
     return only_if(traits & CG_COASTS, CG_MOMENTA) | only_if(traits & CG_CONTROLLED, CG_RANKS) |
@@ -17,7 +17,7 @@ cg_features cg_features_to_add(const cg_dynamics *conditions)
            only_if(cg_cells_grow(&conditions->population), CG_OWN_VALUES << CG_A0);
 }
 
-cg_features cg_features_of(const cg_dynamics *conditions, cg_model model, double a0,
+cg_features cg_features_of(const cg_conditions *conditions, cg_model model, double a0,
                            cg_precision precision)
 {
     const uint32_t traits = cg_traits_of(conditions->kind);
@@ -35,18 +35,18 @@ cg_features cg_features_of(const cg_dynamics *conditions, cg_model model, double
     features |= only_if(features & (CG_DEFORMS | CG_EVENTS) || conditions->ramp_count > 0 ||
                             traits & CG_MINIMISES,
                         CG_VARIES);
-    return features | only_if(conditions->survey_force, CG_OBSERVES_FORCE) |
-           only_if(conditions->survey_velocity, CG_OBSERVES_VELOCITY) |
-           only_if(conditions->survey_stress, CG_OBSERVES_STRESS) |
+    return features | only_if(conditions->observes_force, CG_OBSERVES_FORCE) |
+           only_if(conditions->observes_velocity, CG_OBSERVES_VELOCITY) |
+           only_if(conditions->observes_stress, CG_OBSERVES_STRESS) |
            only_if(model == CG_AVM, CG_POLYGONS) |
            only_if(precision == CG_SINGLE_PRECISION, CG_FIXED_POINT);
 }
 
 /* About the steps in which a free cell would cross four others, or shear tilt the box by a quarter.
  * Wrapping rounds positions, so this may owe nothing to sorting or to output. */
-static int64_t steps_to_mix(const cg_tissue *tissue, const cg_dynamics *conditions)
+static int64_t steps_to_mix(const cg_tissue *tissue, const cg_conditions *conditions)
 {
-    const cg_deformation_plan *deform = &conditions->deform;
+    const cg_deformation_rates *deform = &conditions->deform;
     const bool is_propelled = cg_traits_of(conditions->kind) & CG_PROPELLED;
     double speed = is_propelled ? 0 : 0.1 * tissue->first_spacing;
     for (int32_t cell = 0; is_propelled && cell < tissue->mesh.cells; cell++)
@@ -70,7 +70,8 @@ static cg_pass_set passes_with(cg_features features, cg_timing timing)
     return set;
 }
 
-cg_plan cg_make_plan(const cg_tissue *tissue, const cg_dynamics *conditions, cg_precision precision)
+cg_plan cg_make_plan(const cg_tissue *tissue, const cg_conditions *conditions,
+                     cg_precision precision)
 {
     cg_plan plan = {.features = tissue->features | cg_features_of(conditions, tissue->model,
                                                                   tissue->parameter[CG_A0].uniform,
@@ -85,7 +86,7 @@ cg_plan cg_make_plan(const cg_tissue *tissue, const cg_dynamics *conditions, cg_
     return plan;
 }
 
-cg_pass_set cg_passes_of_step(const cg_plan *plan, const cg_dynamics *conditions, int64_t step)
+cg_pass_set cg_passes_of_step(const cg_plan *plan, const cg_conditions *conditions, int64_t step)
 {
     const bool has_census = cg_is_due(CG_AT_A_CENSUS, CG_EVENTS, plan->features, conditions, step);
     return plan->every_step | (has_census ? plan->at_a_census : 0);

@@ -14,11 +14,11 @@ typedef struct {
 } cg_plan;
 
 /* The features of the stage itself, and of the model and the precision. */
-cg_features cg_features_of(const cg_dynamics *conditions, cg_model model, double a0,
+cg_features cg_features_of(const cg_conditions *conditions, cg_model model, double a0,
                            cg_precision precision);
 
-cg_plan cg_make_plan(const cg_tissue *tissue, const cg_dynamics *conditions,
+cg_plan cg_make_plan(const cg_tissue *tissue, const cg_conditions *conditions,
                      cg_precision precision);
 
 /* The passes of the step with this number. */
-cg_pass_set cg_passes_of_step(const cg_plan *plan, const cg_dynamics *conditions, int64_t step);
+cg_pass_set cg_passes_of_step(const cg_plan *plan, const cg_conditions *conditions, int64_t step);

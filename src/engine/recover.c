@@ -83,7 +83,7 @@ static bool make_room(cg_engine *engine, cg_error *error)
 static bool close_minimisation(cg_engine *engine, int64_t first_step, bool settled, cg_error *error)
 {
     cg_tissue *tissue = engine->tissue;
-    const cg_dynamics *conditions = &engine->conditions;
+    const cg_conditions *conditions = &engine->conditions;
     const int64_t budget = cg_minimiser_budget(conditions);
     const int64_t end =
         cg_smaller(first_step + budget - (first_step - conditions->first_step) % budget,

@@ -56,34 +56,34 @@ static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial
 {
     static const double line_tension[CG_MOST_TYPES * CG_MOST_TYPES] = {
         [1] = 0.1, [CG_MOST_TYPES] = 0.1};
-    cg_dynamics dynamics = {.kind = test->kind,
-                            .temperature = 0.02,
-                            .thermostat_time = 1,
-                            .last_step = 2 * test->steps,
-                            .seed = UINT64_C(0x123456789ABCDEF),
-                            .dt = test->model == CG_SPV ? 0.05 : 0.02,
-                            .mobility = 1,
-                            .t1_length = test->cells > 1000 ? 0.3 : 0.1,
-                            .repair = test->repair,
-                            .sort_every = 25,
-                            .survey_force = true};
+    cg_conditions conditions = {.kind = test->kind,
+                                .temperature = 0.02,
+                                .thermostat_time = 1,
+                                .last_step = 2 * test->steps,
+                                .seed = UINT64_C(0x123456789ABCDEF),
+                                .dt = test->model == CG_SPV ? 0.05 : 0.02,
+                                .mobility = 1,
+                                .t1_length = test->cells > 1000 ? 0.3 : 0.1,
+                                .repair = test->repair,
+                                .sort_every = 25,
+                                .observes_force = true};
     if (test->general) {
-        dynamics.line_tension = line_tension;
-        dynamics.pinned_types = 1U << 2;
-        dynamics.self_alignment = dynamics.neighbour_alignment = 1;
-        dynamics.deform.shear_rate = 0.1;
+        conditions.line_tension = line_tension;
+        conditions.pinned_types = 1U << 2;
+        conditions.self_alignment = conditions.neighbour_alignment = 1;
+        conditions.deform.shear_rate = 0.1;
     }
     if (test->populous) {
-        dynamics.population = (cg_population_plan){
+        conditions.population = (cg_population_rules){
             .t2_area = test->model == CG_AVM ? 0.3 : 0, .keep_density = true, .check_every = 5};
-        dynamics.population.of_type[0] = (cg_life){.division_rate = 0.3, .death_rate = 0.3};
-        dynamics.population.of_type[1] = (cg_life){.growth_rate = 0.5, .division_size = 1.3};
+        conditions.population.of_type[0] = (cg_life){.division_rate = 0.3, .death_rate = 0.3};
+        conditions.population.of_type[1] = (cg_life){.growth_rate = 0.5, .division_size = 1.3};
     }
     if (!build_tissue(test, &t->tissue, error))
         return false;
     if (test->geometry != CG_GEOMETRY_AUTO)
         hardware.cuda_geometry = test->geometry;
-    t->engine = cg_engine_create(&t->tissue, &dynamics, &hardware, NULL, error);
+    t->engine = cg_engine_create(&t->tissue, &conditions, &hardware, NULL, error);
     return t->engine != NULL;
 }
 
@@ -122,7 +122,7 @@ static bool run_trial(const cg_selftest_case *test, const cg_hardware *hardware,
     const bool ok = test->together ? advance_in_company(test, hardware, t, error)
                                    : cg_engine_advance(t->engine, test->steps, error);
     t->seconds = cg_seconds() - start;
-    return ok && cg_engine_survey(t->engine, error);
+    return ok && cg_engine_observe(t->engine, error);
 }
 
 static void compare_values(const void *expected, const void *found, size_t count,
@@ -138,8 +138,8 @@ static void compare_values(const void *expected, const void *found, size_t count
 static void compare_trials(const trial *expected, const trial *found, cg_selftest_result *result)
 {
     const cg_tissue *a = &expected->tissue, *b = &found->tissue;
-    const cg_survey *of_a = cg_engine_findings(expected->engine);
-    const cg_survey *of_b = cg_engine_findings(found->engine);
+    const cg_observation *of_a = cg_engine_observation(expected->engine);
+    const cg_observation *of_b = cg_engine_observation(found->engine);
     if (a->rearrangements != b->rearrangements || a->mesh.cells != b->mesh.cells) {
         result->identical = false;
         result->difference = INFINITY;

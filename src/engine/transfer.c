@@ -16,7 +16,7 @@ static double count_freedoms(const cg_tissue *tissue, uint32_t pinned_types)
 static void set_instant(cg_engine *engine)
 {
     const cg_tissue *tissue = engine->tissue;
-    cg_dynamics *conditions = &engine->conditions;
+    cg_conditions *conditions = &engine->conditions;
     cg_view *view = &engine->view;
     view->mesh.cells = tissue->mesh.cells;
     view->now = (cg_instant){.strain = tissue->strain,

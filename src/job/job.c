@@ -50,7 +50,7 @@ static void warn_of_crossing(const cg_job *job)
 {
     const double crowding = crowding_of(&job->tissue);
     const bool density_is_free = cg_tissue_has(&job->tissue, CG_LINEAGE) &&
-                                 !job->stage->values.dynamics.population.keep_density;
+                                 !job->stage->values.conditions.population.keep_density;
     char cause[300] = "which the vertex model does not prevent at high p0 or v0";
     if (crowding > 1.1)
         snprintf(cause, sizeof cause, "through crowding: their a0 add up to %.2g times the box%s",
@@ -68,7 +68,7 @@ bool cg_job_observe(cg_job *job, cg_error *error)
     const int64_t step = job->tissue.step;
     if (job->observed_step == step)
         return true;
-    if (!cg_engine_survey(job->engine, error))
+    if (!cg_engine_observe(job->engine, error))
         return false;
     if (!cg_frame_update(&job->frame, error)) {
         cg_error_prefix(error, "step %" PRId64 ": ", step);
@@ -85,7 +85,7 @@ bool cg_job_observe(cg_job *job, cg_error *error)
 }
 
 /* Doing this twice at a stage's first step, as a restart there does, changes nothing. */
-static bool enter_stage(cg_job *job, const cg_stage_plan *stage, cg_error *error)
+static bool enter_stage(cg_job *job, const cg_stage *stage, cg_error *error)
 {
     cg_tissue *tissue = &job->tissue;
     const cg_hardware *hardware = &job->config->hardware;
@@ -101,20 +101,21 @@ static bool enter_stage(cg_job *job, const cg_stage_plan *stage, cg_error *error
         job->engine = NULL;
     }
     job->stage = stage;
-    const cg_dynamics *dynamics = &job->stage->values.dynamics;
+    const cg_conditions *conditions = &job->stage->values.conditions;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         tissue->parameter[which].uniform = job->stage->values.parameter[which];
-    if (tissue->step == dynamics->first_step) {
+    if (tissue->step == conditions->first_step) {
         tissue->control = (cg_control){0};
         const bool start_has_momenta = tissue->step == 0 && cg_tissue_has(tissue, CG_MOMENTA);
-        if (cg_is(dynamics, CG_INERTIAL) && dynamics->starts_from_rest && !start_has_momenta &&
-            !cg_layout_momenta(tissue, dynamics->seed, dynamics->temperature, error))
+        if (cg_is(conditions, CG_INERTIAL) && conditions->starts_from_rest && !start_has_momenta &&
+            !cg_layout_momenta(tissue, conditions->seed, conditions->temperature, error))
             return false;
     }
-    job->engine = cg_engine_create(tissue, dynamics, &same_device, job->notes, error);
+    job->engine = cg_engine_create(tissue, conditions, &same_device, job->notes, error);
     job->observed_step = -1;
+    job->frame.conditions = conditions;
     if (job->engine)
-        job->frame.survey = cg_engine_findings(job->engine);
+        job->frame.observed = cg_engine_observation(job->engine);
     return job->engine != NULL;
 }
 
@@ -138,7 +139,7 @@ static bool make_tissue(cg_job *job, cg_list *type_names, cg_error *error)
            cg_check_memory(config, tissue->mesh.cells, cg_tissue_bytes(tissue), error);
 }
 
-static bool start_engine(cg_job *job, const cg_stage_plan *stage, cg_error *error)
+static bool start_engine(cg_job *job, const cg_stage *stage, cg_error *error)
 {
     const cg_config *config = job->config;
     return enter_stage(job, stage, error) &&
@@ -250,7 +251,7 @@ bool cg_job_open(cg_job *job, cg_config *config, cg_existing existing, cg_notes 
 int64_t cg_job_next_output_step(const cg_job *job)
 {
     return cg_smaller(cg_smaller(job->next_frame_step, job->next_scalar_step),
-                      job->stage->values.dynamics.last_step);
+                      job->stage->values.conditions.last_step);
 }
 
 static bool save_scalars(cg_job *job, cg_error *error)
@@ -291,7 +292,7 @@ static bool save_checkpoint(cg_job *job, cg_error *error)
 
 static bool enter_next_stage_if_due(cg_job *job, cg_error *error)
 {
-    const cg_stage_plan *stage = cg_stage_after(job->config, job->tissue.step);
+    const cg_stage *stage = cg_stage_after(job->config, job->tissue.step);
     return stage == job->stage || enter_stage(job, stage, error);
 }
 

@@ -10,7 +10,7 @@ static cg_tissue outline_of(const cg_config *config, int32_t cells)
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         tissue.features |= cg_config_varies(config, which) ? CG_OWN_VALUES << which : 0;
     for (size_t k = 0; k < config->stage_count; k++)
-        tissue.features |= cg_features_to_add(&config->stages[k].values.dynamics);
+        tissue.features |= cg_features_to_add(&config->stages[k].values.conditions);
     return tissue;
 }
 
@@ -22,8 +22,8 @@ cg_needs cg_estimate_needs(const cg_config *config, int32_t cells)
         (size_t)cells * (config->model == CG_SPV ? 74 : 90) + cg_trajectory_buffer_bytes(cells);
     cg_needs needs = {.frame = (double)cg_trajectory_frame_bytes(config, &tissue)};
     for (size_t k = 0; k < config->stage_count; k++) {
-        const cg_engine_bytes engine =
-            cg_engine_size(&tissue, &config->stages[k].values.dynamics, config->hardware.precision);
+        const cg_engine_bytes engine = cg_engine_size(&tissue, &config->stages[k].values.conditions,
+                                                      config->hardware.precision);
         needs.gpu = fmax(needs.gpu, (double)(engine.mirrored + engine.working));
         needs.gpu_host = fmax(needs.gpu_host, (double)(engine.mirrored + extras));
     }

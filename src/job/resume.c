@@ -19,13 +19,13 @@ int64_t cg_resumption_frame_before(const cg_resumption *resumption, int64_t step
 }
 
 /* What has become of the last stage of an earlier config. */
-static const cg_stage_plan *last_stage_of(const cg_config *earlier, const cg_config *config)
+static const cg_stage *last_stage_of(const cg_config *earlier, const cg_config *config)
 {
     return &config->stages[earlier->stage_count - 1];
 }
 
 /* Whether a minimiser that settled before `step` would jump past it. */
-static bool may_jump_over(const cg_dynamics *d, int64_t step)
+static bool may_jump_over(const cg_conditions *d, int64_t step)
 {
     const bool increment_is_due =
         d->deform.shear_increment != 0 && (step - d->first_step) % d->deform.increment_every == 0;
@@ -41,7 +41,7 @@ static bool last_frame_stays(const cg_resumption *resumption, const cg_config *c
     if (step == config->total_steps || !was_the_end)
         return was_the_end || step < config->total_steps;
     const cg_config *stage = &last_stage_of(&resumption->earlier, config)->values;
-    return stage->save && !may_jump_over(&stage->dynamics, step) &&
+    return stage->save && !may_jump_over(&stage->conditions, step) &&
            cg_next_frame_step(config, cg_resumption_frame_before(resumption, step - 1)) <= step;
 }
 
@@ -85,19 +85,19 @@ bool cg_resumption_plan(cg_resumption *resumption, cg_config *config, cg_error *
 
 /* Returns the stage that the checkpoint's tissue is in, or NULL if it cannot be used. `then` is the
  * config that wrote it. */
-static const cg_stage_plan *stage_to_enter(const cg_resumption *resumption, const cg_config *config,
-                                           const cg_config *then, cg_error *error)
+static const cg_stage *stage_to_enter(const cg_resumption *resumption, const cg_config *config,
+                                      const cg_config *then, cg_error *error)
 {
     const cg_tissue *tissue = &resumption->checkpoint.tissue;
     const int64_t step = tissue->step;
     if (!cg_config_continues_at(config, then, step, error))
         return NULL;
     /* If it knew of no later stage, that one may be owed a frame or scalars at this very step. */
-    const cg_stage_plan *last = last_stage_of(then, config);
-    const bool is_in_last = step > last->values.dynamics.first_step || step == 0;
+    const cg_stage *last = last_stage_of(then, config);
+    const bool is_in_last = step > last->values.conditions.first_step || step == 0;
     const int64_t due = cg_next_frame_step(config, cg_resumption_frame_before(resumption, step));
     if (step == then->total_steps && tissue->control.resting != 0 &&
-        may_jump_over(&last->values.dynamics, step))
+        may_jump_over(&last->values.conditions, step))
         cg_error_set(error, CG_BAD_INPUT, "the minimiser skipped to an end that has since moved");
     else if (due < step || (due == step && !is_in_last))
         cg_error_set(error, CG_BAD_INPUT, "the trajectory lacks frames from before it");

@@ -9,7 +9,7 @@ typedef struct {
 
     /* Its config_text is NULL if there is none, and the run is computed again from its start. */
     cg_checkpoint checkpoint;
-    const cg_stage_plan *stage; /* of the new config: the one that its tissue is in */
+    const cg_stage *stage; /* of the new config: the one that its tissue is in */
     bool is_unusable[CG_CHECKPOINTS_KEPT];
 } cg_resumption;
 

@@ -139,7 +139,7 @@ const char *cg_sweep_value(const cg_sweep *sweep, int64_t point, size_t axis)
 
 uint64_t cg_sweep_seed(const cg_sweep *sweep, int64_t point)
 {
-    uint64_t seed = sweep->base->dynamics.seed + (uint64_t)(point % sweep->replicas);
+    uint64_t seed = sweep->base->conditions.seed + (uint64_t)(point % sweep->replicas);
     const int axis = cg_sweep_find_axis(sweep, CG_KEY_SEED);
     cg_error ignored;
     if (axis >= 0)

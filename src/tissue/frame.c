@@ -74,7 +74,7 @@ static cg_xy displacement(const cg_frame *frame, int32_t cell)
 
 static bool is_pinned(const cg_frame *frame, int32_t cell)
 {
-    const uint32_t pinned_types = frame->survey->pinned_types;
+    const uint32_t pinned_types = frame->conditions->pinned_types;
     return pinned_types && pinned_types >> frame->tissue->species[cell] & 1;
 }
 
@@ -121,10 +121,10 @@ static cg_stress total_stress(const cg_frame *frame)
     cg_stress total = {0, 0, 0};
     for (int32_t k = 0; k < frame->tissue->mesh.cells; k++) {
         const int32_t cell = frame->cell_order[k];
-        const double share = frame->survey->area[cell] / box_area;
-        total.xx += share * frame->survey->stress[cell].xx;
-        total.xy += share * frame->survey->stress[cell].xy;
-        total.yy += share * frame->survey->stress[cell].yy;
+        const double share = frame->observed->area[cell] / box_area;
+        total.xx += share * frame->observed->stress[cell].xx;
+        total.xy += share * frame->observed->stress[cell].xy;
+        total.yy += share * frame->observed->stress[cell].yy;
     }
     return total;
 }
@@ -133,27 +133,27 @@ static double kinetic_energy(const cg_frame *frame)
 {
     double sum = 0;
     for (int32_t k = 0; k < cg_tissue_points(frame->tissue); k++) {
-        const cg_xy velocity = frame->survey->velocity[cg_frame_point_order(frame)[k]];
+        const cg_xy velocity = frame->observed->velocity[cg_frame_point_order(frame)[k]];
         sum += cg_xy_dot(velocity, velocity) / 2;
     }
     return sum;
 }
 
-static double largest_free_force(const cg_tissue *tissue, const cg_survey *survey)
+static double largest_free_force(const cg_tissue *tissue, const cg_observation *observed,
+                                 uint32_t pinned_types)
 {
     double largest = 0;
     for (int32_t point = 0; point < cg_tissue_points(tissue); point++)
-        if (!survey->pinned_types ||
-            !cg_point_is_pinned(&tissue->mesh, tissue->model, tissue->species, survey->pinned_types,
-                                point))
-            largest = fmax(largest, cg_xy_dot(survey->force[point], survey->force[point]));
+        if (!pinned_types ||
+            !cg_point_is_pinned(&tissue->mesh, tissue->model, tissue->species, pinned_types, point))
+            largest = fmax(largest, cg_xy_dot(observed->force[point], observed->force[point]));
     return sqrt(largest);
 }
 
 bool cg_frame_update(cg_frame *frame, cg_error *error)
 {
     const cg_tissue *tissue = frame->tissue;
-    const cg_survey *survey = frame->survey;
+    const cg_observation *observed = frame->observed;
     const int32_t cells = tissue->mesh.cells, points = cg_tissue_points(tissue);
     if (!renew_arrays(frame, error))
         return false;
@@ -163,22 +163,22 @@ bool cg_frame_update(cg_frame *frame, cg_error *error)
         seen.crossed_cells = inspect_polygons(frame);
     for (int32_t k = 0; k < cells; k++) {
         const int32_t cell = frame->cell_order[k];
-        seen.energy += survey->energy[cell];
-        seen.shape_index += survey->perimeter[cell] / sqrt(fabs(survey->area[cell]));
+        seen.energy += observed->energy[cell];
+        seen.shape_index += observed->perimeter[cell] / sqrt(fabs(observed->area[cell]));
     }
     seen.shape_index /= cells;
     seen.msd = mean_squared_displacement(frame);
-    if (survey->stress)
+    if (observed->stress)
         seen.stress = total_stress(frame);
-    if (survey->velocity && survey->has_inertia)
+    if (cg_is(frame->conditions, CG_INERTIAL))
         seen.kinetic_energy = kinetic_energy(frame);
-    if (survey->force)
-        seen.largest_force = largest_free_force(tissue, survey);
+    if (observed->force)
+        seen.largest_force = largest_free_force(tissue, observed, frame->conditions->pinned_types);
     frame->observables = seen;
 
     /* Every position, area and perimeter has gone into these sums. */
     if (!isfinite(seen.energy + seen.shape_index + seen.msd + seen.stress.xx + seen.stress.yy) ||
-        !all_finite(survey->force, points) || !all_finite(survey->velocity, points))
+        !all_finite(observed->force, points) || !all_finite(observed->velocity, points))
         return cg_fail(error, "a cell's shape, energy or force is not a finite number");
     return true;
 }

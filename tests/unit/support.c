@@ -32,20 +32,20 @@ cg_tissue mixed_tissue(cg_model model, int32_t cells, uint64_t seed)
     return tissue;
 }
 
-cg_dynamics usual_dynamics(double dt)
+cg_conditions usual_conditions(double dt)
 {
-    return (cg_dynamics){.seed = 1,
-                         .dt = dt,
-                         .mobility = 1,
-                         .t1_length = 0.04,
-                         .sort_every = CG_AUTO,
-                         .survey_force = true};
+    return (cg_conditions){.seed = 1,
+                           .dt = dt,
+                           .mobility = 1,
+                           .t1_length = 0.04,
+                           .sort_every = CG_AUTO,
+                           .observes_force = true};
 }
 
-cg_engine *cpu_engine(cg_tissue *tissue, cg_dynamics dynamics)
+cg_engine *cpu_engine(cg_tissue *tissue, cg_conditions conditions)
 {
     const cg_hardware hardware = {.device = {CG_DEVICE_CPU}, .threads = 1};
-    cg_engine *engine = cg_engine_create(tissue, &dynamics, &hardware, NULL, &failure);
+    cg_engine *engine = cg_engine_create(tissue, &conditions, &hardware, NULL, &failure);
     assert_ok(engine);
     return engine;
 }

@@ -23,5 +23,5 @@ void assert_near(double found, double expected, double tolerance);
 /* A relaxed tissue in a tilted box, in which all six parameters differ from cell to cell. */
 cg_tissue mixed_tissue(cg_model model, int32_t cells, uint64_t seed);
 
-cg_dynamics usual_dynamics(double dt);
-cg_engine *cpu_engine(cg_tissue *tissue, cg_dynamics dynamics);
+cg_conditions usual_conditions(double dt);
+cg_engine *cpu_engine(cg_tissue *tissue, cg_conditions conditions);

@@ -7,20 +7,20 @@
 /* From the areas and perimeters, so that the kernels' own energy is checked too. */
 static double total_energy(cg_tissue *tissue)
 {
-    cg_engine *engine = cpu_engine(tissue, usual_dynamics(0.01));
-    assert_ok(cg_engine_survey(engine, &failure));
-    const cg_survey *survey = cg_engine_findings(engine);
+    cg_engine *engine = cpu_engine(tissue, usual_conditions(0.01));
+    assert_ok(cg_engine_observe(engine, &failure));
+    const cg_observation *observed = cg_engine_observation(engine);
     double energy = 0, area = 0;
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
         double value[CG_PARAMETER_COUNT];
         for (int which = 0; which < CG_PARAMETER_COUNT; which++)
             value[which] = cg_cell_value(&tissue->parameter[which], cell);
         const double own =
-            value[CG_KA] * pow(survey->area[cell] - value[CG_A0], 2) +
-            value[CG_KP] * pow(survey->perimeter[cell] - value[CG_P0] * sqrt(value[CG_A0]), 2);
-        assert_near(survey->energy[cell], own, 1e-13 * (1 + own));
+            value[CG_KA] * pow(observed->area[cell] - value[CG_A0], 2) +
+            value[CG_KP] * pow(observed->perimeter[cell] - value[CG_P0] * sqrt(value[CG_A0]), 2);
+        assert_near(observed->energy[cell], own, 1e-13 * (1 + own));
         energy += own;
-        area += survey->area[cell];
+        area += observed->area[cell];
     }
     assert_near(area, cg_box_area(tissue->box), 1e-11);
     cg_engine_destroy(engine);
@@ -40,9 +40,9 @@ static double slope(cg_tissue *tissue, double *coordinate)
 
 static void check_forces(cg_tissue tissue)
 {
-    cg_engine *engine = cpu_engine(&tissue, usual_dynamics(0.01));
-    assert_ok(cg_engine_survey(engine, &failure));
-    const cg_xy *force = cg_engine_findings(engine)->force;
+    cg_engine *engine = cpu_engine(&tissue, usual_conditions(0.01));
+    assert_ok(cg_engine_observe(engine, &failure));
+    const cg_xy *force = cg_engine_observation(engine)->force;
     cg_xy total = {0, 0};
     for (int32_t point = 0; point < cg_tissue_points(&tissue); point++) {
         assert_near(force[point].x, -slope(&tissue, &tissue.position[point].x), 2e-7);

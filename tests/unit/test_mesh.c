@@ -4,6 +4,7 @@
 #include "cellgpu/mesh.h"
 #include "cellgpu/polygons.h"
 #include "cellgpu/sort.h"
+#include "kernels/mesh/flip.h"
 #include "support.h"
 
 /* By brute force: no image of any centre lies inside any circumcircle. */
@@ -37,12 +38,12 @@ TEST(every_repair_mode_keeps_a_delaunay_mesh_down_to_four_cells)
     for (int mode = CG_REPAIR_FLIP; mode <= CG_REPAIR_GLOBAL; mode++) {
         for (size_t k = 0; k < CG_COUNT(sizes); k++) {
             cg_tissue tissue = mixed_tissue(CG_SPV, sizes[k], k);
-            cg_dynamics dynamics = usual_dynamics(0.05);
-            dynamics.repair = mode;
-            cg_engine *engine = cpu_engine(&tissue, dynamics);
+            cg_conditions conditions = usual_conditions(0.05);
+            conditions.repair = mode;
+            cg_engine *engine = cpu_engine(&tissue, conditions);
             for (int64_t step = 0; step <= 2000; step += sizes[k] < 10 ? 5 : 200) {
                 assert_ok(cg_engine_advance(engine, step, &failure) &&
-                          cg_engine_survey(engine, &failure));
+                          cg_engine_observe(engine, &failure));
                 assert_delaunay(&tissue);
             }
             assert_true(tissue.rearrangements > 0);

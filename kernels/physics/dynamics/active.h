@@ -33,7 +33,7 @@ CG_KERNEL cg_real cg_director_turn(const cg_view *view, const cg_group *cells, c
 
 /* d theta / dt = self_alignment (n x v) / |v| + neighbour_alignment <n x n_j>. Only the direction
  * of `velocity` counts, and `headings` is the sum of n_j over all the sides. */
-CG_KERNEL double cg_alignment_rate(const cg_dynamics *conditions, cg_xy heading, cg_xy velocity,
+CG_KERNEL double cg_alignment_rate(const cg_conditions *conditions, cg_xy heading, cg_xy velocity,
                                    cg_xy headings, int32_t sides)
 {
     const double speed = sqrt(cg_xy_dot(velocity, velocity));

@@ -3,7 +3,7 @@
 
 #include "kernels/physics/dynamics/motion.h"
 
-CG_KERNEL void cg_brownian_constants(cg_instant *now, const cg_dynamics *conditions)
+CG_KERNEL void cg_brownian_constants(cg_instant *now, const cg_conditions *conditions)
 {
     now->noise = sqrt(conditions->temperature * (2 * now->mobility * now->dt));
 }

@@ -3,7 +3,7 @@
 
 #include "kernels/physics/dynamics/nve.h"
 
-CG_KERNEL void cg_langevin_constants(cg_instant *now, const cg_dynamics *conditions)
+CG_KERNEL void cg_langevin_constants(cg_instant *now, const cg_conditions *conditions)
 {
     now->damping = cg_exp(-fmin(now->dt / now->mobility, 40.0));
     now->noise = sqrt(conditions->temperature * (1 - now->damping * now->damping));

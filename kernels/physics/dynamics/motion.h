@@ -35,7 +35,7 @@ CG_KERNEL cg_vec cg_thermal_noise(const cg_instant *now, const cg_movers *points
 
 /* For the rows of table.h that need no such function. */
 
-CG_KERNEL void cg_no_constants(cg_instant *now, const cg_dynamics *conditions)
+CG_KERNEL void cg_no_constants(cg_instant *now, const cg_conditions *conditions)
 {
     (void)now, (void)conditions;
 }

@@ -5,7 +5,7 @@
 #include "kernels/physics/dynamics/motion.h"
 
 /* How far behind it is after `step` steps. */
-CG_KERNEL double cg_velocity_lag(const cg_dynamics *conditions, int64_t step)
+CG_KERNEL double cg_velocity_lag(const cg_conditions *conditions, int64_t step)
 {
     return (step == conditions->first_step ? conditions->dt_before : conditions->dt) / 2;
 }

@@ -63,7 +63,7 @@ CG_KERNEL cg_vec cg_velocity_of(const cg_view *view, const cg_movers *points)
     return points->velocity;
 }
 
-CG_KERNEL void cg_set_constants(cg_instant *now, const cg_dynamics *conditions)
+CG_KERNEL void cg_set_constants(cg_instant *now, const cg_conditions *conditions)
 {
 #define ROW(id, name, traits, step, velocity, constants, ...)                                      \
     if (now->kind == (id))                                                                         \

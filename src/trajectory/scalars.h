@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cellgpu/frame.h"
-#include "h5.h"
+#include "cellgpu/h5.h"
 
 enum { CG_SCALAR_COLUMNS = 9, CG_SCALARS_HELD = 512 };
 

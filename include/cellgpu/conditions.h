@@ -5,30 +5,30 @@
 #include "kernels/physics/dynamics/table.h"
 
 /* Whether its dynamics has all of these traits. */
-static inline bool cg_is(const cg_dynamics *dynamics, uint32_t traits)
+static inline bool cg_is(const cg_conditions *conditions, uint32_t traits)
 {
-    return (cg_traits_of(dynamics->kind) & traits) == traits;
+    return (cg_traits_of(conditions->kind) & traits) == traits;
 }
 
 /* Whether a member of `dynamics` is other than zero at some step. */
-static inline bool cg_is_used(const cg_dynamics *dynamics, const double *member)
+static inline bool cg_is_used(const cg_conditions *conditions, const double *member)
 {
     bool used = *member != 0;
-    for (const cg_ramp *ramp = dynamics->ramps; ramp < dynamics->ramps + dynamics->ramp_count;
+    for (const cg_ramp *ramp = conditions->ramps; ramp < conditions->ramps + conditions->ramp_count;
          ramp++)
         used |=
-            ramp->parameter < 0 && (const char *)dynamics + ramp->offset == (const char *)member;
+            ramp->parameter < 0 && (const char *)conditions + ramp->offset == (const char *)member;
     return used;
 }
 
-static inline bool cg_deforms(const cg_dynamics *d)
+static inline bool cg_deforms(const cg_conditions *d)
 {
     return cg_is_used(d, &d->deform.shear_rate) || cg_is_used(d, &d->deform.pure_shear_rate) ||
            cg_is_used(d, &d->deform.dilation_rate) || d->deform.shear_amplitude != 0 ||
            d->deform.shear_increment != 0;
 }
 
-static inline bool cg_cells_grow(const cg_population_plan *plan)
+static inline bool cg_cells_grow(const cg_population_rules *plan)
 {
     bool grow = false;
     for (int type = 0; type < CG_MOST_TYPES; type++)
@@ -36,7 +36,7 @@ static inline bool cg_cells_grow(const cg_population_plan *plan)
     return grow && plan->check_every > 0;
 }
 
-static inline bool cg_population_changes(const cg_population_plan *plan)
+static inline bool cg_population_changes(const cg_population_rules *plan)
 {
     bool changes = plan->t2_area > 0 || cg_cells_grow(plan);
     for (int type = 0; type < CG_MOST_TYPES; type++)

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "cellgpu/cell_list.h"
+#include "cellgpu/h5.h"
 #include "cellgpu/polygons.h"
-#include "h5.h"
 #include "import.h"
 
 typedef struct {

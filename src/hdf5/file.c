@@ -4,8 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cellgpu/trajectory.h"
-#include "h5_handles.h"
+#include "handles.h"
 
 /* HDF5 prints its errors, and its exit handler can crash on a file whose last write failed. */
 static void quieten(void)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cellgpu/config.h"
-#include "h5.h"
+#include "cellgpu/h5.h"
 
 /* Writes the config as text, and each key as an attribute. If the file holds an `earlier` config,
  * only what differs is replaced; otherwise that is NULL. */

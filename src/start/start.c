@@ -3,9 +3,9 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "cellgpu/h5.h"
 #include "cellgpu/layout.h"
 #include "cellgpu/sort.h"
-#include "cellgpu/trajectory.h"
 #include "fit.h"
 #include "import_trajectory.h"
 #include "match_types.h"
@@ -31,7 +31,7 @@ static bool generate_lattice(const cg_config *config, cg_tissue *tissue, cg_note
                 "out to get a box that fits",
                 100 * strain);
     int32_t duplicates[2];
-    cg_layout_directors(tissue, config->dynamics.seed);
+    cg_layout_directors(tissue, config->conditions.seed);
     return cg_layout_connect(tissue, config->model, duplicates, error);
 }
 
@@ -44,7 +44,7 @@ static bool generate(const cg_config *config, cg_tissue *tissue, cg_notes notes,
     tissue->box = cg_config_is_given(config, CG_KEY_BOX) ? config->box : (cg_box){side, side, 0};
     if (config->init == CG_INIT_HEXAGONAL || config->init == CG_INIT_SQUARE)
         return generate_lattice(config, tissue, notes, error);
-    return cg_layout_disordered(tissue, config->model, config->dynamics.seed,
+    return cg_layout_disordered(tissue, config->model, config->conditions.seed,
                                 config->init == CG_INIT_RELAXED, error) ||
            cg_config_blame(config, CG_KEY_BOX, error);
 }
@@ -93,7 +93,7 @@ static bool import_file(cg_config *config, cg_import *import, cg_inheritance *in
         cg_note(import->notes, "the file has %d cells, which overrules system.cells = %" PRId64,
                 tissue->mesh.cells, config->cells);
     if (!import->has_directors)
-        cg_layout_directors(tissue, config->dynamics.seed);
+        cg_layout_directors(tissue, config->conditions.seed);
     inheritance->has_types = config->type_count > 0 && cg_keeps_types(import);
     if (config->type_count > 0 && !inheritance->has_types && import->type_names.count > 0)
         cg_note(import->notes,
@@ -104,7 +104,7 @@ static bool import_file(cg_config *config, cg_import *import, cg_inheritance *in
            cg_blame(error, import->path);
 }
 
-static bool check_stage_on(const cg_stage_plan *plan, const cg_tissue *tissue, cg_error *error)
+static bool check_stage_on(const cg_stage *plan, const cg_tissue *tissue, cg_error *error)
 {
     const cg_config *stage = &plan->values;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
@@ -118,12 +118,12 @@ static bool check_stage_on(const cg_stage_plan *plan, const cg_tissue *tissue, c
     }
     const double spacing =
         tissue->first_spacing > 0 ? tissue->first_spacing : cg_tissue_spacing(tissue);
-    if (tissue->model == CG_SPV || stage->dynamics.t1_length <= spacing / 2)
+    if (tissue->model == CG_SPV || stage->conditions.t1_length <= spacing / 2)
         return true;
     cg_error_set(error, CG_BAD_INPUT,
                  "topology.t1_length = %g is as long as a side of a cell; with "
                  "cells %g apart, use about %.2g",
-                 stage->dynamics.t1_length, spacing, 0.04 * spacing);
+                 stage->conditions.t1_length, spacing, 0.04 * spacing);
     return cg_config_blame(stage, CG_KEY_T1_LENGTH, error);
 }
 

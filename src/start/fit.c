@@ -86,7 +86,8 @@ static void warn_of_a0_in_pixels(const cg_import *import, double a0)
 {
     const cg_config *config = import->config;
     const double ratio = a0 / config->parameter[CG_A0];
-    const double step = config->dynamics.dt * config->dynamics.mobility * config->parameter[CG_KA];
+    const double step =
+        config->conditions.dt * config->conditions.mobility * config->parameter[CG_KA];
     if (ratio > 10 || ratio < 0.1)
         cg_note(import->notes,
                 "warning: the file's a0 has a mean of %.4g, and system.rescale does not change the "

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "h5_handles.h"
+#include "src/hdf5/handles.h"
 
 static const char species_path[] = "/parameters/species";
 

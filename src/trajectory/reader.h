@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cellgpu/box.h"
-#include "h5.h"
+#include "cellgpu/h5.h"
 
 typedef struct cg_reader {
     cg_h5 h5;

@@ -95,9 +95,9 @@ bool cg_pick_frame(int64_t wanted, int64_t frames, int64_t *frame, cg_error *err
                      wanted);
 }
 
-const cg_stage_plan *cg_recording_stage(const cg_recording *recording, int64_t frame)
+const cg_stage *cg_recording_stage(const cg_recording *recording, int64_t frame)
 {
-    const cg_stage_plan *before = cg_stage_after(&recording->config, recording->step[frame] - 1);
+    const cg_stage *before = cg_stage_after(&recording->config, recording->step[frame] - 1);
     return before->values.save ? before
                                : cg_stage_after(&recording->config, recording->step[frame]);
 }

@@ -3,7 +3,7 @@
 
 #include "cellgpu/fields.h"
 #include "cellgpu/frame.h"
-#include "h5.h"
+#include "cellgpu/h5.h"
 
 typedef enum {
     CG_ONE_VALUE,

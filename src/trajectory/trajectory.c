@@ -8,9 +8,9 @@
 #include "cellgpu/memory.h"
 #include "cellgpu/version.h"
 #include "elements.h"
-#include "h5_handles.h"
 #include "parameters.h"
 #include "scalars.h"
+#include "src/hdf5/handles.h"
 
 struct cg_trajectory {
     const cg_config *config;

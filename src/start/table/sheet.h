@@ -2,8 +2,8 @@
  * units that surround them. */
 #pragma once
 
+#include "../import.h"
 #include "dialects.h"
-#include "import.h"
 
 typedef struct {
     long line;

@@ -1,6 +1,6 @@
 #include <stdio.h>
 
-#include "h5_handles.h"
+#include "handles.h"
 
 static hid_t with_parents(void)
 {

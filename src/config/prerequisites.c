@@ -1,8 +1,8 @@
-/* Which of the conditions in the table of keys a config meets. What only the start's file could
+/* Which of the prerequisites in the table of keys a config meets. What only the start's file could
  * tell is taken to hold, so that a value is never wrongly said to have no effect. */
 #include "sections.h"
 
-const char *const cg_condition_names[CG_CONDITION_COUNT] = {
+const char *const cg_prerequisite_names[CG_PREREQUISITE_COUNT] = {
     [CG_IF_GENERATED] = "a start that is not a file",
     [CG_IF_FILE] = "a start from a file",
     [CG_IF_CHANCE] = "something random in the start or the dynamics",
@@ -31,20 +31,20 @@ const char *const cg_condition_names[CG_CONDITION_COUNT] = {
     [CG_IF_SECOND_ORIGIN] = "more steps than origin_every",
 };
 
-static cg_conditions as_bits(const bool holds[CG_CONDITION_COUNT])
+static cg_prerequisites as_bits(const bool holds[CG_PREREQUISITE_COUNT])
 {
-    cg_conditions bits = 0;
-    for (int condition = 0; condition < CG_CONDITION_COUNT; condition++)
-        bits |= (cg_conditions)holds[condition] << condition;
+    cg_prerequisites bits = 0;
+    for (int prerequisite = 0; prerequisite < CG_PREREQUISITE_COUNT; prerequisite++)
+        bits |= (cg_prerequisites)holds[prerequisite] << prerequisite;
     return bits;
 }
 
-static bool is_ever_positive(const cg_stage_plan *stage, cg_key_id key)
+static bool is_ever_positive(const cg_stage *stage, cg_key_id key)
 {
     return cg_real_value(&stage->values, key) > 0 || cg_last_value(stage, key) > 0;
 }
 
-static bool may_be_positive(const cg_config *config, const cg_stage_plan *stage, int type,
+static bool may_be_positive(const cg_config *config, const cg_stage *stage, int type,
                             cg_parameter which)
 {
     const cg_cell_type *own = &config->types[type];
@@ -53,9 +53,9 @@ static bool may_be_positive(const cg_config *config, const cg_stage_plan *stage,
                              : is_ever_positive(stage, CG_KEY_FIRST_PARAMETER + which));
 }
 
-static bool is_propelled(const cg_config *config, const cg_stage_plan *stage, int type)
+static bool is_propelled(const cg_config *config, const cg_stage *stage, int type)
 {
-    return cg_is(&stage->values.dynamics, CG_PROPELLED) && !config->types[type].pinned &&
+    return cg_is(&stage->values.conditions, CG_PROPELLED) && !config->types[type].pinned &&
            may_be_positive(config, stage, type, CG_V0);
 }
 
@@ -64,8 +64,8 @@ static bool directors_count(const cg_config *config, int type)
 {
     bool own = false, others = false, aligns = false;
     for (size_t i = 0; !own && i < config->stage_count; i++) {
-        const cg_stage_plan *stage = &config->stages[i];
-        const cg_dynamics *d = &stage->values.dynamics;
+        const cg_stage *stage = &config->stages[i];
+        const cg_conditions *d = &stage->values.conditions;
         own = is_propelled(config, stage, type);
         aligns |= cg_is_used(d, &d->neighbour_alignment);
         for (int other = 0; other < config->type_count; other++)
@@ -79,45 +79,45 @@ static bool has_spread(const cg_config *config, int type)
     return (config->type_count ? config->types[type].a0_spread : config->a0_spread) > 0;
 }
 
-static bool has_turnover(const cg_dynamics *dynamics)
+static bool has_turnover(const cg_conditions *conditions)
 {
-    cg_population_plan unsuspended = dynamics->population;
+    cg_population_rules unsuspended = conditions->population;
     unsuspended.check_every = 1;
     return cg_population_changes(&unsuspended);
 }
 
 static bool has_census(const cg_config *stage)
 {
-    const int64_t every = stage->dynamics.population.check_every;
+    const int64_t every = stage->conditions.population.check_every;
     return every > 0 && every <= stage->steps;
 }
 
 /* A jump of a0 between two stages counts for both, since both must keep the density. */
-static bool area_changes(const cg_config *config, const cg_stage_plan *stage)
+static bool area_changes(const cg_config *config, const cg_stage *stage)
 {
     bool changes = stage->ramp[CG_KEY_A0] ||
-                   (has_census(&stage->values) && has_turnover(&stage->values.dynamics));
-    if (stage > config->stages && stage[-1].values.dynamics.population.keep_density)
+                   (has_census(&stage->values) && has_turnover(&stage->values.conditions));
+    if (stage > config->stages && stage[-1].values.conditions.population.keep_density)
         changes |= cg_last_value(stage - 1, CG_KEY_A0) != stage->values.parameter[CG_A0];
     if (stage + 1 < config->stages + config->stage_count &&
-        stage[1].values.dynamics.population.keep_density)
+        stage[1].values.conditions.population.keep_density)
         changes |= cg_last_value(stage, CG_KEY_A0) != stage[1].values.parameter[CG_A0];
     return changes;
 }
 
-static bool has_bath(const cg_dynamics *d)
+static bool has_bath(const cg_conditions *d)
 {
     return cg_is(d, CG_THERMOSTAT);
 }
 
-static bool is_thermal(const cg_dynamics *d)
+static bool is_thermal(const cg_conditions *d)
 {
     return has_bath(d) || (cg_is(d, CG_INERTIAL) && d->starts_from_rest);
 }
 
-static bool has_noise(const cg_stage_plan *stage)
+static bool has_noise(const cg_stage *stage)
 {
-    const cg_dynamics *d = &stage->values.dynamics;
+    const cg_conditions *d = &stage->values.conditions;
     return (is_thermal(d) && is_ever_positive(stage, CG_KEY_TEMPERATURE)) ||
            cg_population_changes(&d->population);
 }
@@ -133,10 +133,10 @@ static bool has_chance(const cg_config *config)
     return has;
 }
 
-cg_conditions cg_conditions_of_type(const cg_config *config, int type)
+cg_prerequisites cg_prerequisites_of_type(const cg_config *config, int type)
 {
     const bool is_file = config->init == CG_INIT_FILE;
-    return as_bits((const bool[CG_CONDITION_COUNT]){
+    return as_bits((const bool[CG_PREREQUISITE_COUNT]){
         [CG_IF_GENERATED] = !is_file,
         [CG_IF_FILE] = is_file,
         [CG_IF_CHANCE] = has_chance(config),
@@ -148,11 +148,11 @@ cg_conditions cg_conditions_of_type(const cg_config *config, int type)
     });
 }
 
-cg_conditions cg_conditions_in_stage(const cg_config *config, const cg_stage_plan *stage, int type)
+cg_prerequisites cg_prerequisites_in_stage(const cg_config *config, const cg_stage *stage, int type)
 {
     const cg_config *values = &stage->values;
-    const cg_dynamics *d = &values->dynamics;
-    return as_bits((const bool[CG_CONDITION_COUNT]){
+    const cg_conditions *d = &values->conditions;
+    return as_bits((const bool[CG_PREREQUISITE_COUNT]){
         [CG_IF_ACTIVE] = cg_is(d, CG_PROPELLED),
         [CG_IF_FRICTION] = cg_is(d, CG_DAMPED),
         [CG_IF_THERMAL] = is_thermal(d),

@@ -2,7 +2,7 @@
 #include <sys/stat.h>
 
 #include "cellgpu/memory.h"
-#include "h5_handles.h"
+#include "handles.h"
 
 bool cg_h5_exists(cg_h5 *h5, const char *path)
 {

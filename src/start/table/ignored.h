@@ -1,8 +1,8 @@
 /* Tells which names in a table or a mesh mean nothing to us, and what they may have meant. */
 #pragma once
 
+#include "../import.h"
 #include "dialects.h"
-#include "import.h"
 
 /* `names` is a list of char *, and `what` says what they are, as in "columns". Nothing is suggested
  * for a column that the file has. */

@@ -51,7 +51,7 @@ static bool draw_fractions(const cg_config *config, cg_tissue *tissue, cg_error 
     int64_t count = 0, drawn = 0;
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
         const int32_t id = tissue->mesh.cell_id[cell];
-        const uint64_t random = cg_philox(config->dynamics.seed, CG_RANDOM_TYPE, id, 0).word[0];
+        const uint64_t random = cg_philox(config->conditions.seed, CG_RANDOM_TYPE, id, 0).word[0];
         if (tissue->species[cell] == UNCLAIMED)
             lots[count++] = (lot){random << 32 | (uint32_t)id, cell};
     }
@@ -108,12 +108,12 @@ static void warn_of_empty_types(const cg_config *config, const cg_tissue *tissue
 static double area_factor(const cg_config *config, int32_t id, double spread)
 {
     if (config->a0_distribution == CG_UNIFORM_SPREAD)
-        return 1 +
-               spread * (2 * cg_uniform(
-                                 cg_philox(config->dynamics.seed, CG_RANDOM_AREA, id, 0).word[0]) -
-                         1);
+        return 1 + spread *
+                       (2 * cg_uniform(
+                                cg_philox(config->conditions.seed, CG_RANDOM_AREA, id, 0).word[0]) -
+                        1);
     cg_real normal[4];
-    cg_normals(config->dynamics.seed, CG_RANDOM_AREA, id, 0, normal);
+    cg_normals(config->conditions.seed, CG_RANDOM_AREA, id, 0, normal);
     return 1 + fmax(-0.9, fmin(0.9, spread * normal[0]));
 }
 

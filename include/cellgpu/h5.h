@@ -26,6 +26,8 @@ typedef struct {
  * written once, as drafts. */
 typedef enum { CG_H5_PLAIN, CG_H5_CHECKSUMMED } cg_h5_format;
 
+bool cg_is_hdf5_file(const char *path);
+
 cg_h5 cg_h5_create(const char *path, cg_h5_format format, cg_error *error);
 cg_h5 cg_h5_open(const char *path, bool for_writing, cg_error *error);
 bool cg_h5_close(cg_h5 *h5);

@@ -1,7 +1,7 @@
 /* What the reading and writing halves of h5.h share. */
 #pragma once
 
-#include "h5.h"
+#include "cellgpu/h5.h"
 #include "ordered_file.h"
 
 /* Passes `result` on. If it is a failure, the error reads "cannot DOING WHAT: cause". */

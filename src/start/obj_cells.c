@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "ignored.h"
+#include "table/ignored.h"
 
 enum { MOST_IGNORED = 100 };
 

@@ -92,9 +92,9 @@ static bool trace_values(const cg_recording *recording, const cg_tissue *tissue,
 
 /* Why the velocities of an inertial stage cannot go on in the first stage, or NULL. */
 static const char *why_velocities_stop(const cg_import *import, const cg_recording *recording,
-                                       const cg_dynamics *before)
+                                       const cg_conditions *before)
 {
-    const cg_dynamics *next = &import->config->stages[0].values.dynamics;
+    const cg_conditions *next = &import->config->stages[0].values.conditions;
     if (!cg_is(next, CG_INERTIAL))
         return "the first stage has no inertia";
     if (recording->model != import->config->model)
@@ -111,8 +111,8 @@ static const char *why_velocities_stop(const cg_import *import, const cg_recordi
 static bool adopt_velocities(const cg_import *import, const cg_recording *recording, int64_t frame,
                              cg_error *error)
 {
-    const cg_dynamics *before = &cg_recording_stage(recording, frame)->values.dynamics;
-    const cg_dynamics *next = &import->config->stages[0].values.dynamics;
+    const cg_conditions *before = &cg_recording_stage(recording, frame)->values.conditions;
+    const cg_conditions *next = &import->config->stages[0].values.conditions;
     if (!cg_is(before, CG_INERTIAL)) {
         if (cg_is(next, CG_INERTIAL))
             cg_note(import->notes,
@@ -138,7 +138,7 @@ static bool adopt_velocities(const cg_import *import, const cg_recording *record
 
 static double uniform_value_at(const cg_config *stage, cg_parameter which, int64_t step)
 {
-    const cg_dynamics *d = &stage->dynamics;
+    const cg_conditions *d = &stage->conditions;
     const double share = (double)(step - d->first_step) / fmax(1, (double)stage->steps);
     for (const cg_ramp *ramp = d->ramps; ramp < d->ramps + d->ramp_count; ramp++)
         if (ramp->parameter == (int)which)
@@ -177,8 +177,8 @@ static void note_losses(const cg_import *import, const cg_recording *recording, 
     }
     if (earlier->line_tension && !config->line_tension)
         cg_note(import->notes, "warning: the file's run had a [tension], and this one has none");
-    if (!import->has_directors && cg_is(&config->stages[0].values.dynamics, CG_PROPELLED) &&
-        cg_is(&cg_recording_stage(recording, frame)->values.dynamics, CG_PROPELLED))
+    if (!import->has_directors && cg_is(&config->stages[0].values.conditions, CG_PROPELLED) &&
+        cg_is(&cg_recording_stage(recording, frame)->values.conditions, CG_PROPELLED))
         cg_note(import->notes, "the file's directors were not saved, so new ones are drawn");
 }
 
