@@ -8,6 +8,7 @@
 
 typedef struct {
     int64_t rearrangements, ring_repairs, global_repairs;
+    double busy_seconds; /* in which the back end ran passes */
 } cg_engine_counts;
 
 typedef struct cg_engine cg_engine;

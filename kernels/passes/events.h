@@ -38,6 +38,8 @@ CG_KERNEL void cg_close_gaps(const cg_view *view, const cg_work *work, int32_t c
 
 CG_KERNEL void cg_events_pass(cg_view *view, cg_work *work)
 {
+    if (work->team.rank != 0)
+        return;
     cg_population *population = view->census.population;
     cg_progress *progress = view->progress;
     const double weight_before = cg_total_weight(population);

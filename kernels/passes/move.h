@@ -3,7 +3,7 @@
 
 #include "kernels/passes/avm.h"
 #include "kernels/passes/spv.h"
-#include "kernels/passes/work.h"
+#include "kernels/passes/terms.h"
 #include "kernels/physics/box.h"
 #include "kernels/physics/dynamics/table.h"
 
@@ -71,19 +71,6 @@ CG_KERNEL void cg_watch_travel(const cg_view *view, const cg_movers *points, cg_
             cg_atomic_add(cg_everyone(), &tally->jumps, 1);
         if ((double)CG_LANE(thrown, lane) > view->now.spacing)
             cg_atomic_add(cg_everyone(), &tally->long_jumps, 1);
-    }
-}
-
-/* Leaves each point's terms of the sums over all points, in order of id. */
-CG_KERNEL void cg_store_terms(const cg_view *view, const cg_work *work, const cg_movers *points)
-{
-    const cg_real speed2 = cg_dot(points->velocity, points->velocity);
-    const cg_real force2 = cg_dot(points->force, points->force);
-    for (int lane = 0; cg_has_member(work, lane); lane++) {
-        cg_sums *terms = &view->motion.terms[view->rank[work->group.member[0] + lane]];
-        terms->speed2 = (double)CG_LANE(speed2, lane);
-        terms->force2 = terms->largest_force2 = (double)CG_LANE(force2, lane);
-        terms->power = (double)CG_LANE(points->power, lane);
     }
 }
 

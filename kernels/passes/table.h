@@ -31,7 +31,7 @@ typedef enum { CG_EVERY_STEP, CG_AT_A_CENSUS, CG_ON_REQUEST } cg_timing;
     X(CG_PASS_ALIGN,          cg_align_pass,          CG_OVER_CELLS,    CG_EVERY_STEP,  CG_ALIGNMENT,  VECTOR) \
     X(CG_PASS_CONTROL,        cg_control_pass,        CG_BY_ONE_TEAM,   CG_EVERY_STEP,  CG_CONTROL,    VECTOR) \
     X(CG_PASS_ADVANCE,        cg_advance_pass,        CG_BY_ONE_THREAD, CG_EVERY_STEP,  CG_VARIES,     DOUBLE) \
-    X(CG_PASS_EVENTS,         cg_events_pass,         CG_BY_ONE_THREAD, CG_AT_A_CENSUS, CG_EVENTS,     SCALAR) \
+    X(CG_PASS_EVENTS,         cg_events_pass,         CG_BY_ONE_TEAM,   CG_AT_A_CENSUS, CG_EVENTS,     SCALAR) \
     X(CG_PASS_GROW,           cg_grow_pass,           CG_OVER_POINTS,   CG_AT_A_CENSUS, CG_EVENTS,     SCALAR) \
     X(CG_PASS_MEASURE,        cg_measure_pass,        CG_OVER_CELLS,    CG_EVERY_STEP,  CG_ALWAYS,     VECTOR) \
     X(CG_PASS_PROPOSE,        cg_propose_pass,        CG_BY_MANY_TEAMS, CG_EVERY_STEP,  CG_MANY_FLIPS, GPU) \

@@ -34,8 +34,8 @@ typedef enum { CG_CHECKPOINTED, CG_NOT_CHECKPOINTED } cg_keeping;
     X(species,      int32_t,  CG_ON_CELLS,     CG_ALWAYS,  0,  CG_INHERITED, CG_CHECKPOINTED, "species", CG_IF(SPECIES)) \
     X(parent,       int32_t,  CG_ON_CELLS,     CG_LINEAGE, -1, CG_DEFAULTED, CG_CHECKPOINTED, "parent", 0) \
     X(vertex_id,    int32_t,  CG_ON_VERTICES,  CG_ALWAYS,  0,  CG_DEFAULTED, CG_CHECKPOINTED, "id", CG_IF(POPULATION) | CG_IF(VERTICES)) \
-    /* Its place in order of id, which is the order of sums. */ \
-    X(rank,         int32_t,  CG_ON_POINTS,    CG_RANKS,   0,  CG_DEFAULTED, CG_NOT_CHECKPOINTED, NULL, 0) \
+    /* Where its terms of a sum go, which follows from its id. */ \
+    X(term_slot,    int32_t,  CG_ON_POINTS,    CG_RANKS,   0,  CG_DEFAULTED, CG_NOT_CHECKPOINTED, NULL, 0) \
     /* The step of the T1 that made it, as cg_step_mark() gives it. */ \
     X(made_at,      uint32_t, CG_ON_JUNCTIONS, CG_ALWAYS,  0,  CG_DEFAULTED, CG_NOT_CHECKPOINTED, NULL, 0)
 

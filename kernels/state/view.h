@@ -61,7 +61,7 @@ typedef struct {
     float *turn_noise;          /* [4][pitch]: normal deviates for four steps */
     cg_xy *heading;             /* the directors as unit vectors */
     cg_xy *displacement;        /* of the last move */
-    cg_sums *terms;             /* by rank */
+    cg_sums *terms;             /* see passes/terms.h */
     cg_sums *partial_sums;      /* [CG_PARTIAL_SUMS] */
     double freedoms;            /* the number of free coordinates */
     const double *line_tension; /* [CG_MOST_TYPES][CG_MOST_TYPES] */

@@ -34,8 +34,9 @@ typedef struct cg_backend cg_backend;
 /* Copies and passes run in order, but may only be done once wait() returns. */
 struct cg_backend {
     cg_label name;
-    bool is_gpu;        /* with memory of its own, and room for several tissues in a launch */
-    bool stores_wedges; /* trades memory traffic for arithmetic */
+    bool is_gpu;         /* with memory of its own, and room for several tissues in a launch */
+    bool stores_wedges;  /* trades memory traffic for arithmetic */
+    double busy_seconds; /* spent on passes, up to the last wait */
 
     /* Zeroed memory, which lasts until close(). */
     void *(*allocate)(cg_backend *self, size_t bytes, cg_error *error);

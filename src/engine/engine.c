@@ -3,13 +3,14 @@
 
 #include "cellgpu/sort.h"
 #include "insides.h"
+#include "kernels/passes/terms.h"
 #include "kernels/physics/life.h"
 
 static bool rank_points(cg_tissue *tissue, cg_error *error)
 {
     int32_t *order = cg_order_by_id(cg_tissue_point_ids(tissue), cg_tissue_points(tissue), error);
     for (int32_t rank = 0; order && rank < cg_tissue_points(tissue); rank++)
-        tissue->rank[order[rank]] = rank;
+        tissue->term_slot[order[rank]] = cg_term_slot(rank, cg_tissue_points(tissue));
     free(order);
     return order != NULL;
 }
@@ -90,6 +91,7 @@ cg_engine_counts cg_engine_count(const cg_engine *engine)
 {
     cg_engine_counts counts = engine->counts;
     counts.rearrangements = engine->tissue->rearrangements;
+    counts.busy_seconds += engine->backend->busy_seconds;
     return counts;
 }
 

@@ -133,8 +133,10 @@ static void add_work_arrays(builder *b)
             b->ok = host != NULL;
             *member_at(view, array->in_view) = mirror(b, host, bytes, CG_OBSERVATION);
         } else if (bytes > 0) {
-            /* A vector loads a whole chunk where it needs one point. */
-            *member_at(view, array->in_view) = allocate(b, bytes + sizeof(cg_xy));
+            /* A vector loads a whole chunk for one point, and the terms fill whole rows. */
+            *member_at(view, array->in_view) = allocate(
+                b, bytes + CG_PARTIAL_SUMS * sizeof(cg_sums) * (array->needs == CG_CONTROL) +
+                       sizeof(cg_xy));
         }
     }
     cg_geometry_arrays *geometry = &view->geometry;
@@ -188,8 +190,10 @@ bool cg_engine_lay_out(cg_engine *engine, cg_error *error)
 
 void cg_engine_clear_layout(cg_engine *engine)
 {
-    if (engine->backend)
+    if (engine->backend) {
+        engine->counts.busy_seconds += engine->backend->busy_seconds;
         engine->backend->close(engine->backend);
+    }
     for (const work_array *array = work_arrays; array < work_arrays + CG_COUNT(work_arrays);
          array++)
         if (array->on_host)

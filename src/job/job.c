@@ -123,6 +123,7 @@ cg_engine_counts cg_job_count(const cg_job *job)
 {
     cg_engine_counts counts = cg_engine_count(job->engine);
     counts.ring_repairs += job->counts.ring_repairs;
+    counts.busy_seconds += job->counts.busy_seconds;
     counts.global_repairs += job->counts.global_repairs;
     return counts;
 }

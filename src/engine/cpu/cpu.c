@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "../backend.h"
+#include "cellgpu/clock.h"
 #include "cellgpu/memory.h"
 #include "loops.h"
 #include "threads.h"
@@ -74,9 +75,11 @@ static bool run(cg_backend *self, const cg_company *company, const cg_sequence *
     assert(company->count == 1);
     if (cg_passes[*sequence->pass].timing != CG_ON_REQUEST && cg_has_stopped(view->progress))
         return true;
+    const double start = cg_seconds();
 #pragma omp parallel num_threads(cg_threads_now(&cpu->threads))
     run_as_one_of(cpu, view, sequence, (cg_team){omp_get_thread_num(), omp_get_num_threads()},
                   step);
+    self->busy_seconds += cg_seconds() - start;
     return true;
 }
 
