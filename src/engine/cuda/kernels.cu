@@ -5,19 +5,21 @@
 #include "kernels/passes/all.h"
 
 /* Left to itself, ptxas spills registers of the larger kernels to fit in one more block. */
-[[maybe_unused]] constexpr int blocks_per_multiprocessor(cg_model model, cg_extent extent,
-                                                         cg_timing timing)
+[[maybe_unused]] constexpr int blocks_per_multiprocessor(cg_model model, cg_pass pass,
+                                                         cg_extent extent, cg_timing timing)
 {
     if (timing != CG_EVERY_STEP || (extent != CG_OVER_CELLS && extent != CG_OVER_POINTS))
         return 1;
-    return extent == CG_OVER_POINTS && model == CG_SPV ? 4 : 6;
+    if (extent == CG_OVER_POINTS && model == CG_SPV)
+        return 4;
+    return pass == CG_PASS_GENERAL_MOVE ? 5 : 6;
 }
 
 /* The first template argument only keeps the names of the two precisions apart. */
 template <typename, cg_model model, cg_pass pass, cg_extent extent, cg_timing timing,
           cg_features needs, bool by_address>
 __global__ void __launch_bounds__(cg_threads_for(extent),
-                                  blocks_per_multiprocessor(model, extent, timing))
+                                  blocks_per_multiprocessor(model, pass, extent, timing))
     run_pass(const cg_view argument)
 {
     const cg_companion *company = by_address ? argument.company : nullptr;
