@@ -49,6 +49,10 @@ void cg_h5_set_text(cg_h5 *h5, const char *path, const char *name, const char *t
 /* Of fixed length, as H5MD asks for its own attributes. */
 void cg_h5_set_words(cg_h5 *h5, const char *path, const char *name, const char *const *words,
                      size_t count);
+/* An attribute that points at another object of the file. */
+void cg_h5_set_reference(cg_h5 *h5, const char *path, const char *name, const char *target);
+/* The attribute need not exist. */
+void cg_h5_remove_attribute(cg_h5 *h5, const char *path, const char *name);
 void cg_h5_add_array(cg_h5 *h5, const char *path, hid_t type, const void *values, size_t count);
 
 /* A dataset that grows along its first dimension, whose size in `shape` is ignored. */
@@ -74,3 +78,6 @@ hsize_t cg_h5_count_up_to(cg_h5 *h5, const char *path, int64_t step);
 long cg_h5_get_integer(cg_h5 *h5, const char *path, const char *name);
 /* To be released with free(). NULL on failure. */
 char *cg_h5_get_text(cg_h5 *h5, const char *path, const char *name);
+/* Calls `visit` with the name of each attribute, until the file has failed. */
+typedef void cg_h5_visitor(cg_h5 *h5, const char *name, void *context);
+void cg_h5_visit_attributes(cg_h5 *h5, const char *path, cg_h5_visitor *visit, void *context);

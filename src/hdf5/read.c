@@ -177,3 +177,27 @@ char *cg_h5_get_text(cg_h5 *h5, const char *path, const char *name)
     H5free_memory(theirs);
     return text;
 }
+
+typedef struct {
+    cg_h5 *h5;
+    cg_h5_visitor *visit;
+    void *context;
+} attribute_walk;
+
+static herr_t visit_attribute(hid_t owner, const char *name, const H5A_info_t *info, void *data)
+{
+    (void)owner, (void)info;
+    const attribute_walk *walk = data;
+    walk->visit(walk->h5, name, walk->context);
+    return walk->h5->ok ? 0 : -1;
+}
+
+void cg_h5_visit_attributes(cg_h5 *h5, const char *path, cg_h5_visitor *visit, void *context)
+{
+    attribute_walk walk = {h5, visit, context};
+    if (h5->ok)
+        cg_h5_check(h5,
+                    H5Aiterate_by_name(h5->file, path, H5_INDEX_NAME, H5_ITER_NATIVE, NULL,
+                                       visit_attribute, &walk, H5P_DEFAULT),
+                    "read", path);
+}

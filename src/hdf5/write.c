@@ -89,6 +89,21 @@ void cg_h5_set_words(cg_h5 *h5, const char *path, const char *name, const char *
     cg_h5_release(type);
 }
 
+void cg_h5_set_reference(cg_h5 *h5, const char *path, const char *name, const char *target)
+{
+    hobj_ref_t reference = 0;
+    if (h5->ok)
+        cg_h5_check(h5, H5Rcreate(&reference, h5->file, target, H5R_OBJECT, H5I_INVALID_HID),
+                    "create", name);
+    cg_h5_set_numbers(h5, path, name, H5T_STD_REF_OBJ, &reference, 0);
+}
+
+void cg_h5_remove_attribute(cg_h5 *h5, const char *path, const char *name)
+{
+    if (h5->ok && H5Aexists_by_name(h5->file, path, name, H5P_DEFAULT) > 0)
+        cg_h5_check(h5, H5Adelete_by_name(h5->file, path, name, H5P_DEFAULT), "remove", name);
+}
+
 static hid_t add_dataset(cg_h5 *h5, const char *path, hid_t type, hid_t space, hid_t creation)
 {
     const hid_t links = with_parents();
