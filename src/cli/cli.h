@@ -42,19 +42,22 @@ typedef struct {
     const char *help;
 } cg_option;
 
+typedef struct cg_command cg_command;
+
 typedef struct {
     const char *option[CG_OPTION_COUNT]; /* NULL if absent, and "" for a flag that is present */
     cg_list overrides;                   /* every --set, as const char * */
     char *const *operands;
     int operand_count;
+    const cg_command *commands; /* all of them, for help to describe */
 } cg_arguments;
 
-typedef struct {
+struct cg_command {
     const char *name, *operands, *help, *examples;
     unsigned options; /* a bit for each cg_option_id */
     int fewest_operands, most_operands;
     bool (*run)(const cg_arguments *arguments, cg_error *error);
-} cg_command;
+};
 
 extern const cg_option cg_options[CG_OPTION_COUNT];
 extern const cg_command cg_commands[]; /* ends in one with no name */
@@ -70,10 +73,10 @@ bool cg_command_render(const cg_arguments *arguments, cg_error *error);
 bool cg_command_export(const cg_arguments *arguments, cg_error *error);
 bool cg_command_help(const cg_arguments *arguments, cg_error *error);
 
-const cg_command *cg_find_command(const char *name, cg_error *error);
-void cg_print_overview(FILE *stream);
+const cg_command *cg_find_command(const cg_command *commands, const char *name, cg_error *error);
+void cg_print_overview(const cg_command *commands, FILE *stream);
 void cg_print_command_help(const cg_command *command);
-void cg_print_manual(void);
+void cg_print_manual(const cg_command *commands);
 
 #define CG_EXIT_STATUSES                                                                           \
     "0 done, 1 the run failed, 2 bad usage or input,\n75 stopped early with a checkpoint."

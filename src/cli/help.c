@@ -1,17 +1,34 @@
 #include "cellgpu/analysis.h"
 #include "cellgpu/cell_fields.h"
+#include "cellgpu/text.h"
 #include "cli.h"
 
-void cg_print_overview(FILE *stream)
+const cg_command *cg_find_command(const cg_command *commands, const char *name, cg_error *error)
+{
+    cg_guess guess = {.word = name};
+    for (const cg_command *command = commands; command->name; command++) {
+        if (strcmp(command->name, name) == 0)
+            return command;
+        cg_guess_consider(&guess, command->name);
+    }
+    cg_error_set(error, CG_BAD_INPUT, "unknown command \"%.200s\"", name);
+    if (cg_has_suffix(name, ".ini"))
+        cg_error_append(error, "; did you mean \"cellgpu run %.200s\"?", name);
+    else if (!cg_guess_suggest(&guess, error))
+        cg_error_append(error, "; \"cellgpu --help\" lists the commands");
+    return NULL;
+}
+
+void cg_print_overview(const cg_command *commands, FILE *stream)
 {
     fputs("cellgpu simulates two-dimensional confluent tissue with the self-propelled\n"
           "Voronoi (SPV) and active vertex (AVM) models, on a GPU or a CPU.\n\n"
           "Usage: cellgpu COMMAND [OPTION]...\n\nCommands:\n",
           stream);
-    for (const cg_command *command = cg_commands; command->name; command++)
+    for (const cg_command *command = commands; command->name; command++)
         fprintf(stream, "  %-9s %s\n", command->name, command->help);
     fputs("\nThe smallest config:\n  [system]\n  model = spv\n\nExamples:\n", stream);
-    for (const cg_command *command = cg_commands; command->name; command++)
+    for (const cg_command *command = commands; command->name; command++)
         fputs(command->examples, stream);
     fputs("  cellgpu --version\n\n"
           "Exit status: " CG_EXIT_STATUSES "\n",
@@ -79,7 +96,7 @@ static void print_config_reference(void)
 bool cg_command_help(const cg_arguments *arguments, cg_error *error)
 {
     if (arguments->operand_count == 0) {
-        cg_print_overview(stdout);
+        cg_print_overview(arguments->commands, stdout);
         return true;
     }
     if (strcmp(arguments->operands[0], "config") == 0) {
@@ -87,10 +104,10 @@ bool cg_command_help(const cg_arguments *arguments, cg_error *error)
         return true;
     }
     if (strcmp(arguments->operands[0], "man") == 0) {
-        cg_print_manual();
+        cg_print_manual(arguments->commands);
         return true;
     }
-    const cg_command *command = cg_find_command(arguments->operands[0], error);
+    const cg_command *command = cg_find_command(arguments->commands, arguments->operands[0], error);
     if (command)
         cg_print_command_help(command);
     return command != NULL;

@@ -104,10 +104,10 @@ static bool dispatch(int count, char **words, cg_error *error)
         return true;
     }
     const bool is_help = strcmp(words[0], "--help") == 0 || strcmp(words[0], "-h") == 0;
-    const cg_command *command = cg_find_command(is_help ? "help" : words[0], error);
+    const cg_command *command = cg_find_command(cg_commands, is_help ? "help" : words[0], error);
     if (!command)
         return false;
-    cg_arguments arguments = {0};
+    cg_arguments arguments = {.commands = cg_commands};
     bool wants_help = false;
     bool ok = parse(command, count, words, &arguments, &wants_help, error);
     if (!ok)
@@ -123,7 +123,7 @@ static bool dispatch(int count, char **words, cg_error *error)
 int main(int argc, char **argv)
 {
     if (argc < 2) {
-        cg_print_overview(stderr);
+        cg_print_overview(cg_commands, stderr);
         return CG_BAD_INPUT;
     }
     cg_error error;

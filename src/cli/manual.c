@@ -23,12 +23,12 @@ static void print_options(const cg_command *command)
     }
 }
 
-void cg_print_manual(void)
+void cg_print_manual(const cg_command *commands)
 {
     puts(".TH CELLGPU 1 \"\" \"cellgpu " CG_VERSION "\"\n.SH NAME\n"
          "cellgpu \\- simulate two-dimensional confluent tissue on a GPU or a CPU\n"
          ".SH SYNOPSIS\n.B cellgpu\n.I COMMAND\n.RI [ OPTION ]...\n.SH COMMANDS");
-    for (const cg_command *command = cg_commands; command->name; command++) {
+    for (const cg_command *command = commands; command->name; command++) {
         printf(".SS cellgpu %s %s\n%s\n", command->name, command->operands, command->help);
         print_options(command);
         puts(".PP\n.EX");

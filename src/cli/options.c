@@ -1,8 +1,41 @@
-/* The values of options. */
+/* The table of options, and their values. */
 #include "cellgpu/doubts.h"
 #include "cellgpu/text.h"
 #include "cli.h"
 #include "warnings.h"
+
+/* clang-format off */
+const cg_option cg_options[CG_OPTION_COUNT] = {
+    [CG_OPTION_SET] = {"set", "SECTION.KEY=VALUE", 0, "override a key of the config; may be repeated"},
+    [CG_OPTION_OUTPUT] = {"output", "PATH", 'o', "where to write"},
+    [CG_OPTION_OVERWRITE] = {"overwrite", NULL, 0, "replace an existing output"},
+    [CG_OPTION_RESUME] = {"resume", NULL, 0, "continue the run, or start it if there is none"},
+    [CG_OPTION_WALLTIME] = {"walltime", "TIME", 0, "stop with a checkpoint after this long"},
+    [CG_OPTION_SHARD] = {"shard", "I/N", 0, "run only every Nth point, from the Ith (0 to N - 1)"},
+    [CG_OPTION_SLURM] = {"slurm", NULL, 0, "write a job-array script instead of running"},
+    [CG_OPTION_JOBS] = {"jobs", "N", 0, "the length of that array"},
+    [CG_OPTION_QUIET] = {"quiet", NULL, 'q', "print no progress"},
+    [CG_OPTION_QUICK] = {"quick", NULL, 0, "up to 16384 cells, in under a minute"},
+    [CG_OPTION_CELLS] = {"cells", "N", 0, "only this number of cells"},
+    [CG_OPTION_PLOT] = {"plot", "FILE", 0, "also draw it, as .png, .svg or .pdf"},
+    [CG_OPTION_CAGE] = {"cage", NULL, 0, "take motion relative to each cell's first neighbours"},
+    [CG_OPTION_STAGE] = {"stage", "NAME", 0, "the stage to take; by default the last that is saved"},
+    [CG_OPTION_FROM] = {"from", "TIME", 0, "leave out earlier frames"},
+    [CG_OPTION_MAX] = {"max", "X", 0, "the longest lag, or the largest r, k or shape index"},
+    [CG_OPTION_SAMPLES] = {"samples", "N", 0, "about how many frames or time origins to take (200)"},
+    [CG_OPTION_BINS] = {"bins", "N", 0, "of a histogram (100)"},
+    [CG_OPTION_Q] = {"q", "Q", 0, "the wave number of fs and tau (2 pi / cell spacing)"},
+    [CG_OPTION_RADIUS] = {"radius", "A", 0, "of the overlap (half a cell spacing)"},
+    [CG_OPTION_FRAME] = {"frame", "K", 0, "only this frame; negative counts from the end"},
+    [CG_OPTION_EVERY] = {"every", "N", 0, "only every Nth frame"},
+    [CG_OPTION_COLOR] = {"color", "FIELD", 0, "what the colours show"},
+    [CG_OPTION_RANGE] = {"range", "LOW,HIGH", 0, "of the colour bar"},
+    [CG_OPTION_DIRECTORS] = {"directors", NULL, 0, "draw each cell's direction of self-propulsion"},
+    [CG_OPTION_WINDOW] = {"window", "X0,Y0,X1,Y1", 0, "zoom to this rectangle"},
+    [CG_OPTION_WIDTH] = {"width", "PIXELS", 0, "1600 for a picture and 800 for a movie"},
+    [CG_OPTION_FPS] = {"fps", "N", 0, "frames per second of a movie (10)"},
+};
+/* clang-format on */
 
 static bool read_number(const cg_arguments *arguments, cg_option_id id, cg_key key, void *value,
                         cg_error *error)
