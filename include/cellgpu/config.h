@@ -149,6 +149,7 @@ struct cg_stage {
     bool sets[CG_KEY_COUNT];
     const cg_ramp *ramp[CG_KEY_COUNT]; /* NULL for a key that is not ramped */
     double start_time;
+    double swelling; /* the factor on all lengths that keeps the density as it begins */
 };
 
 typedef enum {

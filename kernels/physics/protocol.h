@@ -35,15 +35,12 @@ CG_KERNEL double cg_a0_at(const cg_conditions *conditions, double usual, int64_t
     return usual;
 }
 
-/* The factor on all lengths that keeps the density while a ramp or a new stage changes a0. */
+/* The factor on all lengths that keeps the density while a ramp changes a0. */
 CG_KERNEL double cg_swelling_after(const cg_conditions *conditions, double usual_a0, int64_t step)
 {
     if (!conditions->population.keep_density)
         return 1;
-    const bool follows_on = step == conditions->first_step && conditions->population.a0_before > 0;
-    return sqrt(
-        cg_a0_at(conditions, usual_a0, step + 1) /
-        (follows_on ? conditions->population.a0_before : cg_a0_at(conditions, usual_a0, step)));
+    return sqrt(cg_a0_at(conditions, usual_a0, step + 1) / cg_a0_at(conditions, usual_a0, step));
 }
 
 /* The number of steps that the minimiser has between restarts. */

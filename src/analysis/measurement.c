@@ -15,6 +15,13 @@ int cg_block_of(const cg_measurement *measurement, size_t sample, size_t samples
                                    : (int)(BLOCKS_OF_ONE_FILE * sample / samples);
 }
 
+bool cg_is_before_swelling(const cg_measurement *measurement, int64_t step)
+{
+    const cg_stage *stage = measurement->plan;
+    return step > 0 && step == stage->values.conditions.first_step && stage->swelling != 1 &&
+           stage[-1].values.save;
+}
+
 /* The frames just after an origin of a log-spaced series would only repeat its sample. */
 static bool is_origin(const cg_config *stage, int64_t step)
 {
@@ -30,7 +37,8 @@ bool cg_choose_frames(const cg_measurement *measurement, bool origins_only, cg_l
     const int64_t gap =
         (step[measurement->last] - step[measurement->first]) / measurement->options->samples;
     int64_t due = 0;
-    for (int64_t frame = measurement->first; frame <= measurement->last; frame++) {
+    const int64_t first = origins_only ? measurement->first : measurement->first_in_box;
+    for (int64_t frame = first; frame <= measurement->last; frame++) {
         if (step[frame] < due || (origins_only && !is_origin(measurement->stage, step[frame])))
             continue;
         due = step[frame] + gap;
@@ -96,14 +104,17 @@ static bool choose_stage(cg_measurement *m, cg_error *error)
     while (m->first <= m->last && (recording->step[m->first] < conditions->first_step ||
                                    recording->time[m->first] < m->options->from * (1 - 1e-12)))
         m->first++;
-    return m->first <= m->last ||
+    m->first_in_box =
+        m->first + (m->first <= m->last && cg_is_before_swelling(m, recording->step[m->first]));
+    return m->first_in_box <= m->last ||
            cg_reject(error, "no frame of this stage lies at or after time %g", m->options->from);
 }
 
 static bool find_scales(cg_measurement *m, cg_error *error)
 {
     cg_snapshot snapshot = {0};
-    const bool ok = cg_recording_load(&m->recording, m->first, CG_CENTRES_ONLY, &snapshot, error);
+    const bool ok =
+        cg_recording_load(&m->recording, m->first_in_box, CG_CENTRES_ONLY, &snapshot, error);
     const cg_tissue *tissue = &snapshot.tissue;
     const cg_cell_values v0 = {m->stage->parameter[CG_V0], tissue->parameter[CG_V0].per_cell};
     const cg_cell_values dr = {m->stage->parameter[CG_DR], tissue->parameter[CG_DR].per_cell};

@@ -8,9 +8,12 @@ struct cg_measurement {
     cg_analysis_options *options; /* shared by the files, the first of which fills in defaults */
     cg_recording recording;
     const cg_stage *plan;
-    const cg_config *stage;    /* the plan's values */
-    int64_t first, last;       /* frames */
-    int32_t cells, free_cells; /* in the first */
+    const cg_config *stage; /* the plan's values */
+    int64_t first, last;    /* frames */
+    /* The first, or the next if that one still has the box of the stage before. It serves as an
+     * origin of displacements all the same, since they leave out what the box does. */
+    int64_t first_in_box;
+    int32_t cells, free_cells; /* in that frame */
     double spacing;            /* of those cells */
     double free_diffusion;     /* the free cells' mean of v0^2 / (2 dr), or NaN */
     cg_pool *pool;
@@ -20,6 +23,9 @@ struct cg_measurement {
 
 /* The block of one of several samples that follow each other in time. */
 int cg_block_of(const cg_measurement *measurement, size_t sample, size_t samples);
+
+/* Whether what was saved at this step shows the stage before, in a box of another size. */
+bool cg_is_before_swelling(const cg_measurement *measurement, int64_t step);
 
 /* Each appends int64_t. Frames are spread evenly in time, and only some are time origins. */
 bool cg_choose_frames(const cg_measurement *measurement, bool origins_only, cg_list *frames,

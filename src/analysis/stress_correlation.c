@@ -69,8 +69,8 @@ bool cg_measure_stress(cg_measurement *measurement, cg_error *error)
     double *stress =
         step ? cg_recording_series(recording, "/scalars/stress_xy", &end, error) : NULL;
     cg_snapshot snapshot = {0};
-    bool ok = stress &&
-              cg_recording_load(recording, measurement->first, CG_CENTRES_ONLY, &snapshot, error);
+    bool ok = stress && cg_recording_load(recording, measurement->first_in_box, CG_CENTRES_ONLY,
+                                          &snapshot, error);
     /* The next stage's first row lies at this one's last step, but need not keep to its interval.
      */
     const int64_t last_row = stage->conditions.last_step - stage->steps % stage->scalars_every;
@@ -78,6 +78,7 @@ bool cg_measure_stress(cg_measurement *measurement, cg_error *error)
         end--;
     while (ok && first < end &&
            (step[first] < (double)stage->conditions.first_step ||
+            cg_is_before_swelling(measurement, (int64_t)fmin(step[first], 1e18)) ||
             cg_time_at(&recording->config, (int64_t)fmin(step[first], 1e18)) <
                 measurement->options->from * (1 - 1e-12)))
         first++;

@@ -92,17 +92,12 @@ static bool has_census(const cg_config *stage)
     return every > 0 && every <= stage->steps;
 }
 
-/* A jump of a0 between two stages counts for both, since both must keep the density. */
 static bool area_changes(const cg_config *config, const cg_stage *stage)
 {
-    bool changes = stage->ramp[CG_KEY_A0] ||
-                   (has_census(&stage->values) && has_turnover(&stage->values.conditions));
-    if (stage > config->stages && stage[-1].values.conditions.population.keep_density)
-        changes |= cg_last_value(stage - 1, CG_KEY_A0) != stage->values.parameter[CG_A0];
-    if (stage + 1 < config->stages + config->stage_count &&
-        stage[1].values.conditions.population.keep_density)
-        changes |= cg_last_value(stage, CG_KEY_A0) != stage[1].values.parameter[CG_A0];
-    return changes;
+    const double a0_before =
+        stage > config->stages ? cg_last_value(stage - 1, CG_KEY_A0) : config->parameter[CG_A0];
+    return stage->ramp[CG_KEY_A0] || stage->values.parameter[CG_A0] != a0_before ||
+           (has_census(&stage->values) && has_turnover(&stage->values.conditions));
 }
 
 static bool has_bath(const cg_conditions *d)

@@ -109,8 +109,6 @@ static void join_stages(cg_config *config)
         d->starts_from_rest =
             i == 0 || !cg_is(&config->stages[i - 1].values.conditions, CG_INERTIAL);
         d->dt_before = d->starts_from_rest ? 0 : config->stages[i - 1].values.conditions.dt;
-        if (i > 0 && config->stages[i - 1].values.conditions.population.keep_density)
-            d->population.a0_before = cg_last_value(&config->stages[i - 1], CG_KEY_A0);
         d->line_tension = config->line_tension;
         d->pinned_types = config->pinned_types;
         d->observes_force =
@@ -119,6 +117,21 @@ static void join_stages(cg_config *config)
         d->observes_stress = cg_has_field(fields, CG_FIELD_TOTAL_STRESS) || config->has_scalars;
         if (stage->log_frames > 0 && !cg_config_is_given(stage, CG_KEY_EVERY))
             stage->every = 0;
+    }
+}
+
+/* The box is sized for the a0 of [cells], and then for the last of each stage that keeps the
+ * density. */
+static void plan_swelling(cg_config *config)
+{
+    double a0_of_box = config->parameter[CG_A0], a0_before = a0_of_box;
+    for (cg_stage *stage = config->stages; stage < config->stages + config->stage_count; stage++) {
+        const bool keeps_density = stage->values.conditions.population.keep_density;
+        const double a0 = stage->values.parameter[CG_A0];
+        stage->swelling = keeps_density && a0 != a0_before ? sqrt(a0 / a0_of_box) : 1;
+        a0_before = cg_last_value(stage, CG_KEY_A0);
+        if (keeps_density)
+            a0_of_box = a0_before;
     }
 }
 
@@ -137,5 +150,6 @@ bool cg_resolve_stages(cg_config *config, cg_error *error)
             return false;
     add_implied_fields(config);
     join_stages(config);
+    plan_swelling(config);
     return true;
 }

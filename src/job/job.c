@@ -6,6 +6,7 @@
 #include "cellgpu/checkpoint.h"
 #include "cellgpu/clock.h"
 #include "cellgpu/compare.h"
+#include "cellgpu/engine_warnings.h"
 #include "cellgpu/integers.h"
 #include "cellgpu/layout.h"
 #include "cellgpu/needs.h"
@@ -13,6 +14,7 @@
 #include "cellgpu/selftest.h"
 #include "cellgpu/start.h"
 #include "resume.h"
+#include "swell.h"
 
 static const char *output_of(const cg_job *job)
 {
@@ -91,16 +93,19 @@ static bool enter_stage(cg_job *job, const cg_stage *stage, cg_error *error)
     const cg_hardware *hardware = &job->config->hardware;
     const bool is_first_engine = job->engine == NULL;
     cg_hardware same_device = *hardware;
+    cg_engine_warnings warned = {0};
     if (!is_first_engine) {
         if (!cg_engine_update_tissue(job->engine, error))
             return false;
         if (!cg_engine_is_on_gpu(job->engine))
             same_device.device.kind = CG_DEVICE_CPU;
         job->counts = cg_job_count(job);
+        warned = cg_engine_warnings_given(job->engine);
         cg_engine_destroy(job->engine);
         job->engine = NULL;
     }
     job->stage = stage;
+    cg_swell_into_stage(tissue, stage);
     const cg_conditions *conditions = &job->stage->values.conditions;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         tissue->parameter[which].uniform = job->stage->values.parameter[which];
@@ -114,9 +119,11 @@ static bool enter_stage(cg_job *job, const cg_stage *stage, cg_error *error)
     job->engine = cg_engine_create(tissue, conditions, &same_device, job->notes, error);
     job->observed_step = -1;
     job->frame.conditions = conditions;
-    if (job->engine)
-        job->frame.observed = cg_engine_observation(job->engine);
-    return job->engine != NULL;
+    if (!job->engine)
+        return false;
+    cg_engine_omit_warnings(job->engine, warned);
+    job->frame.observed = cg_engine_observation(job->engine);
+    return true;
 }
 
 cg_engine_counts cg_job_count(const cg_job *job)
