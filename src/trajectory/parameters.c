@@ -3,8 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/hdf5/handles.h"
-
 static const char species_path[] = "/parameters/species";
 
 /* An attribute's name must fit in its group's header. */
@@ -27,9 +25,8 @@ static void write_setting(cg_h5 *h5, const cg_config *config, cg_key_id id)
         cg_h5_set_text(h5, group, key->name, key->choices[*(const int *)value]);
     else if (config->setting[id].text)
         cg_h5_set_text(h5, group, key->name, config->setting[id].text);
-    else if (h5->ok && H5Aexists_by_name(h5->file, group, key->name, H5P_DEFAULT) > 0)
-        cg_h5_check(h5, H5Adelete_by_name(h5->file, group, key->name, H5P_DEFAULT), "remove",
-                    key->name);
+    else
+        cg_h5_remove_attribute(h5, group, key->name);
 }
 
 static bool same_text(const char *a, const char *b)
@@ -65,16 +62,9 @@ void cg_write_type_names(cg_h5 *h5, const cg_list *names)
             cg_h5_set_numbers(h5, species_path, name[type], H5T_NATIVE_INT, &type, 0);
 }
 
-typedef struct {
-    cg_h5 *h5;
-    cg_list *names;
-} name_reader;
-
-static herr_t read_type_name(hid_t group, const char *name, const H5A_info_t *info, void *context)
+static void read_type_name(cg_h5 *h5, const char *name, void *context)
 {
-    (void)group, (void)info;
-    cg_h5 *h5 = ((name_reader *)context)->h5;
-    cg_list *names = ((name_reader *)context)->names;
+    cg_list *names = context;
     const long species = cg_h5_get_integer(h5, species_path, name);
     if (species < 0 || species >= MOST_NAMED_SPECIES)
         cg_h5_reject(h5, "%s gives the type \"%.60s\" an impossible number", species_path, name);
@@ -83,19 +73,14 @@ static herr_t read_type_name(hid_t group, const char *name, const H5A_info_t *in
     char *copy = h5->ok ? cg_format(h5->error, "%s", name) : NULL;
     h5->ok = copy != NULL;
     if (!h5->ok)
-        return -1;
+        return;
     char **slot = (char **)names->items + species;
     free(*slot);
     *slot = copy;
-    return 0;
 }
 
 void cg_read_type_names(cg_h5 *h5, cg_list *names)
 {
-    name_reader reader = {h5, names};
     if (cg_h5_exists(h5, species_path))
-        cg_h5_check(h5,
-                    H5Aiterate_by_name(h5->file, species_path, H5_INDEX_NAME, H5_ITER_NATIVE, NULL,
-                                       read_type_name, &reader, H5P_DEFAULT),
-                    "read", species_path);
+        cg_h5_visit_attributes(h5, species_path, read_type_name, names);
 }
