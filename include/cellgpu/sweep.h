@@ -74,6 +74,7 @@ typedef struct {
     const char *(*stop_reason)(void);
     cg_notes notes;
     bool quiet;
+    double *busy_seconds; /* unless NULL, gains the time that the back end spent on passes */
 } cg_worker;
 cg_status cg_sweep_work(const cg_sweep *sweep, const int64_t *points, size_t count,
                         const cg_worker *worker);

@@ -57,6 +57,8 @@ static void close_slot(crew *c, size_t index, bool ok)
     const bool did_work = s->job.engine != NULL;
     /* A point that another job is running has not failed. */
     const bool is_ours = s->job.lock.held;
+    if (did_work && c->worker->busy_seconds)
+        *c->worker->busy_seconds += cg_job_count(&s->job).busy_seconds;
     ok = cg_job_close(&s->job, ok, error);
     if (!ok && error->status != CG_STOPPED) {
         note_with_name(error->message);
