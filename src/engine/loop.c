@@ -127,12 +127,14 @@ static bool finish_batch(cg_engine *engine, cg_error *error)
     const cg_halt halt = engine->progress.halt;
     /* A GPU idles through the rest of a halted batch, so batches follow the gaps between halts. */
     if (halt != CG_NEEDS_ROOM)
-        engine->batch = halt == CG_RUNNING ? cg_smaller(2 * engine->batch, LONGEST_BATCH) : made;
+        engine->batch =
+            halt == CG_RUNNING ? cg_smaller(2 * engine->batch, LONGEST_BATCH) : cg_larger(made, 1);
     if (engine->progress.last_step == tissue->step)
         engine->batch = BATCH_AFTER_SETTLING;
     engine->has_many_flips =
         engine->backend->is_gpu && tissue->rearrangements - flips_before > MANY_FLIPS * made;
-    return cg_engine_recover(engine, first, error) && (made == 0 || tidy_if_due(engine, error));
+    return cg_engine_recover(engine, first, error) &&
+           (tissue->step == first || tidy_if_due(engine, error));
 }
 
 static void run_batch(cg_engine_task *const *tasks, int32_t count, double *seconds)
