@@ -23,7 +23,6 @@ typedef struct {
     cg_life usual, of_type[CG_MOST_TYPES];
     double t2_area;
     bool keep_density;
-    double a0_before;    /* if the stage before kept the density too, its last a0; else 0 */
     int64_t check_every; /* 0 for never */
 } cg_population_rules;
 
