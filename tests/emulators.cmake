@@ -4,8 +4,11 @@ target_link_libraries(standin_runtime PUBLIC cellgpu_flags)
 target_include_directories(standin_runtime PUBLIC cuda_standin)
 # Its fibers jump between stacks, which a shadow stack would refuse.
 target_compile_options(standin_runtime PRIVATE -fcf-protection=none)
-add_executable(cellgpu_standin ../src/engine/cuda/cuda.c)
-target_link_libraries(cellgpu_standin PRIVATE cellgpu_cli standin_runtime)
+add_library(standin_host OBJECT ../src/engine/cuda/cuda.c)
+target_link_libraries(standin_host PRIVATE standin_runtime)
+set(standin_backend standin_host standin_runtime standin_kernels_double standin_kernels_single)
+add_executable(cellgpu_standin)
+target_link_libraries(cellgpu_standin PRIVATE cellgpu_cli ${standin_backend})
 file(CONFIGURE OUTPUT standin_kernels.cpp
     CONTENT "#include \"device.h\"\n#include \"src/engine/cuda/kernels.cu\"\n")
 
@@ -22,7 +25,6 @@ foreach(precision double single)
     target_link_libraries(${name} PRIVATE standin_runtime)
     target_compile_definitions(${name}
         PRIVATE CG_KERNELS=cg_cuda_kernels_${precision} ${${precision}_definitions})
-    target_link_libraries(cellgpu_standin PRIVATE ${name})
 
     if(TARGET cellgpu_wide)
         set(name wide_loops_${precision})

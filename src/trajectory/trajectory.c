@@ -10,7 +10,6 @@
 #include "elements.h"
 #include "parameters.h"
 #include "scalars.h"
-#include "src/hdf5/handles.h"
 
 struct cg_trajectory {
     const cg_config *config;
@@ -83,12 +82,8 @@ static void write_parameters(cg_trajectory *t, const cg_tissue *tissue, const ch
 /* H5MD asks which particles a list of tuples refers to. */
 static void refer_to_cells(cg_h5 *h5, const char *path)
 {
-    hobj_ref_t cells = 0;
-    if (!cg_h5_exists(h5, path))
-        return;
-    cg_h5_check(h5, H5Rcreate(&cells, h5->file, "/particles/cells", H5R_OBJECT, H5I_INVALID_HID),
-                "create", path);
-    cg_h5_set_numbers(h5, path, "particles_group", H5T_STD_REF_OBJ, &cells, 0);
+    if (cg_h5_exists(h5, path))
+        cg_h5_set_reference(h5, path, "particles_group", "/particles/cells");
 }
 
 /* All elements share one `step` and one `time` through hard links, as H5MD allows. */
