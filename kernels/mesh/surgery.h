@@ -1,5 +1,6 @@
-/* Adding a cell to the mesh and taking one out, for both models. One thread does it all, so nothing
- * here guards against another. The rows are kept up to date. It is built with one lane only. */
+/* Adding a cell to the mesh and taking one out, for both models. Nothing here guards against
+ * another thread; see passes/precedence.h. The rows are kept up to date. It is built with one lane
+ * only. */
 #pragma once
 
 #include "kernels/mesh/flip.h"

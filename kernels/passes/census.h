@@ -66,26 +66,50 @@ CG_KERNEL void cg_put_in_order(cg_event *low, cg_event *high)
     }
 }
 
-/* Sorts the events by kind and id, in a bitonic network, or stops the steps if the daughters would
- * not fit. */
+/* One layer of a bitonic network, which merges sorted runs of this length in pairs. */
+CG_KERNEL void cg_sweep_events(cg_event *events, int32_t count, cg_team team, int32_t run,
+                               int32_t gap)
+{
+    const cg_share mine = cg_share_of(team, count);
+    for (int32_t low = mine.first; low < mine.end; low++) {
+        const int32_t high = low ^ (gap == run ? 2 * run - 1 : gap);
+        if (high > low && high < count)
+            cg_put_in_order(&events[low], &events[high]);
+    }
+    cg_team_wait(team);
+}
+
+/* Events times sweeps, after which the sorting pauses. About 16,000 events need no pause. */
+enum { CG_SORTING_BUDGET = 1 << 21 };
+
+/* Sorts the events by kind and id, or stops the steps if the daughters would not fit. */
 CG_KERNEL void cg_order_events_pass(const cg_view *view, cg_work *work)
 {
     const cg_team team = work->team;
-    const int32_t count = (int32_t)view->progress->events;
-    if (!cg_has_room(view, work->model, view->progress->divisions)) {
+    cg_progress *progress = view->progress;
+    if (!cg_has_room(view, work->model, progress->divisions)) {
         if (team.rank == 0)
-            view->progress->halt = CG_NEEDS_ROOM;
+            progress->halt = CG_NEEDS_ROOM;
         return;
     }
-    const cg_share mine = cg_share_of(team, count);
-    for (int32_t run = 1; run < count; run *= 2) {
-        for (int32_t gap = run; gap > 0; gap /= 2) {
-            for (int32_t low = mine.first; low < mine.end; low++) {
-                const int32_t high = low ^ (gap == run ? 2 * run - 1 : gap);
-                if (high > low && high < count)
-                    cg_put_in_order(&view->census.events[low], &view->census.events[high]);
+    const int32_t count = (int32_t)progress->events, earlier = progress->sweeps;
+    for (int32_t run = 1, sweep = 0; run < count; run *= 2) {
+        for (int32_t gap = run; gap > 0; gap /= 2, sweep++) {
+            if ((int64_t)(sweep - earlier) * count > CG_SORTING_BUDGET) {
+                if (team.rank == 0) {
+                    progress->sweeps = sweep;
+                    progress->halt = CG_PAUSED_IN_ORDERING;
+                }
+                return;
             }
-            cg_team_wait(team);
+            if (sweep >= earlier)
+                cg_sweep_events(view->census.events, count, team, run, gap);
         }
+    }
+    if (team.rank == 0) {
+        const int32_t daughters = (int32_t)progress->divisions, most = view->mesh.cells + daughters;
+        const cg_event_progress start = {0,    most,     daughters,
+                                         most, 2 * most, cg_total_weight(view->census.population)};
+        progress->of_events = start;
     }
 }

@@ -3,74 +3,163 @@
 #pragma once
 
 #include "kernels/passes/census.h"
+#include "kernels/passes/precedence.h"
 #include "kernels/physics/box.h"
 
+enum {
+    /* The list is taken in windows, of this many events for each thread. */
+    CG_EVENTS_PER_THREAD = CG_ON_A_GPU ? 1 : 16,
+    /* The events that one thread makes in a row before the pass pauses: 0.1 s or so on a GPU. */
+    CG_EVENT_BUDGET = 1024,
+};
+
 /* Daughters share their mother's a0 if they will grow back, and otherwise each has the whole. */
-CG_KERNEL void cg_make_division(const cg_view *view, const cg_work *work, int32_t cell,
-                                int32_t earlier)
+CG_KERNEL bool cg_daughters_share_a0(const cg_view *view, int32_t mother)
 {
-    const int32_t type = cg_type_of(view, cell);
-    cg_divide(view, work->model, work->step, cell, earlier);
-    double *a0 = view->parameter[CG_A0].per_cell;
-    if (view->census.fates[type].growth > 1)
-        a0[view->mesh.cells + earlier] = a0[cell] /= 2;
-    else
-        view->census.population->weight[type] += cg_weight_of(view, cell);
+    return view->census.fates[cg_type_of(view, mother)].growth > 1;
 }
 
-/* Moves the last cells and triangles into the places of the dead. */
-CG_KERNEL void cg_close_gaps(const cg_view *view, const cg_work *work, int32_t cell_end,
-                             int32_t survivors)
+/* The divisions head the list, so the place of one is the number of those before it. */
+CG_KERNEL void cg_make_event(const cg_view *view, const cg_work *work, int32_t place)
 {
-    const cg_event *events = view->census.events;
-    int32_t triangle_end = 2 * cell_end;
-    for (const cg_event *e = events; e < events + view->progress->events; e++) {
-        if (e->kind != CG_DEATH && e->kind != CG_T2)
+    cg_event *e = &view->census.events[place];
+    if (e->kind == CG_DIVISION) {
+        cg_divide(view, work->model, work->step, e->cell, place);
+        double *a0 = view->parameter[CG_A0].per_cell;
+        if (cg_daughters_share_a0(view, e->cell))
+            a0[view->mesh.cells + place] = a0[e->cell] /= 2;
+    } else if (e->kind == CG_REFUSED || view->progress->of_events.cells <= CG_SMALLEST_POPULATION ||
+               !cg_remove_cell(view, work->model, work->step, e->cell, e->freed)) {
+        e->kind = CG_REFUSED;
+    }
+}
+
+/* One thread does this in the order of the list, on which the rounding of the weights depends. */
+CG_KERNEL void cg_record_events(const cg_view *view, int32_t first, int32_t end)
+{
+    cg_population *population = view->census.population;
+    int32_t dead = 0;
+    for (int32_t place = first; place < end; place++) {
+        const int32_t kind = view->census.events[place].kind,
+                      cell = view->census.events[place].cell;
+        const bool dies = kind == CG_DEATH || kind == CG_T2;
+        const double weight = cg_weight_of(view, cell);
+        if (dies || (kind == CG_DIVISION && !cg_daughters_share_a0(view, cell)))
+            population->weight[cg_type_of(view, cell)] += dies ? -weight : weight;
+        population->count[kind]++;
+        dead += dies;
+    }
+    view->progress->of_events.cells -= dead;
+}
+
+/* Makes the events of a window in rounds, and returns the most that a thread may have made. */
+CG_KERNEL int32_t cg_make_window(const cg_view *view, const cg_work *work, cg_team team,
+                                 int32_t first, int32_t end)
+{
+    uint32_t *made = &view->progress->of_events.made;
+    const cg_share mine = cg_share_of(team, end - first);
+    uint32_t pending = mine.first < mine.end ? (1U << (mine.end - mine.first)) - 1 : 0;
+    int32_t rounds = 0;
+    do {
+        const uint32_t going = cg_events_free_to_go(view, team, first + mine.first, pending);
+        uint32_t count = 0;
+        CG_NO_UNROLL
+        for (int k = 0; k < CG_EVENTS_PER_THREAD; k++) {
+            if (going >> k & 1) {
+                cg_make_event(view, work, first + mine.first + k);
+                count++;
+            }
+        }
+        if (count > 0)
+            cg_atomic_add(team, made, count);
+        pending &= ~going;
+        rounds++;
+        cg_team_wait(team);
+    } while (*made < (uint32_t)end);
+    if (team.rank == 0)
+        cg_record_events(view, first, end);
+    cg_team_wait(team);
+    return rounds * CG_EVENTS_PER_THREAD;
+}
+
+/* A window has no more events than the tissue can spare cells, so its deaths are either all above
+ * the smallest population or all at it. */
+CG_KERNEL int32_t cg_window_end(const cg_progress *progress, cg_team team, int32_t first)
+{
+    const int32_t spare = progress->of_events.cells - CG_SMALLEST_POPULATION;
+    const int32_t widest = team.size * CG_EVENTS_PER_THREAD;
+    const int32_t end = first + (spare > 0 && spare < widest ? spare : widest);
+    return end < (int32_t)progress->events ? end : (int32_t)progress->events;
+}
+
+/* Moves the last cells and triangles into the places of the dead. Returns whether it is done. */
+CG_KERNEL bool cg_close_gaps(const cg_view *view, const cg_work *work, int32_t budget)
+{
+    const int32_t count = (int32_t)view->progress->events;
+    cg_event_progress *so_far = &view->progress->of_events;
+    for (; so_far->closed < count && budget > 0; so_far->closed++, budget--) {
+        const cg_event *e = &view->census.events[so_far->closed];
+        if (e->kind == CG_REFUSED)
             continue;
-        if (e->cell < survivors)
-            cell_end = cg_fill_cell_gap(view, work->model, work->step, e->cell, cell_end);
+        if (e->cell < so_far->cells)
+            so_far->cell_end =
+                cg_fill_cell_gap(view, work->model, work->step, e->cell, so_far->cell_end);
         CG_NO_UNROLL
         for (int k = 0; k < 2; k++)
-            if (e->freed[k] < 2 * survivors)
-                triangle_end = cg_fill_triangle_gap(view, work->model, e->freed[k], triangle_end);
+            if (e->freed[k] < 2 * so_far->cells)
+                so_far->triangle_end =
+                    cg_fill_triangle_gap(view, work->model, e->freed[k], so_far->triangle_end);
     }
+    return so_far->closed == count;
 }
 
-CG_KERNEL void cg_events_pass(cg_view *view, cg_work *work)
+/* Counts the cells anew, grows the weights, and lets the box follow them. */
+CG_KERNEL void cg_close_census(cg_view *view, cg_model model)
 {
-    if (work->team.rank != 0)
-        return;
     cg_population *population = view->census.population;
     cg_progress *progress = view->progress;
-    const double weight_before = cg_total_weight(population);
-    const int32_t daughters = (int32_t)progress->divisions, most = view->mesh.cells + daughters;
-    int32_t cells = most;
-    for (int32_t k = 0; k < (int32_t)progress->events; k++) {
-        cg_event *e = &view->census.events[k];
-        if (e->kind == CG_DIVISION) {
-            cg_make_division(view, work, e->cell, k);
-        } else if (e->kind != CG_REFUSED && cells > CG_SMALLEST_POPULATION &&
-                   cg_remove_cell(view, work->model, work->step, e->cell, e->freed)) {
-            population->weight[cg_type_of(view, e->cell)] -= cg_weight_of(view, e->cell);
-            cells--;
-        } else {
-            e->kind = CG_REFUSED;
-        }
-        population->count[e->kind]++;
-    }
-    cg_close_gaps(view, work, most, cells);
-    view->mesh.cells = cells;
-    population->next_cell_id += daughters;
-    population->next_vertex_id += work->model == CG_AVM ? 2 * daughters : 0;
+    view->mesh.cells = progress->of_events.cells;
+    population->next_cell_id += progress->divisions;
+    population->next_vertex_id += model == CG_AVM ? 2 * progress->divisions : 0;
     progress->events = progress->divisions = 0;
+    progress->sweeps = 0;
 
     for (int type = 0; type < CG_MOST_TYPES; type++)
         population->weight[type] *= view->census.fates[type].growth;
     cg_instant *now = &view->now;
     now->swelling = view->conditions->population.keep_density
-                        ? sqrt(cg_total_weight(population) / weight_before)
+                        ? sqrt(cg_total_weight(population) / progress->of_events.weight_before)
                         : 1;
-    cg_set_box(view, work->model, now->box_before, cg_swollen(now->deformation, now->swelling));
+    cg_set_box(view, model, now->box_before, cg_swollen(now->deformation, now->swelling));
+}
+
+/* On a CPU, a team's barriers cost more than it saves if the events are few, or so crowded that
+ * most must wait for each other. */
+CG_KERNEL bool cg_events_are_shared(const cg_view *view, int32_t count)
+{
+    return CG_ON_A_GPU || (count >= 64 && count <= view->mesh.cells / 8);
+}
+
+CG_KERNEL void cg_events_pass(cg_view *view, cg_work *work)
+{
+    cg_progress *progress = view->progress;
+    const int32_t count = (int32_t)progress->events;
+    int32_t first = (int32_t)progress->of_events.made, budget = CG_EVENT_BUDGET;
+    const cg_team alone = {0, 1}, team = cg_events_are_shared(view, count) ? work->team : alone;
+    cg_team_wait(work->team); /* since rank 0 may change what has just been read */
+    if (work->team.rank >= team.size)
+        return;
+    while (first < count && budget > 0) {
+        const int32_t end = cg_window_end(progress, team, first);
+        budget -= cg_make_window(view, work, team, first, end);
+        first = end;
+    }
+    if (team.rank != 0)
+        return;
+    if (first == count && cg_close_gaps(view, work, budget))
+        cg_close_census(view, work->model);
+    else
+        progress->halt = CG_PAUSED_IN_EVENTS;
 }
 
 /* Grows a cell, and carries a point along with the box. */

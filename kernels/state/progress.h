@@ -19,12 +19,24 @@ typedef struct {
     uint32_t flips, stuck, suspects;
 } cg_round_counts;
 
+/* How far the events of a census have got. */
+typedef struct {
+    uint32_t made;                  /* events, the refused included */
+    int32_t cells;                  /* with all the daughters, and without the dead so far */
+    int32_t closed;                 /* the events before this one have left no gap */
+    int32_t cell_end, triangle_end; /* nothing lives from here on */
+    double weight_before;
+} cg_event_progress;
+
 /* Why the steps stopped. A pass sets it, and only the host clears it. */
 typedef enum {
     CG_RUNNING,
     CG_NEEDS_RING_REPAIR,
     CG_NEEDS_GLOBAL_REPAIR,
     CG_NEEDS_ROOM, /* for the daughters of the next step */
+    /* A desktop GPU ends a kernel that runs for seconds, so these two passes pause in mid-step. */
+    CG_PAUSED_IN_ORDERING,
+    CG_PAUSED_IN_EVENTS,
     CG_NOT_FINITE,
     CG_UNSTABLE,
 } cg_halt;
@@ -41,6 +53,8 @@ typedef struct {
     uint32_t listed;      /* suspects handed to the host, or back from it */
     uint32_t blocked_crossings;
     uint32_t events, divisions; /* that the census has listed */
+    int32_t sweeps;             /* that the sorting of that list made before it paused */
+    cg_event_progress of_events;
     float last_longest_travel;
     cg_tally tally[CG_TALLIES];
     cg_round_counts round[2];

@@ -175,8 +175,28 @@ static bool end_halt(cg_engine *engine, cg_error *error)
     }
 }
 
+/* Runs the rest of a step, from the pass that paused, for as long as one does. */
+static bool finish_paused_step(cg_engine *engine, cg_error *error)
+{
+    cg_progress *progress = &engine->progress;
+    while (progress->halt == CG_PAUSED_IN_ORDERING || progress->halt == CG_PAUSED_IN_EVENTS) {
+        const cg_pass paused =
+            progress->halt == CG_PAUSED_IN_ORDERING ? CG_PASS_ORDER_EVENTS : CG_PASS_EVENTS;
+        const cg_pass_set whole =
+            cg_passes_of_step(&engine->plan, &engine->conditions, progress->step + 1);
+        progress->halt = CG_RUNNING;
+        if (!cg_engine_send(engine, 0, error) ||
+            !cg_engine_request(engine, whole >> paused << paused, error) ||
+            !cg_engine_fetch(engine, 0, error))
+            return false;
+    }
+    return true;
+}
+
 bool cg_engine_recover(cg_engine *engine, int64_t first_step, cg_error *error)
 {
+    if (!finish_paused_step(engine, error))
+        return false;
     const cg_halt halt = engine->progress.halt;
     const bool settled = engine->progress.last_step == engine->tissue->step;
     if (!check_box(engine, error))

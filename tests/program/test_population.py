@@ -14,6 +14,7 @@ from support import (
     polygons,
     refusal,
     run,
+    state_hash,
     write_config,
     write_obj,
 )
@@ -212,3 +213,47 @@ def test_a_grown_tissue_can_be_minimised_thermalised_and_restarted(model):
 def test_refusals(keys, message):
     found = refusal(**keys)
     assert message in found and "run.ini:" in found
+
+
+PINS = "[type pin]\nfraction = 0.02\npinned = yes\n"
+RIPE = "growth_rate = 1\ndivision_size = 0.1\ndeath_rate = 300\n"
+CROWDS = {
+    # Too many for one launch, of the events and of their sorting; the first step is a census.
+    "all": dict(cells=20000, steps=1, text=f"{PINS}[type rest]\n{RIPE}"),
+    # Few enough for CPU threads to share them. The weights are sums that depend on their order.
+    "stripe": dict(
+        cells=20000,
+        steps=2,
+        keep_density="yes",
+        text=f"[type ripe]\nregion = stripe y 0 8\n{RIPE}{PINS}"
+        "[type rest]\ndivision_rate = 20\ndeath_rate = 20\n",
+    ),
+    # The host tidies up after the second step, which pauses.
+    "sheared": dict(cells=2000, steps=3, shear_rate=90, text=f"[type all]\n{RIPE}"),
+    # The deaths reach the smallest population in the middle of a list.
+    "last": dict(cells=300, steps=12, dt=1e-5, division_rate=5e3, death_rate=5e4),
+}
+# Taken from a program in which one thread made all the events, in the order of their list.
+ONE_BY_ONE = {
+    ("spv", "all"): "c68584e8545be0d8",
+    ("spv", "stripe"): "083bc62e484d9f96",
+    ("spv", "sheared"): "1392726f1a0b4a12",
+    ("spv", "last"): "7026f0ca47ddc9aa",
+    ("avm", "all"): "9ad6c61a45ce6d26",
+    ("avm", "stripe"): "2837aadb0d5d00e5",
+    ("avm", "sheared"): "b22566ad26b60b38",
+    ("avm", "last"): "5282efa4f46371b4",
+}
+
+
+def crowd(model, name, **hardware):
+    keys = dict(dt=0.001, p0=3.7, a0_spread=0.2, check_every=1, every=0)
+    return run(model=model, **{**keys, **CROWDS[name]}, **hardware)
+
+
+@pytest.mark.parametrize("model, name", ONE_BY_ONE)
+def test_crowded_events_end_as_if_made_one_by_one(model, name):
+    alone = crowd(model, name)
+    assert state_hash(alone) == ONE_BY_ONE[model, name]
+    for hardware in [dict(threads=2), dict(threads=3), dict(device="cuda", program=STANDIN)]:
+        assert_same_bits(crowd(model, name, **hardware), alone)
