@@ -128,7 +128,8 @@ CG_KERNEL void cg_merge_cells(const cg_view *view, const cg_quad *quad, int32_t 
                       right = mesh->opposite[cg_previous(edge)];
         mesh->opposite[left] = right;
         mesh->opposite[right] = left;
-        cg_adopt_junction(view, CG_AVM, left);
+        /* Of the two junctions that become one, that of cell b stays. */
+        cg_adopt_junction(view, CG_AVM, k == 0 ? right : left);
         mesh->first_corner[mesh->corner_cell[cg_next(left)]] = cg_next(left);
         mesh->first_corner[mesh->corner_cell[cg_previous(left)]] = cg_previous(left);
         freed[k] = cg_triangle_of(edge);
