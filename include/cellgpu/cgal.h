@@ -15,8 +15,9 @@ extern "C" {
 typedef enum { CG_CGAL_OK, CG_CGAL_DUPLICATE, CG_CGAL_OPEN, CG_CGAL_FAILED } cg_cgal_result;
 
 /* Calls `visit` with each triangle's three indices, counter-clockwise. If two points are equal,
- * stores their indices in `duplicates` instead. */
-cg_cgal_result cg_cgal_triangulate(const cg_xy *points, size_t count,
+ * stores their indices in `duplicates` instead. Points that are sorted along a space-filling curve
+ * save time, and give the same triangles. */
+cg_cgal_result cg_cgal_triangulate(const cg_xy *points, size_t count, bool are_sorted,
                                    void (*visit)(void *context, const int32_t corner[3]),
                                    void *context, int32_t duplicates[2]);
 

@@ -9,6 +9,9 @@
  * `duplicates` then holds their ids; otherwise it holds -1. */
 bool cg_triangulate(cg_tissue *tissue, int32_t duplicates[2], cg_error *error);
 
+/* The same, and quicker, for centres that have just been sorted. */
+bool cg_triangulate_sorted(cg_tissue *tissue, int32_t duplicates[2], cg_error *error);
+
 /* Replaces the whole mesh, and counts each new edge as a rearrangement. */
 bool cg_repair_globally(cg_tissue *tissue, cg_error *error);
 

@@ -6,14 +6,18 @@
 
 static int32_t clamp(double value, int32_t low, int32_t high)
 {
-    return value < low ? low : value > high ? high : (int32_t)value;
+    const double raised = value < low ? low : value;
+    return (int32_t)(raised > high ? high : raised);
 }
 
-static int32_t bin_of(const cg_cell_list *list, cg_xy point)
+/* The list comes by value, so that the loop is vectorised. */
+static void find_bins(cg_cell_list list, const cg_xy *points, int32_t count, int32_t *bin)
 {
-    const cg_xy fraction = cg_box_fraction(list->box, point);
-    return clamp(fraction.y * list->rows, 0, list->rows - 1) * list->columns +
-           clamp(fraction.x * list->columns, 0, list->columns - 1);
+    for (int32_t point = 0; point < count; point++) {
+        const cg_xy fraction = cg_box_fraction(list.box, points[point]);
+        bin[point] = clamp(fraction.y * list.rows, 0, list.rows - 1) * list.columns +
+                     clamp(fraction.x * list.columns, 0, list.columns - 1);
+    }
 }
 
 bool cg_cell_list_build(cg_cell_list *list, cg_box box, const cg_xy *points, int32_t count,
@@ -23,17 +27,21 @@ bool cg_cell_list_build(cg_cell_list *list, cg_box box, const cg_xy *points, int
     list->columns = clamp(list->widths.x / bin_width, 1, count);
     list->rows = clamp(list->widths.y / bin_width, 1, 4 * (count / list->columns));
     const int32_t bins = list->columns * list->rows;
-    if (!CG_NEW(list->bin_start, bins + 1, error) || !CG_NEW(list->member, count, error)) {
+    int32_t *bin;
+    if (!CG_NEW(list->bin_start, bins + 1, error) || !CG_NEW(list->member, count, error) ||
+        !CG_NEW(bin, count, error)) {
         cg_cell_list_destroy(list);
         return false;
     }
+    find_bins(*list, points, count, bin);
     /* Each bin's end first; filling from the back turns it into the bin's start. */
     for (int32_t point = 0; point < count; point++)
-        list->bin_start[bin_of(list, points[point])]++;
-    for (int32_t bin = 0; bin < bins; bin++)
-        list->bin_start[bin + 1] += list->bin_start[bin];
+        list->bin_start[bin[point]]++;
+    for (int32_t k = 0; k < bins; k++)
+        list->bin_start[k + 1] += list->bin_start[k];
     for (int32_t point = count - 1; point >= 0; point--)
-        list->member[--list->bin_start[bin_of(list, points[point])]] = point;
+        list->member[--list->bin_start[bin[point]]] = point;
+    free(bin);
     return true;
 }
 

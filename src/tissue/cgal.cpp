@@ -31,19 +31,40 @@ Site site_at(const cg_xy *points, size_t index)
 {
     return {Kernel::Point_2(points[index].x, points[index].y), static_cast<int32_t>(index)};
 }
-} // namespace
 
-cg_cgal_result cg_cgal_triangulate(const cg_xy *points, size_t count,
-                                   void (*visit)(void *context, const int32_t corner[3]),
-                                   void *context, int32_t duplicates[2])
-try {
+std::vector<Site> sort_for_insertion(const cg_xy *points, size_t count)
+{
     std::vector<Site> sites(count);
     for (size_t i = 0; i < count; i++)
         sites[i] = site_at(points, i);
     CGAL::spatial_sort(
         sites.begin(), sites.end(),
         CGAL::Spatial_sort_traits_adapter_2<Kernel, CGAL::First_of_pair_property_map<Site>>());
+    return sites;
+}
 
+/* The same kind of order, without sorting: rounds along the curve, each finer than the last. */
+std::vector<Site> interleave(const cg_xy *points, size_t count)
+{
+    const size_t refinement = 8;
+    size_t coarsest = 1;
+    while (coarsest * refinement < count)
+        coarsest *= refinement;
+    std::vector<Site> sites;
+    sites.reserve(count);
+    for (size_t gap = coarsest; gap > 0; gap /= refinement)
+        for (size_t i = 0; i < count; i += gap)
+            if (gap == coarsest || i % (gap * refinement) != 0)
+                sites.push_back(site_at(points, i));
+    return sites;
+}
+} // namespace
+
+cg_cgal_result cg_cgal_triangulate(const cg_xy *points, size_t count, bool are_sorted,
+                                   void (*visit)(void *context, const int32_t corner[3]),
+                                   void *context, int32_t duplicates[2])
+try {
+    const auto sites = are_sorted ? interleave(points, count) : sort_for_insertion(points, count);
     Delaunay mesh;
     Delaunay::Vertex_handle last;
     for (const Site &site : sites) {

@@ -1,13 +1,10 @@
 #include "cellgpu/layout.h"
 
-#include <stdlib.h>
-
-#include "cellgpu/cell_list.h"
 #include "cellgpu/delaunay.h"
-#include "cellgpu/memory.h"
 #include "cellgpu/polygons.h"
 #include "cellgpu/sort.h"
 #include "kernels/lanes/philox.h"
+#include "soft_discs.h"
 
 static void place(cg_tissue *tissue, int32_t cell, double i, double j)
 {
@@ -32,69 +29,6 @@ void cg_layout_directors(cg_tissue *tissue, uint64_t seed)
             cg_philox(seed, CG_RANDOM_DIRECTOR, tissue->mesh.cell_id[cell], 0);
         tissue->director[cell] = (2 * cg_fine_uniform(bits.word[0], bits.word[1]) - 1) * M_PI;
     }
-}
-
-typedef struct {
-    const cg_tissue *tissue;
-    cg_xy centre, push;
-    double diameter;
-    int count;
-    cg_xy *away; /* from discs that overlap, not yet counted in the push */
-} soft_disc;
-enum { MOST_OVERLAPS = 32 };
-
-static inline void add_pushes(soft_disc *disc)
-{
-    for (int k = 0; k < disc->count; k++) {
-        const cg_xy away = disc->away[k];
-        disc->push = cg_xy_add(disc->push,
-                               cg_xy_scale(disc->diameter / sqrt(cg_xy_dot(away, away)) - 1, away));
-    }
-    disc->count = 0;
-}
-
-/* Without a branch, since a third of the candidates overlap and no processor can guess which. */
-static inline void note_overlap(void *context, int32_t other, cg_image image)
-{
-    soft_disc *disc = context;
-    cg_xy away = cg_xy_sub(disc->centre, disc->tissue->position[other]);
-    if (image != 0)
-        away = cg_xy_sub(away, cg_image_offset(disc->tissue->box, image));
-    const double squared = cg_xy_dot(away, away);
-    disc->away[disc->count] = away;
-    disc->count += (squared > 0) & (squared < disc->diameter * disc->diameter);
-    if (disc->count == MOST_OVERLAPS)
-        add_pushes(disc);
-}
-
-/* Evens points out, as soft discs that push each other apart. */
-static bool relax(cg_tissue *tissue, cg_error *error)
-{
-    /* Enough to even out the areas, and far too few to crystallise. */
-    enum { SWEEPS = 24 };
-    const double diameter = 1.46 * cg_tissue_spacing(tissue), step = 0.35;
-    const int32_t cells = tissue->mesh.cells;
-    cg_xy *moved;
-    bool ok = CG_NEW(moved, cells, error);
-    for (int sweep = 0; ok && sweep < SWEEPS; sweep++) {
-        cg_cell_list bins;
-        ok = cg_cell_list_build(&bins, tissue->box, tissue->position, cells, diameter, error);
-        if (!ok)
-            break;
-#pragma omp parallel for if (cells > 10000)
-        for (int32_t cell = 0; cell < cells; cell++) {
-            cg_xy away[MOST_OVERLAPS];
-            soft_disc disc = {tissue, tissue->position[cell], {0, 0}, diameter, 0, away};
-            cg_cell_list_visit(&bins, disc.centre, diameter, note_overlap, &disc);
-            add_pushes(&disc);
-            moved[cell] = cg_xy_add(disc.centre, cg_xy_scale(step, disc.push));
-            cg_box_wrap(tissue->box, &moved[cell]);
-        }
-        memcpy(tissue->position, moved, (size_t)cells * sizeof *moved);
-        cg_cell_list_destroy(&bins);
-    }
-    free(moved);
-    return ok;
 }
 
 /* The distance between rows, and the shift from one row to the next, in spacings along a row. */
@@ -165,7 +99,8 @@ double cg_layout_lattice(cg_tissue *tissue, cg_lattice lattice)
 bool cg_layout_connect(cg_tissue *tissue, cg_model model, int32_t duplicates[2], cg_error *error)
 {
     duplicates[0] = duplicates[1] = -1;
-    return cg_tissue_sort_centres(tissue, error) && cg_triangulate(tissue, duplicates, error) &&
+    return cg_tissue_sort_centres(tissue, error) &&
+           cg_triangulate_sorted(tissue, duplicates, error) &&
            (model == CG_SPV || cg_tissue_to_voronoi_polygons(tissue, error)) &&
            cg_tissue_sort(tissue, error);
 }
@@ -176,6 +111,7 @@ bool cg_layout_disordered(cg_tissue *tissue, cg_model model, uint64_t seed, bool
     int32_t duplicates[2];
     place_at_random(tissue, seed);
     cg_layout_directors(tissue, seed);
-    return (!relaxed || (cg_tissue_sort_centres(tissue, error) && relax(tissue, error))) &&
+    return (!relaxed ||
+            (cg_tissue_sort_centres(tissue, error) && cg_relax_as_discs(tissue, error))) &&
            cg_layout_connect(tissue, model, duplicates, error);
 }

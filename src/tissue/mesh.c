@@ -20,28 +20,55 @@ static bool not_a_torus(const cg_mesh *mesh, int32_t edge, cg_error *error)
                    mesh->cell_id[mesh->corner_cell[cg_previous(edge)]]);
 }
 
+/* A corner, and the cell that follows its own round the triangle. */
+typedef struct {
+    int32_t corner, ahead;
+} spoke;
+
+/* Pairs the edges that meet at one cell. The order of its spokes cannot be guessed, so they are
+ * searched without a branch. Images matter only where two lead to the same cell. */
+static void link_round_cell(cg_mesh *mesh, const spoke *spokes, int32_t count)
+{
+    for (int32_t k = 0; k < count; k++) {
+        const int32_t edge = cg_next(spokes[k].corner);
+        const int32_t behind = mesh->corner_cell[cg_previous(spokes[k].corner)];
+        int32_t matches = 0, match = 0;
+        for (int32_t other = 0; other < count; other++) {
+            matches += spokes[other].ahead == behind;
+            match = spokes[other].ahead == behind ? other : match;
+        }
+        while (matches > 1 && match >= 0 &&
+               !face_each_other(mesh, edge, cg_previous(spokes[match].corner)))
+            match--;
+        mesh->opposite[edge] = matches > 0 && match >= 0 ? cg_previous(spokes[match].corner) : -1;
+    }
+}
+
 bool cg_mesh_link(cg_mesh *mesh, cg_error *error)
 {
-    const int32_t corners = 6 * mesh->cells;
-    int32_t *same_cell; /* chains each cell's corners together */
-    if (!CG_NEW(same_cell, corners, error))
+    const int32_t cells = mesh->cells, corners = 6 * cells;
+    int32_t *start = NULL; /* of each cell's spokes */
+    spoke *spokes = NULL;
+    if (!CG_NEW(start, cells + 1, error) || !CG_NEW(spokes, corners, error)) {
+        free(start);
         return false;
-    for (int32_t cell = 0; cell < mesh->cells; cell++)
-        mesh->first_corner[cell] = -1;
-    for (int32_t corner = 0; corner < corners; corner++) {
-        int32_t *head = &mesh->first_corner[mesh->corner_cell[corner]];
-        same_cell[corner] = *head;
-        *head = corner;
     }
+    for (int32_t corner = 0; corner < corners; corner++)
+        start[mesh->corner_cell[corner]]++;
+    for (int32_t cell = 0; cell < cells; cell++)
+        start[cell + 1] += start[cell];
+    for (int32_t corner = corners - 1; corner >= 0; corner--)
+        spokes[--start[mesh->corner_cell[corner]]] =
+            (spoke){corner, mesh->corner_cell[cg_next(corner)]};
 
 #pragma omp parallel for if (corners > 100000)
-    for (int32_t edge = 0; edge < corners; edge++) {
-        int32_t other = mesh->first_corner[mesh->corner_cell[cg_previous(edge)]];
-        while (other >= 0 && !face_each_other(mesh, edge, cg_previous(other)))
-            other = same_cell[other];
-        mesh->opposite[edge] = other < 0 ? -1 : cg_previous(other);
+    for (int32_t cell = 0; cell < cells; cell++) {
+        const int32_t count = start[cell + 1] - start[cell];
+        mesh->first_corner[cell] = count > 0 ? spokes[start[cell + 1] - 1].corner : -1;
+        link_round_cell(mesh, spokes + start[cell], count);
     }
-    free(same_cell);
+    free(start);
+    free(spokes);
     return cg_mesh_validate(mesh, error);
 }
 

@@ -10,6 +10,7 @@
 
 typedef struct {
     cg_mesh *mesh;
+    bool is_sorted;
     cg_sites sites;
     cg_xy margin;           /* in box vectors */
     cg_list points, ghosts; /* the cells and then their ghosts; and which site each ghost is */
@@ -108,8 +109,9 @@ static bool widen_until_complete(padded_box *padded, double spacing, int32_t dup
         padded->margin_suffices = true;
         if (!add_points(padded, error))
             return false;
-        const cg_cgal_result result = cg_cgal_triangulate(
-            padded->points.items, padded->points.count, keep_triangle, padded, duplicates);
+        const cg_cgal_result result =
+            cg_cgal_triangulate(padded->points.items, padded->points.count, padded->is_sorted,
+                                keep_triangle, padded, duplicates);
         if (result == CG_CGAL_DUPLICATE)
             return name_duplicates(padded, duplicates, error);
         if (result != CG_CGAL_OK)
@@ -122,9 +124,9 @@ static bool widen_until_complete(padded_box *padded, double spacing, int32_t dup
     }
 }
 
-bool cg_triangulate(cg_tissue *tissue, int32_t duplicates[2], cg_error *error)
+static bool triangulate(cg_tissue *tissue, bool is_sorted, int32_t duplicates[2], cg_error *error)
 {
-    padded_box padded = {.mesh = &tissue->mesh};
+    padded_box padded = {.mesh = &tissue->mesh, .is_sorted = is_sorted};
     duplicates[0] = duplicates[1] = -1;
     const bool complete =
         cg_sites_create(&padded.sites, tissue, error) &&
@@ -133,6 +135,16 @@ bool cg_triangulate(cg_tissue *tissue, int32_t duplicates[2], cg_error *error)
     free(padded.points.items);
     free(padded.ghosts.items);
     return complete && cg_mesh_link(&tissue->mesh, error);
+}
+
+bool cg_triangulate(cg_tissue *tissue, int32_t duplicates[2], cg_error *error)
+{
+    return triangulate(tissue, false, duplicates, error);
+}
+
+bool cg_triangulate_sorted(cg_tissue *tissue, int32_t duplicates[2], cg_error *error)
+{
+    return triangulate(tissue, true, duplicates, error);
 }
 
 bool cg_repair_globally(cg_tissue *tissue, cg_error *error)
