@@ -1,4 +1,4 @@
-/* Timing the step, for the three figures of the paper. */
+/* Timing the step, for the three figures of the paper, and timing whole jobs. */
 #pragma once
 
 #include "cellgpu/engine.h"
@@ -56,3 +56,27 @@ bool cg_bench_run(const cg_bench_plan *plan, cg_list *results, cg_error *error);
 /* Writes timings.csv and each figure's script into a folder, and draws them if gnuplot is there. */
 bool cg_bench_save(const cg_list *results, const char *folder, const char *build, cg_notes notes,
                    cg_error *error);
+
+typedef struct {
+    const char *name;
+    cg_label backend_name;
+    int32_t cells; /* of each point, at the start */
+    int points;
+    int64_t steps;
+    double seconds, busy_share; /* from the config to the closed files */
+} cg_bench_job_result;
+
+typedef struct {
+    int32_t cells;
+    double length; /* 1 for as many steps as the examples take */
+    bool with_sweep;
+} cg_bench_job_size;
+
+/* Runs each job on each back end, with its output in `folder` until it has been timed. Appends
+ * cg_bench_job_result. */
+bool cg_bench_run_jobs(cg_bench_job_size size, const char *folder, cg_list *results,
+                       void (*on_result)(const cg_bench_job_result *result), cg_error *error);
+
+/* Writes jobs.csv into a folder. */
+bool cg_bench_save_jobs(const cg_list *results, const char *folder, const char *build,
+                        cg_error *error);

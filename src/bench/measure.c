@@ -1,6 +1,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "backends.h"
 #include "cellgpu/bench.h"
 #include "cellgpu/clock.h"
 #include "cellgpu/layout.h"
@@ -130,21 +131,14 @@ static bool measure(const cg_bench_plan *plan, const timed_run *run, cg_bench_re
     return cg_engine_observe(run->engine, error);
 }
 
-/* Back end 0 is one thread, 1 is all threads, and the GPUs follow. */
 static bool run_case(const cg_bench_plan *plan, const cg_bench_case *c, cg_tissue *tissue,
                      cg_list *results, cg_error *error)
 {
-    const int backends = 2 + cg_gpu_count(error);
+    /* CGAL's time is the same on all of them. */
+    const int backends = c->variant == CG_BENCH_CGAL ? 1 : cg_bench_backend_count();
     bool ok = c->variant != CG_BENCH_SCRAMBLED || cg_tissue_scramble(tissue, 1, error);
     for (int backend = 0; ok && backend < backends; backend++) {
-        /* CGAL's time is the same on all of them. */
-        if ((backend == 1 && cg_threads_available() == 1) ||
-            (backend > 0 && c->variant == CG_BENCH_CGAL))
-            continue;
-        const cg_hardware hardware = {
-            .device = {backend < 2 ? CG_DEVICE_CPU : CG_DEVICE_CUDA, backend < 2 ? 0 : backend - 2},
-            .cuda_graph = true,
-            .threads = backend == 0 ? 1 : CG_AUTO};
+        const cg_hardware hardware = cg_bench_hardware(backend);
         const timed_run run = {c, tissue, open_case(c, tissue, hardware, error)};
         cg_bench_result result = {.bench_case = c, .backend = backend, .cells = tissue->mesh.cells};
         ok = run.engine && measure(plan, &run, &result, error);

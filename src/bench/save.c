@@ -1,4 +1,4 @@
-/* The benchmark's table and figures. */
+/* The benchmark's tables and figures. */
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -17,8 +17,9 @@ static const struct {
     [CG_FIGURE_SORTING] = {"sorting", "AVM with and without Hilbert sorting"},
 };
 
-static void write_row(FILE *file, const cg_bench_result *r, const char *build)
+static void write_step_row(FILE *file, const void *result)
 {
+    const cg_bench_result *r = result;
     const cg_bench_state *state = r->bench_case->state;
     const double per_cell = 1e9 * r->median / r->cells;
     fprintf(file, "%s,%s,%g,%g,%g,%d,", r->bench_case->name, cg_model_names[state->model],
@@ -28,29 +29,58 @@ static void write_row(FILE *file, const cg_bench_result *r, const char *build)
             r->median, r->fastest, r->slowest, per_cell, r->flips_per_step);
     for (int part = 0; part < CG_TIME_PARTS; part++)
         fprintf(file, ",%.3f", r->time_share[part]);
-    fputc(',', file);
-    cg_csv_text(file, cg_processor_name().text);
-    fputc(',', file);
-    cg_csv_text(file, build);
-    fputc('\n', file);
 }
 
-static bool write_table(const cg_list *results, const char *folder, const char *build,
-                        cg_error *error)
+static void write_job_row(FILE *file, const void *result)
 {
-    char *path = cg_format(error, "%s/timings.csv", folder);
+    const cg_bench_job_result *r = result;
+    fprintf(file, "%s,%d,%d,%" PRId64 ",", r->name, r->cells, r->points, r->steps);
+    cg_csv_text(file, r->backend_name.text);
+    fprintf(file, ",%.5g,%.5g,%.3f", r->seconds, (double)r->steps * r->points / r->seconds,
+            r->busy_share);
+}
+
+/* Every row ends with the processor and the build. */
+typedef struct {
+    const char *file, *columns;
+    size_t result_size;
+    void (*write_row)(FILE *file, const void *result);
+} table;
+
+static const table step_table = {
+    "timings.csv",
+    "case,model,p0,v0,dt,cells,backend,repeats,steps_per_repeat,median_s,fastest_s,slowest_s,"
+    "ns_per_cell_step,flips_per_step,move_share,measure_share,repair_share,host_share",
+    sizeof(cg_bench_result), write_step_row};
+
+static const table job_table = {"jobs.csv",
+                                "job,cells,points,steps,backend,seconds,steps_per_s,busy_share",
+                                sizeof(cg_bench_job_result), write_job_row};
+
+static bool write_table(const table *t, const cg_list *results, const char *folder,
+                        const char *build, cg_error *error)
+{
+    char *path = cg_format(error, "%s/%s", folder, t->file);
     FILE *file = path ? cg_file_create(path, error) : NULL;
-    if (file) {
-        fputs("case,model,p0,v0,dt,cells,backend,repeats,steps_per_repeat,median_s,fastest_s,"
-              "slowest_s,ns_per_cell_step,flips_per_step,move_share,measure_share,repair_share,"
-              "host_share,processor,build\n",
-              file);
-        for (size_t i = 0; i < results->count; i++)
-            write_row(file, (cg_bench_result *)results->items + i, build);
+    if (file)
+        fprintf(file, "%s,processor,build\n", t->columns);
+    for (size_t i = 0; file && i < results->count; i++) {
+        t->write_row(file, (char *)results->items + i * t->result_size);
+        fputc(',', file);
+        cg_csv_text(file, cg_processor_name().text);
+        fputc(',', file);
+        cg_csv_text(file, build);
+        fputc('\n', file);
     }
     const bool ok = file && cg_file_finish(file, path, error);
     free(path);
     return ok;
+}
+
+bool cg_bench_save_jobs(const cg_list *results, const char *folder, const char *build,
+                        cg_error *error)
+{
+    return write_table(&job_table, results, folder, build, error);
 }
 
 /* Room for every result, though one figure shows only some. */
@@ -116,9 +146,10 @@ bool cg_bench_save(const cg_list *results, const char *folder, const char *build
                    cg_error *error)
 {
     curves room = {0};
-    bool ok =
-        write_table(results, folder, build, error) && CG_NEW(room.series, results->count, error) &&
-        CG_NEW(room.points, results->count, error) && CG_NEW(room.titles, results->count, error);
+    bool ok = write_table(&step_table, results, folder, build, error) &&
+              CG_NEW(room.series, results->count, error) &&
+              CG_NEW(room.points, results->count, error) &&
+              CG_NEW(room.titles, results->count, error);
     for (int figure = 0; ok && figure < CG_FIGURE_COUNT; figure++)
         ok = write_figure(results, figure, &room, folder, notes, error);
     free(room.series);

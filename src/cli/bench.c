@@ -1,5 +1,6 @@
 #include "cellgpu/bench.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "cellgpu/files.h"
@@ -19,6 +20,35 @@ static void print_result(const cg_bench_result *r)
         printf(" %6.0f%%", 100 * r->time_share[part]);
     printf("  %s\n", r->backend_name.text);
     fflush(stdout);
+}
+
+static void print_job(const cg_bench_job_result *r)
+{
+    printf("%-17s %8d %6d %7" PRId64 " %9.3f %10.0f %5.0f%%  %s\n", r->name, r->cells, r->points,
+           r->steps, r->seconds, (double)r->steps * r->points / r->seconds, 100 * r->busy_share,
+           r->backend_name.text);
+    fflush(stdout);
+}
+
+/* Larger tissues take fewer steps, so that a job lasts seconds on a CPU. */
+static bool time_jobs(bool quick, int32_t only_size, const char *folder, const char *build,
+                      cg_error *error)
+{
+    static const int32_t job_sizes[] = {1024, 65536};
+    const size_t size_count = quick || only_size > 0 ? 1 : CG_COUNT(job_sizes);
+    printf("\n%-17s %8s %6s %7s %9s %10s %6s  %s\n", "job", "cells", "points", "steps", "seconds",
+           "steps/s", "busy", "back end");
+    cg_list results = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < size_count; i++) {
+        const int32_t cells = only_size > 0 ? only_size : job_sizes[i];
+        const double length = (quick ? 0.1 : 1) * fmin(1, 4096.0 / cells);
+        const cg_bench_job_size size = {cells, fmax(length, 0.01), .with_sweep = i == 0};
+        ok = cg_bench_run_jobs(size, folder, &results, print_job, error);
+    }
+    ok = ok && cg_bench_save_jobs(&results, folder, build, error);
+    free(results.items);
+    return ok;
 }
 
 bool cg_command_bench(const cg_arguments *arguments, cg_error *error)
@@ -41,6 +71,7 @@ bool cg_command_bench(const cg_arguments *arguments, cg_error *error)
     const char *folder =
         arguments->option[CG_OPTION_OUTPUT] ? arguments->option[CG_OPTION_OUTPUT] : "bench";
     if (!cg_check_output(arguments, cg_path_with(folder, "/timings.csv").text, error) ||
+        !cg_check_output(arguments, cg_path_with(folder, "/jobs.csv").text, error) ||
         !cg_folder_create(folder, error))
         return false;
 
@@ -52,9 +83,10 @@ bool cg_command_bench(const cg_arguments *arguments, cg_error *error)
              cg_cuda_versions().text);
     cg_list results = {0};
     const bool ok = cg_bench_run(&plan, &results, error) &&
-                    cg_bench_save(&results, folder, build, cg_say, error);
+                    cg_bench_save(&results, folder, build, cg_say, error) &&
+                    time_jobs(quick, only_size, folder, build, error);
     if (ok)
-        cg_note(cg_say, "the table and the figures are in %s/", folder);
+        cg_note(cg_say, "the tables and the figures are in %s/", folder);
     free(results.items);
     return ok;
 }

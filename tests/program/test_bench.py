@@ -34,10 +34,27 @@ def test_bench_writes_a_table_and_three_figures():
         assert curve in "".join(ElementTree.parse(f"bench/{figure}.svg").getroot().itertext())
 
 
+def test_whole_jobs_are_timed_on_each_back_end():
+    printed = cellgpu(*QUICK, env={"OMP_NUM_THREADS": "2", "CUDA_VISIBLE_DEVICES": ""}).stdout
+    with open("bench/jobs.csv", newline="") as file:
+        rows = list(csv.DictReader(file))
+    jobs = [("glass", 1, 5200), ("shear", 1, 2500), ("growth", 1, 2900), ("sweep", 16, 1000)]
+    assert [(row["job"], int(row["points"]), int(row["steps"])) for row in rows] == [
+        job for job in jobs for _ in ["one thread", "all threads"]
+    ]
+    for row in rows:
+        assert f"\n{row['job']} " in printed and row["backend"].startswith("cpu")
+        assert row["cells"] == "100" and 0 < float(row["busy_share"]) < 1
+        assert float(row["steps_per_s"]) * float(row["seconds"]) == pytest.approx(
+            int(row["steps"]) * int(row["points"]), rel=1e-3
+        )
+
+
 def test_without_gnuplot_the_scripts_are_left():
     done = cellgpu(*QUICK, env={"PATH": "/nowhere", "OMP_NUM_THREADS": "1"})
     assert "gnuplot is not installed" in done.stderr
     assert sorted(path.name for path in Path("bench").iterdir()) == [
+        "jobs.csv",
         "repair.gp",
         "sorting.gp",
         "spv.gp",
