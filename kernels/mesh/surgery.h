@@ -8,19 +8,26 @@
 #include "kernels/state/copies.h"
 #include "kernels/state/turns.h"
 
+/* Those of a vertex, and of the three that it is linked to. */
+CG_KERNEL void cg_refresh_links(const cg_view *view, cg_model model, int32_t triangle)
+{
+    if (model == CG_SPV)
+        return;
+    CG_NO_UNROLL
+    for (int32_t corner = 3 * triangle; corner < 3 * triangle + 3; corner++)
+        cg_build_links(view, cg_triangle_of(view->mesh.opposite[corner]));
+    cg_build_links(view, triangle);
+}
+
 CG_KERNEL void cg_refresh_triangle(const cg_view *view, cg_model model, int32_t triangle)
 {
     CG_NO_UNROLL
-    for (int32_t corner = 3 * triangle; corner < 3 * triangle + 3; corner++) {
+    for (int32_t corner = 3 * triangle; corner < 3 * triangle + 3; corner++)
         cg_build_ring(view, model, view->mesh.corner_cell[corner]);
-        if (model == CG_AVM)
-            cg_build_links(view, cg_triangle_of(view->mesh.opposite[corner]));
-    }
-    if (model == CG_AVM)
-        cg_build_links(view, triangle);
+    cg_refresh_links(view, model, triangle);
 }
 
-/* After a cell has got a new index or id, on which the rings of its neighbours depend too. */
+/* For a new cell, on whose index and id the rings of its neighbours depend too. */
 CG_KERNEL void cg_refresh_cell(const cg_view *view, cg_model model, int32_t cell)
 {
     const int32_t first = view->mesh.first_corner[cell];
@@ -137,7 +144,27 @@ CG_KERNEL void cg_merge_cells(const cg_view *view, const cg_quad *quad, int32_t 
     }
 }
 
-/* These two fill a gap with the last live element before `end`, and return where that was. */
+/* Lists a cell whose ring must be built again, once, unless the cell is itself still to move. */
+CG_KERNEL void cg_outdate_ring(const cg_view *view, int32_t cell)
+{
+    if (cell >= view->progress->of_events.cells || view->repair.claim[cell])
+        return;
+    view->repair.claim[cell] = 1;
+    view->repair.suspects[view->progress->listed++] = cell;
+}
+
+/* Unlike the rest, this is for a whole team. */
+CG_KERNEL void cg_build_outdated_rings(const cg_view *view, cg_model model, cg_team team)
+{
+    const cg_share mine = cg_share_of(team, (int32_t)view->progress->listed);
+    for (int32_t k = mine.first; k < mine.end; k++) {
+        cg_build_ring(view, model, view->repair.suspects[k]);
+        view->repair.claim[view->repair.suspects[k]] = 0;
+    }
+}
+
+/* These two fill a gap with the last live element before `end`, and return where that was. They
+ * leave rings outdated. */
 
 CG_KERNEL int32_t cg_fill_cell_gap(const cg_view *view, cg_model model, int64_t step, int32_t gap,
                                    int32_t end)
@@ -149,7 +176,12 @@ CG_KERNEL int32_t cg_fill_cell_gap(const cg_view *view, cg_model model, int64_t 
     cg_copy_element(view, model, CG_ON_CELLS, gap, last, false);
     cg_name_cell(view, step, gap, mesh->cell_id[last]);
     cg_hand_over(mesh, mesh->first_corner[last], mesh->first_corner[last], gap);
-    cg_refresh_cell(view, model, gap);
+    cg_outdate_ring(view, gap);
+    int32_t corner = mesh->first_corner[gap];
+    do {
+        cg_outdate_ring(view, mesh->corner_cell[cg_next(corner)]);
+        corner = cg_swing(mesh, corner);
+    } while (corner != mesh->first_corner[gap]);
     return last;
 }
 
@@ -164,8 +196,9 @@ CG_KERNEL int32_t cg_fill_triangle_gap(const cg_view *view, cg_model model, int3
         cg_set_corner(mesh, 3 * gap + k, mesh->corner_cell[from], mesh->corner_image[from],
                       mesh->opposite[from]);
         cg_adopt_junction(view, model, 3 * gap + k);
+        cg_outdate_ring(view, mesh->corner_cell[from]);
     }
     cg_copy_element(view, model, CG_ON_VERTICES, gap, last, false);
-    cg_refresh_triangle(view, model, gap);
+    cg_refresh_links(view, model, gap);
     return last;
 }

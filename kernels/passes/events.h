@@ -92,11 +92,13 @@ CG_KERNEL int32_t cg_window_end(const cg_progress *progress, cg_team team, int32
     return end < (int32_t)progress->events ? end : (int32_t)progress->events;
 }
 
-/* Moves the last cells and triangles into the places of the dead. Returns whether it is done. */
-CG_KERNEL bool cg_close_gaps(const cg_view *view, const cg_work *work, int32_t budget)
+/* Moves the last cells and triangles into the places of the dead, with what the events have left
+ * of the budget. One thread does, since those that move are mostly neighbours. */
+CG_KERNEL void cg_close_gaps(const cg_view *view, const cg_work *work, int32_t budget)
 {
     const int32_t count = (int32_t)view->progress->events;
     cg_event_progress *so_far = &view->progress->of_events;
+    view->progress->listed = 0;
     for (; so_far->closed < count && budget > 0; so_far->closed++, budget--) {
         const cg_event *e = &view->census.events[so_far->closed];
         if (e->kind == CG_REFUSED)
@@ -110,7 +112,6 @@ CG_KERNEL bool cg_close_gaps(const cg_view *view, const cg_work *work, int32_t b
                 so_far->triangle_end =
                     cg_fill_triangle_gap(view, work->model, e->freed[k], so_far->triangle_end);
     }
-    return so_far->closed == count;
 }
 
 /* Counts the cells anew, grows the weights, and lets the box follow them. */
@@ -154,9 +155,13 @@ CG_KERNEL void cg_events_pass(cg_view *view, cg_work *work)
         budget -= cg_make_window(view, work, team, first, end);
         first = end;
     }
+    if (team.rank == 0)
+        cg_close_gaps(view, work, budget);
+    cg_team_wait(team);
+    cg_build_outdated_rings(view, work->model, team);
     if (team.rank != 0)
         return;
-    if (first == count && cg_close_gaps(view, work, budget))
+    if (first == count && progress->of_events.closed == count)
         cg_close_census(view, work->model);
     else
         progress->halt = CG_PAUSED_IN_EVENTS;

@@ -50,7 +50,7 @@ typedef struct {
     int64_t wide_step;    /* the last whose first round of flips had passes of its own */
     int32_t jumpy_streak; /* consecutive steps in which many points jumped */
     int32_t halt;         /* cg_halt */
-    uint32_t listed;      /* suspects handed to the host, or back from it */
+    uint32_t listed;      /* suspects handed to the host or back, or outdated rings */
     uint32_t blocked_crossings;
     uint32_t events, divisions; /* that the census has listed */
     int32_t sweeps;             /* that the sorting of that list made before it paused */
