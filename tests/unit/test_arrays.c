@@ -445,6 +445,20 @@ TEST(survivors_keep_their_entries_when_they_fill_the_places_of_the_dead)
     assert_followed_surgery(&before, &tissue, (surgery){0});
 }
 
+/* Beside a pinned cell, an AVM cell dies by merging into a neighbour. */
+TEST(survivors_keep_their_entries_beside_pinned_cells)
+{
+    cg_conditions conditions = census_with(0, 0.15);
+    conditions.pinned_types = 1U << 1;
+    conditions.population.of_type[1].death_rate = 0;
+    cg_tissue tissue = stamped_tissue();
+    for (int32_t cell = 0; cell < CELLS; cell++)
+        tissue.species[cell] = tissue.mesh.cell_id[cell] % 10 == 0;
+    cg_tissue before = make_one_step(&tissue, conditions);
+    assert_true(tissue.mesh.cells < CELLS - 5);
+    assert_followed_surgery(&before, &tissue, (surgery){.merges = true});
+}
+
 TEST(flips_keep_the_old_junctions_and_open_new_ones)
 {
     if (now.model == CG_SPV)
@@ -471,6 +485,7 @@ int main(void)
         cmocka_unit_test(sorting_between_steps_keeps_every_entry_with_its_id),
         cmocka_unit_test(daughters_inherit_or_take_the_default_while_the_arrays_grow),
         cmocka_unit_test(survivors_keep_their_entries_when_they_fill_the_places_of_the_dead),
+        cmocka_unit_test(survivors_keep_their_entries_beside_pinned_cells),
         cmocka_unit_test(flips_keep_the_old_junctions_and_open_new_ones),
     };
     int failed = 0;
