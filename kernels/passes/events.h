@@ -9,7 +9,7 @@
 enum {
     /* The list is taken in windows, of this many events for each thread. */
     CG_EVENTS_PER_THREAD = CG_ON_A_GPU ? 1 : 16,
-    /* The events that one thread makes in a row before the pass pauses: 0.1 s or so on a GPU. */
+    /* The events that one thread makes in a row before a pause: under a second on a GPU. */
     CG_EVENT_BUDGET = 1024,
 };
 
