@@ -18,6 +18,7 @@ from support import (
     write_config,
     write_obj,
 )
+from sweeps import BASE, summary, write_sweep
 
 each_model = pytest.mark.parametrize("model", ["spv", "avm"])
 TENFOLD = dict(
@@ -257,3 +258,13 @@ def test_crowded_events_end_as_if_made_one_by_one(model, name):
     assert state_hash(alone) == ONE_BY_ONE[model, name]
     for hardware in [dict(threads=2), dict(threads=3), dict(device="cuda", program=STANDIN)]:
         assert_same_bits(crowd(model, name, **hardware), alone)
+
+
+def test_a_tissue_can_pause_in_launches_that_it_shares():
+    keys = dict(cells=4000, dt=0.001, check_every=2, steps=3, every=0)
+    config = write_sweep("population.death_rate = 1, 240", device="cuda", **keys)
+    cellgpu("sweep", config, program=STANDIN)
+    for row in summary():
+        single = run(**{**BASE, **keys}, death_rate=row["population.death_rate"], seed=row["seed"])
+        assert_same_bits(Trajectory(f"study/{row['file']}"), single)
+    assert single["deaths"][-1] > 1024
