@@ -129,6 +129,15 @@ static void push_one_by_one(const crowd *c, int32_t row, int32_t column)
     }
 }
 
+/* A disc's cell. Rows of bins cut across the cells' order in memory, so it asks ahead. */
+static inline int32_t cell_of(const crowd *c, int32_t disc, int32_t discs)
+{
+    enum { AHEAD = 48 };
+    if (disc + AHEAD < discs)
+        __builtin_prefetch(&c->position[c->bins.member[disc + AHEAD]]);
+    return c->bins.member[disc];
+}
+
 /* Wrapping is slow, and few discs need it. */
 static inline void place(cg_tissue *tissue, int32_t cell, cg_xy at)
 {
@@ -146,7 +155,7 @@ static void sweep(const crowd *c, cg_tissue *tissue)
     {
 #pragma omp for
         for (int32_t disc = 0; disc < cells; disc++)
-            c->centre[disc] = c->position[c->bins.member[disc]];
+            c->centre[disc] = c->position[cell_of(c, disc, cells)];
 #pragma omp for
         for (int32_t row = 1; row < rows - 1; row += ROWS_PER_BAND)
             push_band(c, row, (int32_t)cg_smaller(row + ROWS_PER_BAND, rows - 1));
@@ -158,7 +167,7 @@ static void sweep(const crowd *c, cg_tissue *tissue)
         }
 #pragma omp for
         for (int32_t disc = 0; disc < cells; disc++)
-            place(tissue, c->bins.member[disc],
+            place(tissue, cell_of(c, disc, cells),
                   cg_xy_add(c->centre[disc], cg_xy_scale(mobility, c->push[disc])));
     }
 }
