@@ -44,7 +44,7 @@ const cg_command cg_commands[] = {
     {"selftest", "", "compare every available back end with the scalar one",
      "  cellgpu selftest\n",
      0, 0, 0, cg_command_selftest},
-    {"bench", "", "reproduce the paper's timing figures, into the folder bench",
+    {"bench", "", "time the paper's figures and whole jobs, into the folder bench",
      "  cellgpu bench --quick\n",
      WITH(QUICK) | WITH(CELLS) | WITH(OUTPUT) | WITH(OVERWRITE), 0, 0, cg_command_bench},
     {"help", "[COMMAND | config | man]", "explain a command or every key, or print the man page",
