@@ -8,13 +8,12 @@ enum { CG_NEWEST_CHECKPOINT, CG_PREVIOUS_CHECKPOINT, CG_CHECKPOINTS_KEPT };
 
 cg_path cg_checkpoint_path(const cg_config *config, int age);
 
-/* Saves the frame's tissue and origin. The newest checkpoint becomes the previous one only once the
+/* The newest checkpoint becomes the previous one only once the
  * new one is safely on disk. */
-bool cg_checkpoint_write(const cg_config *config, const cg_frame *frame, cg_error *error);
+bool cg_checkpoint_write(const cg_config *config, const cg_tissue *tissue, cg_error *error);
 
 typedef struct {
     cg_tissue tissue;
-    cg_origin origin;
     char *config_text;
 } cg_checkpoint;
 

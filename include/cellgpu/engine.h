@@ -4,6 +4,7 @@
 #include "cellgpu/conditions.h"
 #include "cellgpu/frame.h"
 #include "cellgpu/hardware.h"
+#include "cellgpu/memory.h"
 #include "kernels/state/view.h"
 
 typedef struct {
@@ -48,6 +49,14 @@ bool cg_engine_update_tissue(cg_engine *engine, cg_error *error);
 /* Updates the tissue, and what cg_engine_observation() points to. */
 bool cg_engine_observe(cg_engine *engine, cg_error *error);
 const cg_observation *cg_engine_observation(const cg_engine *engine);
+cg_sample cg_engine_last_sample(const cg_engine *engine);
+
+/* The cg_sample of each step that conditions.sample_every names, once the next step has begun, and
+ * those of observations. A step may come twice. The caller empties the list. */
+cg_list *cg_engine_samples(cg_engine *engine);
+
+/* Displacements will be measured from the present centres. */
+bool cg_engine_set_origins(cg_engine *engine, cg_error *error);
 
 cg_engine_counts cg_engine_count(const cg_engine *engine);
 

@@ -23,6 +23,7 @@ typedef struct {
     int64_t next_frame_step, next_scalar_step;
     int64_t observed_step, checkpoint_step; /* -1 if there is none */
     double checkpoint_due;                  /* by cg_seconds() */
+    bool has_origins; /* until the first frame, each observation takes the present as the origin */
     bool warned_of_crossing;
 } cg_job;
 

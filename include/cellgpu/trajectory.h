@@ -37,7 +37,8 @@ bool cg_trajectory_append(cg_trajectory *trajectory, const cg_frame *frame, cg_e
 bool cg_trajectory_confirm(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error);
 
 /* They reach the file with the next frame or sync, at the latest. */
-bool cg_trajectory_add_scalars(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error);
+bool cg_trajectory_add_scalars(cg_trajectory *trajectory, const cg_sample *sample, double time,
+                               cg_error *error);
 
 bool cg_trajectory_sync(cg_trajectory *trajectory, cg_error *error);
 

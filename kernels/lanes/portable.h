@@ -97,6 +97,17 @@ CG_KERNEL uint32_t cg_atomic_add(cg_team team, uint32_t *target, uint32_t amount
 #endif
 }
 
+CG_KERNEL void cg_atomic_add_wide(uint64_t *target, uint64_t amount)
+{
+    if (amount == 0)
+        return;
+#ifdef __CUDACC__
+    atomicAdd((unsigned long long *)target, (unsigned long long)amount);
+#else
+    __atomic_fetch_add(target, amount, __ATOMIC_RELAXED);
+#endif
+}
+
 CG_KERNEL uint32_t cg_atomic_max(cg_team team, uint32_t *target, uint32_t value)
 {
 #ifdef __CUDACC__

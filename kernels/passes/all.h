@@ -13,6 +13,13 @@
 #define CG_IF_VECTOR(...)
 #endif
 
+#if (defined(__CUDACC__) || !defined(CG_RARE_PASSES)) && !defined(CG_SINGLE)
+#include "kernels/passes/sample.h"
+#define CG_IF_EXACT(...) __VA_ARGS__
+#else
+#define CG_IF_EXACT(...)
+#endif
+
 #if defined(__CUDACC__) || defined(CG_RARE_PASSES)
 #include "kernels/passes/events.h"
 #define CG_IF_SCALAR(...) __VA_ARGS__

@@ -12,18 +12,27 @@ typedef enum {
     CG_BY_ONE_THREAD,
     CG_BY_ONE_TEAM, /* an OpenMP team or a CUDA block */
     CG_BY_MANY_TEAMS,
+    CG_IN_STRIPES, /* all threads are one team, which cannot wait; see cg_stripe */
 } cg_extent;
 
-typedef enum { CG_EVERY_STEP, CG_AT_A_CENSUS, CG_ON_REQUEST } cg_timing;
+/* A step's sample is taken as the next step begins, when the host has made any repair. */
+typedef enum { CG_EVERY_STEP, CG_AT_A_CENSUS, CG_AT_A_SAMPLE, CG_ON_REQUEST } cg_timing;
 
 /* The columns: id, function, extent, timing, the features that it needs, and how it is built:
  *
  *   VECTOR  for each instruction set and precision
+ *   EXACT   for each instruction set, in double precision whatever the run's
  *   SCALAR  with one lane, for each precision; for work that is rare and full of branches
  *   DOUBLE  with one lane, in double precision whatever the run's
  *   GPU     for CUDA alone */
 /* clang-format off */
 #define CG_PASSES(X) \
+    X(CG_PASS_OBSERVE_CELLS,  cg_observe_cells_pass,  CG_OVER_CELLS,    CG_AT_A_SAMPLE, CG_ALWAYS,     VECTOR) \
+    X(CG_PASS_OBSERVE_POINTS, cg_observe_points_pass, CG_OVER_POINTS,   CG_AT_A_SAMPLE, CG_OBSERVES_POINTS, VECTOR) \
+    X(CG_PASS_CENTROID,       cg_centroid_pass,       CG_OVER_CELLS,    CG_AT_A_SAMPLE, CG_POLYGONS,   EXACT) \
+    X(CG_PASS_RANGE,          cg_range_pass,          CG_IN_STRIPES,    CG_AT_A_SAMPLE, CG_ALWAYS,     EXACT) \
+    X(CG_PASS_SUM,            cg_sum_pass,            CG_IN_STRIPES,    CG_AT_A_SAMPLE, CG_ALWAYS,     EXACT) \
+    X(CG_PASS_SAMPLE,         cg_sample_pass,         CG_BY_ONE_TEAM,   CG_AT_A_SAMPLE, CG_ALWAYS,     EXACT) \
     X(CG_PASS_CENSUS,         cg_census_pass,         CG_OVER_CELLS,    CG_AT_A_CENSUS, CG_EVENTS,     SCALAR) \
     X(CG_PASS_ORDER_EVENTS,   cg_order_events_pass,   CG_BY_ONE_TEAM,   CG_AT_A_CENSUS, CG_EVENTS,     SCALAR) \
     X(CG_PASS_PLAIN_MOVE,     cg_plain_move_pass,     CG_OVER_POINTS,   CG_EVERY_STEP,  CG_PLAIN,      VECTOR) \
@@ -39,8 +48,7 @@ typedef enum { CG_EVERY_STEP, CG_AT_A_CENSUS, CG_ON_REQUEST } cg_timing;
     X(CG_PASS_REPAIR,         cg_repair_pass,         CG_BY_ONE_TEAM,   CG_EVERY_STEP,  CG_ALWAYS,     VECTOR) \
     X(CG_PASS_INDEX,          cg_index_pass,          CG_OVER_POINTS,   CG_ON_REQUEST,  CG_ALWAYS,     VECTOR) \
     X(CG_PASS_PATCH,          cg_patch_pass,          CG_OVER_LISTED,   CG_ON_REQUEST,  CG_ALWAYS,     VECTOR) \
-    X(CG_PASS_OBSERVE_CELLS,  cg_observe_cells_pass,  CG_OVER_CELLS,    CG_ON_REQUEST,  CG_ALWAYS,     VECTOR) \
-    X(CG_PASS_OBSERVE_POINTS, cg_observe_points_pass, CG_OVER_POINTS,   CG_ON_REQUEST,  CG_ALWAYS,     VECTOR)
+    X(CG_PASS_ORIGIN,         cg_origin_pass,         CG_OVER_CELLS,    CG_ON_REQUEST,  CG_ALWAYS,     EXACT)
 /* clang-format on */
 
 typedef enum { CG_PASSES(CG_FIRST_COLUMN) CG_PASS_COUNT } cg_pass;
@@ -51,8 +59,17 @@ CG_KERNEL bool cg_is_due(cg_timing timing, cg_features needs, cg_features featur
 {
     if (timing == CG_ON_REQUEST || (features & needs) != needs)
         return false;
+    if (timing == CG_AT_A_SAMPLE)
+        return conditions->sample_every > 0 &&
+               (step - 1 - conditions->first_step) % conditions->sample_every == 0;
     return timing == CG_EVERY_STEP ||
            (step - conditions->first_step) % conditions->population.check_every == 0;
+}
+
+/* The step that a pass works on, after `made` are complete. */
+CG_KERNEL int64_t cg_step_for(cg_timing timing, int64_t made)
+{
+    return made + (timing == CG_EVERY_STEP || timing == CG_AT_A_CENSUS);
 }
 
 CG_KERNEL int32_t cg_count_elements(const cg_view *view, cg_model model, cg_extent extent)

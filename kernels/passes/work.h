@@ -6,7 +6,7 @@
 
 typedef struct {
     cg_model model;
-    int64_t step;      /* that is being made, or for a pass on request, that has been */
+    int64_t step;      /* see cg_step_for() */
     cg_team team;      /* if a team runs the pass */
     cg_group group;    /* if it runs over cells or points */
     uint32_t suspects; /* the pass sets the lanes that may need a flip */

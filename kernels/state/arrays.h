@@ -30,6 +30,8 @@ typedef enum { CG_CHECKPOINTED, CG_NOT_CHECKPOINTED } cg_keeping;
     X(momentum,     cg_xy,    CG_ON_POINTS,    CG_MOMENTA, 0,  CG_INHERITED, CG_CHECKPOINTED, NULL, 0) \
     X(cell_wraps,   cg_wraps, CG_ON_CELLS,     CG_ALWAYS,  0,  CG_INHERITED, CG_CHECKPOINTED, NULL, 0) \
     X(vertex_wraps, cg_wraps, CG_ON_VERTICES,  CG_ALWAYS,  0,  CG_INHERITED, CG_CHECKPOINTED, NULL, 0) \
+    /* Its unwrapped centre in the first frame, if it was there. Checkpoints keep it by id. */ \
+    X(origin,       cg_xy,    CG_ON_CELLS,     CG_ALWAYS,  NAN, CG_DEFAULTED, CG_NOT_CHECKPOINTED, NULL, 0) \
     X(director,     double,   CG_ON_CELLS,     CG_ALWAYS,  0,  CG_INHERITED, CG_CHECKPOINTED, "director", CG_IF(DIRECTOR)) \
     X(species,      int32_t,  CG_ON_CELLS,     CG_ALWAYS,  0,  CG_INHERITED, CG_CHECKPOINTED, "species", CG_IF(SPECIES)) \
     X(parent,       int32_t,  CG_ON_CELLS,     CG_LINEAGE, -1, CG_DEFAULTED, CG_CHECKPOINTED, "parent", 0) \

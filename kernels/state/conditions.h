@@ -55,4 +55,5 @@ typedef struct {
     int ramp_count;
 
     bool observes_force, observes_velocity, observes_stress;
+    int64_t sample_every; /* 0 for only on request */
 } cg_conditions;

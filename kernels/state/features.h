@@ -27,6 +27,7 @@ enum {
     CG_OBSERVES_FORCE = 1 << 12,
     CG_OBSERVES_VELOCITY = 1 << 13,
     CG_OBSERVES_STRESS = 1 << 14,
+    CG_OBSERVES_POINTS = 1 << 19, /* an observation needs the forces */
 
     /* Of the engine. */
     CG_POLYGONS = 1 << 15, /* the model is AVM */

@@ -27,6 +27,20 @@ CG_KERNEL cg_group cg_group_at(int32_t first, int32_t count)
     return group;
 }
 
+/* The groups that fall to one thread of a team: a stretch on a CPU, and on a GPU every so many, so
+ * that a warp reads side by side. */
+typedef struct {
+    int32_t next, end, step;
+} cg_stripe;
+
+CG_KERNEL cg_stripe cg_stripe_of(cg_team team, int32_t count)
+{
+    const cg_share groups = cg_share_of(team, (count + CG_LANES - 1) / CG_LANES);
+    const cg_stripe stretch = {groups.first * CG_LANES, groups.end * CG_LANES, CG_LANES};
+    const cg_stripe comb = {team.rank, count, team.size};
+    return CG_ON_A_GPU ? comb : stretch;
+}
+
 /* Entries first, first + 1, ... of a list. The last group repeats its first member. */
 CG_KERNEL cg_group cg_group_listed(const int32_t *list, int32_t first, int32_t count)
 {
@@ -105,6 +119,18 @@ CG_KERNEL cg_vec cg_group_vec(const cg_group *group, const cg_xy *array)
         y[lane] = array[group->member[0] + lane].y;
     }
     return cg_vec_of(cg_load_double(x), cg_load_double(y));
+}
+
+CG_KERNEL cg_tensor cg_group_tensor(const cg_group *group, const cg_stress *array)
+{
+    double xx[CG_LANES], xy[CG_LANES], yy[CG_LANES];
+    for (int lane = 0; lane < CG_LANES; lane++) {
+        xx[lane] = array[group->member[0] + lane].xx;
+        xy[lane] = array[group->member[0] + lane].xy;
+        yy[lane] = array[group->member[0] + lane].yy;
+    }
+    const cg_tensor tensor = {cg_load_double(xx), cg_load_double(xy), cg_load_double(yy)};
+    return tensor;
 }
 
 CG_KERNEL void cg_group_store(const cg_group *group, double *array, cg_real values)

@@ -5,6 +5,7 @@
 #include "kernels/state/arrays.h"
 #include "kernels/state/conditions.h"
 #include "kernels/state/progress.h"
+#include "kernels/state/sample.h"
 
 /* What holds at the present step. It follows from the conditions and the step's number, by the
  * functions of physics/protocol.h. */
@@ -100,12 +101,20 @@ typedef struct {
     cg_event *events;
 } cg_census_arrays;
 
-/* For the tissue's present positions, in memory order. The last three need a feature each. */
+/* For the tissue's present positions, in memory order. Some need a feature. */
 typedef struct {
     double *area, *perimeter, *energy;
+    cg_xy *centroid;         /* AVM */
+    uint8_t *may_cross;      /* AVM: whether a cell is concave enough that it might cross itself */
     cg_xy *force, *velocity; /* per point */
     cg_stress *stress;
 } cg_observation;
+
+typedef struct {
+    cg_sample_totals *totals;
+    cg_samples *samples;
+    uint32_t rows;
+} cg_sampling_arrays;
 
 /* One of the tissues that share a launch, and the step at which it is to stop. */
 typedef struct {
@@ -127,6 +136,7 @@ typedef struct cg_view {
     cg_repair_arrays repair;
     cg_census_arrays census;
     cg_observation observed;
+    cg_sampling_arrays sampling;
 
     /* A GPU gets a view as a kernel's argument, which is the quickest to read. Passes that change
      * it, or serve several tissues, follow one of these instead. */

@@ -101,6 +101,7 @@ static bool find_mechanics(cg_scene *scene, const cg_recording *recording, int64
     conditions.kind = CG_ACTIVE;
     conditions.population.check_every = conditions.pinned_types = 0;
     conditions.observes_stress = true;
+    conditions.sample_every = 0;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         tissue->parameter[which].uniform = stage->parameter[which];
     for (int32_t cell = 0; conditions.line_tension && cell < tissue->mesh.cells; cell++)

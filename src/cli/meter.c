@@ -32,8 +32,8 @@ void cg_meter_report(cg_meter *meter, const cg_frame *frame, double cost)
     snprintf(line, sizeof line,
              "%2.0f%% step %" PRId64 ", %.*f steps/s, %.30s left, energy %.5g, shape index %.4f",
              floor(100 * (double)step / (double)meter->last_step), step, rate < 100 ? 1 : 0, rate,
-             cg_print_duration((double)(meter->last_step - step) / rate).text,
-             frame->observables.energy, frame->observables.shape_index);
+             cg_print_duration((double)(meter->last_step - step) / rate).text, frame->sample.energy,
+             frame->sample.shape_index);
     if (meter->on_terminal)
         cg_show_status(line);
     else

@@ -34,7 +34,7 @@ static bool simulate(cg_job *job, cg_meter *meter, cg_error *error)
 
 static void print_summary(const cg_job *job, const cg_meter *meter)
 {
-    const cg_observables *seen = &job->frame.observables;
+    const cg_sample *seen = &job->frame.sample;
     const cg_engine_counts counts = cg_job_count(job);
     const double seconds = cg_seconds() - meter->started;
     const int64_t steps = job->tissue.step - meter->first_step;

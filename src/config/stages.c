@@ -115,6 +115,7 @@ static void join_stages(cg_config *config)
             cg_has_field(fields, CG_FIELD_FORCE) || cg_has_field(fields, CG_FIELD_LARGEST_FORCE);
         d->observes_velocity = cg_has_field(fields, CG_FIELD_VELOCITY) || cg_is(d, CG_INERTIAL);
         d->observes_stress = cg_has_field(fields, CG_FIELD_TOTAL_STRESS) || config->has_scalars;
+        d->sample_every = stage->save ? stage->scalars_every : 0;
         if (stage->log_frames > 0 && !cg_config_is_given(stage, CG_KEY_EVERY))
             stage->every = 0;
     }

@@ -61,6 +61,7 @@ void cg_engine_destroy(cg_engine *engine)
     if (!engine)
         return;
     cg_engine_clear_layout(engine);
+    free(engine->samples.items);
     free(engine);
 }
 
@@ -71,15 +72,25 @@ bool cg_engine_update_tissue(cg_engine *engine, cg_error *error)
 
 bool cg_engine_observe(cg_engine *engine, cg_error *error)
 {
-    const cg_features with_forces =
-        CG_OBSERVES_FORCE | CG_OBSERVES_VELOCITY |
-        (engine->tissue->model == CG_SPV ? CG_OBSERVES_STRESS | CG_SIDE_TERMS : 0);
-    const cg_pass_set passes =
-        1U << CG_PASS_OBSERVE_CELLS |
-        (engine->plan.features & with_forces ? 1U << CG_PASS_OBSERVE_POINTS : 0);
-    return (cg_engine_request(engine, passes, error) &&
-            cg_engine_fetch(engine, CG_WHOLE_TISSUE | CG_OBSERVATION, error)) ||
+    return (cg_engine_request(engine, engine->plan.at_a_sample, error) &&
+            cg_engine_fetch(engine, CG_WHOLE_TISSUE | CG_OBSERVATION | CG_SAMPLES, error)) ||
            cg_engine_blame_step(engine, error);
+}
+
+bool cg_engine_set_origins(cg_engine *engine, cg_error *error)
+{
+    const cg_pass_set centres = engine->plan.at_a_sample & 1U << CG_PASS_CENTROID;
+    return cg_engine_request(engine, centres | 1U << CG_PASS_ORIGIN, error);
+}
+
+cg_sample cg_engine_last_sample(const cg_engine *engine)
+{
+    return engine->ring.row[(engine->ring.count - 1) % engine->view.sampling.rows];
+}
+
+cg_list *cg_engine_samples(cg_engine *engine)
+{
+    return &engine->samples;
 }
 
 const cg_observation *cg_engine_observation(const cg_engine *engine)

@@ -13,6 +13,7 @@ enum {
     CG_OTHER_STATE = 4,
     CG_COUNTERS = 8,     /* with every transfer */
     CG_OBSERVATION = 16, /* only from the device */
+    CG_SAMPLES = 32,     /* only from the device */
     CG_WHOLE_TISSUE = CG_MESH_AND_POINTS | CG_OTHER_STATE,
 };
 
@@ -35,6 +36,9 @@ struct cg_engine {
     cg_list mirrors;      /* cg_mirror */
     cg_progress progress; /* as last read from the back end */
     cg_observation observed;
+    cg_samples ring;    /* as last read */
+    uint32_t collected; /* how many of its samples have gone to the list */
+    cg_list samples;    /* cg_sample */
     cg_fate fates[CG_MOST_TYPES];
 
     int64_t batch; /* the most steps between two waits */

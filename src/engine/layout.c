@@ -43,6 +43,8 @@ static const work_array work_arrays[] = {
     OBSERVED(area,      CG_ON_CELLS,  double,    CG_ALWAYS),
     OBSERVED(perimeter, CG_ON_CELLS,  double,    CG_ALWAYS),
     OBSERVED(energy,    CG_ON_CELLS,  double,    CG_ALWAYS),
+    OBSERVED(centroid,  CG_ON_CELLS,  cg_xy,     CG_POLYGONS),
+    OBSERVED(may_cross, CG_ON_CELLS,  uint8_t,   CG_POLYGONS),
     OBSERVED(stress,    CG_ON_CELLS,  cg_stress, CG_OBSERVES_STRESS),
     OBSERVED(force,     CG_ON_POINTS, cg_xy,     CG_OBSERVES_FORCE),
     OBSERVED(velocity,  CG_ON_POINTS, cg_xy,     CG_OBSERVES_VELOCITY),
@@ -156,6 +158,12 @@ static void add_small_things(builder *b)
     view->resident =
         mirror(b, view, sizeof *view, cg_has(view, CG_VARIES) ? CG_COUNTERS : CG_CONSTANTS);
     view->progress = mirror(b, &engine->progress, sizeof engine->progress, CG_COUNTERS);
+    view->sampling.totals = allocate(b, sizeof(cg_sample_totals));
+    view->sampling.rows = engine->conditions.sample_every > 0 ? CG_SAMPLES_KEPT : 1;
+    view->sampling.samples =
+        mirror(b, &engine->ring,
+               offsetof(cg_samples, row) + view->sampling.rows * sizeof(cg_sample), CG_SAMPLES);
+    engine->ring.count = engine->collected = 0;
     if (cg_has(view, CG_CONTROL))
         view->motion.partial_sums = allocate(b, CG_PARTIAL_SUMS * sizeof(cg_sums));
     if (engine->conditions.line_tension)

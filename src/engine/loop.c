@@ -22,17 +22,21 @@ static int64_t batch_length(const cg_engine *engine, int64_t most_steps)
     const int64_t elapsed = engine->tissue->step - engine->conditions.first_step;
     const int64_t until_due = cg_smaller(steps_until(elapsed, engine->plan.wrap_every),
                                          steps_until(elapsed, engine->plan.sort_every));
+    /* The ring of samples must not overflow. */
+    const int64_t sample_every = engine->conditions.sample_every;
+    if (sample_every > 0)
+        most_steps = cg_smaller(most_steps, (CG_SAMPLES_KEPT - 2) * sample_every);
     return cg_smaller(cg_smaller(most_steps, until_due),
                       engine->batch ? engine->batch : LONGEST_BATCH);
 }
 
 /* Adds the batch's steps from `made` on to a sequence, and returns how many. It ends on a census
- * where it can, so that later sequences are the same again. */
+ * or before a sample where it can, so that later sequences are the same again. */
 static int64_t compose(cg_engine_task *const *tasks, int32_t count, int64_t made, int64_t left,
                        cg_sequence *sequence)
 {
     cg_pass_set passes[CG_STEPS_PER_SEQUENCE] = {0};
-    int64_t steps = cg_smaller(left, CG_STEPS_PER_SEQUENCE), to_census = 0;
+    int64_t steps = cg_smaller(left, CG_STEPS_PER_SEQUENCE), to_census = 0, to_sample = 0;
     for (int64_t k = 0; k < steps; k++) {
         for (int32_t i = 0; i < count; i++) {
             const cg_engine *engine = tasks[i]->engine;
@@ -41,10 +45,14 @@ static int64_t compose(cg_engine_task *const *tasks, int32_t count, int64_t made
                          (engine->has_many_flips ? engine->plan.with_many_flips : 0);
         }
         to_census = passes[k] >> CG_PASS_CENSUS & 1 ? k + 1 : to_census;
+        to_sample = passes[k] >> CG_PASS_SAMPLE & 1 ? k : to_sample;
     }
-    steps = to_census ? to_census : steps;
+    const int64_t to_landmark = to_census                        ? to_census
+                                : steps == CG_STEPS_PER_SEQUENCE ? to_sample
+                                                                 : 0;
+    steps = to_landmark ? to_landmark : steps;
     sequence->length = 0;
-    sequence->recurs = to_census || steps == CG_STEPS_PER_SEQUENCE;
+    sequence->recurs = to_landmark || steps == CG_STEPS_PER_SEQUENCE;
     for (int64_t k = 0; k < steps; k++)
         cg_add_passes(sequence, passes[k]);
     return steps;
@@ -121,7 +129,7 @@ static bool finish_batch(cg_engine *engine, cg_error *error)
 {
     const cg_tissue *tissue = engine->tissue;
     const int64_t first = tissue->step, flips_before = tissue->rearrangements;
-    if (!cg_engine_fetch(engine, 0, error))
+    if (!cg_engine_fetch(engine, engine->conditions.sample_every > 0 ? CG_SAMPLES : 0, error))
         return false;
     const int64_t made = tissue->step - first;
     const cg_halt halt = engine->progress.halt;

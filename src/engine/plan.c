@@ -35,6 +35,11 @@ cg_features cg_features_of(const cg_conditions *conditions, cg_model model, doub
     features |= only_if(features & (CG_DEFORMS | CG_EVENTS) || conditions->ramp_count > 0 ||
                             traits & CG_MINIMISES,
                         CG_VARIES);
+    /* In SPV the stress and the energy of the sides come with the force. */
+    features |=
+        only_if(conditions->observes_force || conditions->observes_velocity ||
+                    (model == CG_SPV && (conditions->observes_stress || features & CG_SIDE_TERMS)),
+                CG_OBSERVES_POINTS);
     return features | only_if(conditions->observes_force, CG_OBSERVES_FORCE) |
            only_if(conditions->observes_velocity, CG_OBSERVES_VELOCITY) |
            only_if(conditions->observes_stress, CG_OBSERVES_STRESS) |
@@ -80,6 +85,7 @@ cg_plan cg_make_plan(const cg_tissue *tissue, const cg_conditions *conditions,
     plan.sort_every = conditions->sort_every == CG_AUTO ? plan.wrap_every : conditions->sort_every;
     plan.every_step = passes_with(plan.features, CG_EVERY_STEP);
     plan.at_a_census = passes_with(plan.features, CG_AT_A_CENSUS);
+    plan.at_a_sample = passes_with(plan.features, CG_AT_A_SAMPLE);
     plan.with_many_flips =
         passes_with(plan.features | CG_MANY_FLIPS, CG_EVERY_STEP) & ~plan.every_step;
     assert(plan.every_step >> CG_PASS_REPAIR == 1);
@@ -89,5 +95,7 @@ cg_plan cg_make_plan(const cg_tissue *tissue, const cg_conditions *conditions,
 cg_pass_set cg_passes_of_step(const cg_plan *plan, const cg_conditions *conditions, int64_t step)
 {
     const bool has_census = cg_is_due(CG_AT_A_CENSUS, CG_EVENTS, plan->features, conditions, step);
-    return plan->every_step | (has_census ? plan->at_a_census : 0);
+    const bool has_sample = cg_is_due(CG_AT_A_SAMPLE, CG_ALWAYS, plan->features, conditions, step);
+    return plan->every_step | (has_census ? plan->at_a_census : 0) |
+           (has_sample ? plan->at_a_sample : 0);
 }

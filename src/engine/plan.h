@@ -10,7 +10,7 @@ typedef uint32_t cg_pass_set;
 typedef struct {
     cg_features features;
     int64_t wrap_every, sort_every; /* the second is 0 for never */
-    cg_pass_set every_step, at_a_census, with_many_flips;
+    cg_pass_set every_step, at_a_census, at_a_sample, with_many_flips;
 } cg_plan;
 
 /* The features of the stage itself, and of the model and the precision. */

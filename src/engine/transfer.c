@@ -54,6 +54,18 @@ bool cg_engine_send(cg_engine *engine, unsigned kinds, cg_error *error)
     return backend->wait(backend, error);
 }
 
+static bool collect_samples(cg_engine *engine, cg_error *error)
+{
+    const uint32_t rows = engine->view.sampling.rows;
+    assert(engine->ring.count - engine->collected <= rows);
+    for (; engine->collected != engine->ring.count; engine->collected++)
+        if (engine->conditions.sample_every > 0 &&
+            !cg_list_append(&engine->samples, &engine->ring.row[engine->collected % rows],
+                            sizeof(cg_sample), error))
+            return false;
+    return true;
+}
+
 bool cg_engine_fetch(cg_engine *engine, unsigned kinds, cg_error *error)
 {
     cg_backend *backend = engine->backend;
@@ -77,7 +89,7 @@ bool cg_engine_fetch(cg_engine *engine, unsigned kinds, cg_error *error)
     tissue->strain = view->now.strain;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         tissue->parameter[which].uniform = view->parameter[which].uniform;
-    return true;
+    return collect_samples(engine, error);
 }
 
 bool cg_engine_request(cg_engine *engine, cg_pass_set passes, cg_error *error)
@@ -92,5 +104,6 @@ bool cg_engine_upload(cg_engine *engine, cg_error *error)
 {
     set_instant(engine);
     return cg_engine_send(engine, CG_WHOLE_TISSUE | CG_CONSTANTS, error) &&
-           cg_engine_request(engine, 1U << CG_PASS_INDEX | 1U << CG_PASS_OBSERVE_CELLS, error);
+           cg_engine_request(engine, 1U << CG_PASS_INDEX, error) &&
+           cg_engine_request(engine, 1U << CG_PASS_OBSERVE_CELLS, error);
 }

@@ -70,16 +70,13 @@ bool cg_job_observe(cg_job *job, cg_error *error)
     const int64_t step = job->tissue.step;
     if (job->observed_step == step)
         return true;
-    if (!cg_engine_observe(job->engine, error))
+    if ((!job->has_origins && !cg_engine_set_origins(job->engine, error)) ||
+        !cg_engine_observe(job->engine, error) ||
+        !cg_frame_update(&job->frame, cg_engine_last_sample(job->engine), error))
         return false;
-    if (!cg_frame_update(&job->frame, error)) {
-        cg_error_prefix(error, "step %" PRId64 ": ", step);
-        cg_error_append(error, step ? "; lower run.dt" : "; check the starting state");
-        return false;
-    }
     job->observed_step = step;
     job->frame.time = cg_time_at(job->config, step);
-    if (job->frame.observables.crossed_cells > 0 && !job->warned_of_crossing) {
+    if (job->frame.crossed_cells > 0 && !job->warned_of_crossing) {
         job->warned_of_crossing = true;
         warn_of_crossing(job);
     }
@@ -183,7 +180,6 @@ static bool restore_tissue(cg_job *job, cg_resumption *resumption, cg_error *err
         return make_tissue(job, NULL, error);
     }
     job->tissue = checkpoint->tissue;
-    job->frame.origin = checkpoint->origin;
     *checkpoint = (cg_checkpoint){.config_text = checkpoint->config_text};
     job->checkpoint_step = job->tissue.step;
     return cg_check_config_on(job->config, &job->tissue, error) &&
@@ -215,7 +211,7 @@ static bool resume(cg_job *job, cg_resumption *resumption, cg_error *error)
     if (!restore_tissue(job, resumption, error))
         return false;
     const int64_t frame_step = cg_resumption_frame_before(resumption, job->checkpoint_step);
-    job->frame.has_origin = frame_step >= 0;
+    job->has_origins = frame_step >= 0;
     if (!start_engine(job, resumption->stage, error) ||
         !cg_resumption_set_aside(resumption, config, error) ||
         !reopen(job, resumption, job->checkpoint_step, error))
@@ -258,15 +254,38 @@ bool cg_job_open(cg_job *job, cg_config *config, cg_existing existing, cg_notes 
 
 int64_t cg_job_next_output_step(const cg_job *job)
 {
-    return cg_smaller(cg_smaller(job->next_frame_step, job->next_scalar_step),
-                      job->stage->values.conditions.last_step);
+    return cg_smaller(job->next_frame_step, job->stage->values.conditions.last_step);
 }
 
+static bool add_scalars(cg_job *job, const cg_sample *sample, cg_error *error)
+{
+    job->next_scalar_step = cg_next_scalar_step(job->config, sample->step);
+    return cg_check_sample(sample, error) &&
+           cg_trajectory_add_scalars(job->trajectory, sample, cg_time_at(job->config, sample->step),
+                                     error);
+}
+
+static bool save_samples(cg_job *job, cg_error *error)
+{
+    cg_list *list = cg_engine_samples(job->engine);
+    const cg_sample *samples = list->items;
+    bool ok = true;
+    for (size_t k = 0; ok && k < list->count; k++)
+        ok = samples[k].step != job->next_scalar_step || add_scalars(job, &samples[k], error);
+    list->count = 0;
+    return ok;
+}
+
+/* A row that is due now comes with the next batch, unless the stage ends. A minimiser may have
+ * skipped the step of one. */
 static bool save_scalars(cg_job *job, cg_error *error)
 {
-    job->next_scalar_step = cg_next_scalar_step(job->config, job->tissue.step);
-    return cg_job_observe(job, error) &&
-           cg_trajectory_add_scalars(job->trajectory, &job->frame, error);
+    const int64_t step = job->tissue.step;
+    const bool stage_ends = step == job->stage->values.conditions.last_step;
+    if (!save_samples(job, error))
+        return false;
+    return job->next_scalar_step >= step + stage_ends ||
+           (cg_job_observe(job, error) && add_scalars(job, &job->frame.sample, error));
 }
 
 /* Frames that were saved after the checkpoint are made again, and must come out the same. */
@@ -275,8 +294,10 @@ static bool save_frame(cg_job *job, cg_error *error)
     const int64_t step = job->tissue.step;
     if (!cg_job_observe(job, error))
         return false;
-    job->frame.has_origin = true;
+    job->has_origins = true;
     job->next_frame_step = cg_next_frame_step(job->config, step);
+    if (!save_samples(job, error))
+        return false;
     if (step <= job->last_saved_step)
         return cg_trajectory_confirm(job->trajectory, &job->frame, error);
     if (!cg_trajectory_append(job->trajectory, &job->frame, error))
@@ -290,8 +311,9 @@ static bool save_frame(cg_job *job, cg_error *error)
 static bool save_checkpoint(cg_job *job, cg_error *error)
 {
     if (job->checkpoint_step != job->tissue.step &&
-        !(cg_job_observe(job, error) && cg_trajectory_sync(job->trajectory, error) &&
-          cg_checkpoint_write(job->config, &job->frame, error)))
+        !(cg_job_observe(job, error) && save_samples(job, error) &&
+          cg_trajectory_sync(job->trajectory, error) &&
+          cg_checkpoint_write(job->config, &job->tissue, error)))
         return false;
     job->checkpoint_step = job->tissue.step;
     job->checkpoint_due = cg_seconds() + job->config->checkpoint_every;
@@ -310,8 +332,7 @@ bool cg_job_save_what_is_due(cg_job *job, cg_error *error)
 {
     const int64_t step = job->tissue.step;
     if ((!job->stage->values.save && !enter_next_stage_if_due(job, error)) ||
-        (job->next_scalar_step <= step && !save_scalars(job, error)) ||
-        (job->next_frame_step <= step && !save_frame(job, error)))
+        !save_scalars(job, error) || (job->next_frame_step <= step && !save_frame(job, error)))
         return false;
     const bool checkpoint_is_due =
         step == job->config->total_steps || cg_seconds() >= job->checkpoint_due;
@@ -333,6 +354,8 @@ bool cg_job_close(cg_job *job, bool ok, cg_error *error)
 {
     cg_error later;
     const bool was_writing = job->trajectory != NULL;
+    if (!ok && was_writing && job->engine)
+        save_samples(job, &later);
     ok = cg_trajectory_close(job->trajectory, ok ? error : &later) && ok;
     if (!ok && was_writing && job->frames > 0)
         cg_error_append(error, ". Frames up to step %" PRId64 " are in %s.", job->last_saved_step,

@@ -17,9 +17,8 @@ static cg_tissue outline_of(const cg_config *config, int32_t cells)
 cg_needs cg_estimate_needs(const cg_config *config, int32_t cells)
 {
     cg_tissue tissue = outline_of(config, cells);
-    /* A frame's sums, and the room that a sort takes. */
-    const size_t extras =
-        (size_t)cells * (config->model == CG_SPV ? 74 : 90) + cg_trajectory_buffer_bytes(cells);
+    /* A frame's orders, and the room that a sort takes. */
+    const size_t extras = (size_t)cells * 58 + cg_trajectory_buffer_bytes(cells);
     cg_needs needs = {.frame = (double)cg_trajectory_frame_bytes(config, &tissue)};
     for (size_t k = 0; k < config->stage_count; k++) {
         const cg_engine_bytes engine = cg_engine_size(&tissue, &config->stages[k].values.conditions,

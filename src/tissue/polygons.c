@@ -4,6 +4,7 @@
 
 #include "cellgpu/memory.h"
 #include "cellgpu/mesh.h"
+#include "kernels/physics/centroid.h"
 #include "sites.h"
 
 /* Numbers the vertices by the ids of their cells, so that the ids owe nothing to CGAL's order. */
@@ -113,29 +114,21 @@ cg_xy cg_vertex_at(const cg_tissue *tissue, int32_t corner)
                                      cg_tissue_spoke(tissue, corner, cg_previous(corner))));
 }
 
+static cg_vec vertex_in_a_lane(const cg_tissue *tissue, int32_t corner)
+{
+    const cg_xy vertex = cg_vertex_at(tissue, corner);
+    return cg_vec_of(vertex.x, vertex.y);
+}
+
 cg_polygon cg_polygon_of(const cg_tissue *tissue, int32_t cell)
 {
     const cg_mesh *mesh = &tissue->mesh;
     const int32_t first = cg_ring_start(mesh, cell);
-    const cg_xy origin = cg_vertex_at(tissue, first);
-    cg_xy u = {0, 0}, moment = {0, 0}, sum = {0, 0}, low = u, high = u;
-    double twice_area = 0;
-    int32_t sides = 1;
-    for (int32_t corner = cg_swing(mesh, first); corner != first; corner = cg_swing(mesh, corner)) {
-        const cg_xy v = cg_xy_sub(cg_vertex_at(tissue, corner), origin);
-        twice_area += cg_xy_cross(u, v);
-        low = cg_xy_of(v.x < low.x ? v.x : low.x, v.y < low.y ? v.y : low.y);
-        high = cg_xy_of(v.x > high.x ? v.x : high.x, v.y > high.y ? v.y : high.y);
-        moment = cg_xy_add(moment, cg_xy_scale(cg_xy_cross(u, v), cg_xy_add(u, v)));
-        sum = cg_xy_add(sum, v);
-        sides++;
-        u = v;
-    }
-    /* The centroid of a folded cell can lie anywhere; its vertices' mean then serves. */
-    cg_xy offset = cg_xy_scale(1 / (3 * twice_area), moment);
-    if (!(offset.x >= low.x && offset.x <= high.x && offset.y >= low.y && offset.y <= high.y))
-        offset = cg_xy_scale(1.0 / sides, sum);
-    return (cg_polygon){twice_area / 2, cg_xy_add(origin, offset), sides};
+    cg_fan fan = cg_fan_from(vertex_in_a_lane(tissue, first));
+    for (int32_t corner = cg_swing(mesh, first); corner != first; corner = cg_swing(mesh, corner))
+        cg_fan_add(&fan, vertex_in_a_lane(tissue, corner), true);
+    const cg_vec centroid = cg_fan_centroid(&fan);
+    return (cg_polygon){fan.twice_area / 2, {centroid.x, centroid.y}, (int32_t)fan.sides};
 }
 
 double cg_perimeter_of(const cg_tissue *tissue, int32_t cell)

@@ -84,25 +84,53 @@ static void transfer_arrays(archive *a, cg_tissue *tissue)
 }
 
 /* Format 2 is format 1 with these. */
-static void transfer_lineage(archive *a, cg_population *population, cg_origin *origin)
+static void transfer_lineage(archive *a, cg_population *population)
 {
     transfer(a, "next_cell_id", H5T_NATIVE_INT64, &population->next_cell_id, 1);
     transfer(a, "next_vertex_id", H5T_NATIVE_INT64, &population->next_vertex_id, 1);
     transfer(a, "events", H5T_NATIVE_INT64, population->count, CG_EVENT_KINDS);
     transfer(a, "weight", H5T_NATIVE_DOUBLE, population->weight, CG_MOST_TYPES);
-    transfer(a, "origin_count", H5T_NATIVE_INT64, &origin->count, 1);
 }
 
-static void transfer_origin(archive *a, cg_origin *origin)
+/* The cells of the first frame have the lowest ids. */
+static int64_t count_origins(const cg_tissue *tissue)
 {
-    if (!a->writing && 2 * (hsize_t)origin->count != cg_h5_shape_of(&a->h5, "origin").size[0])
-        cg_h5_reject(&a->h5, "its header is damaged");
-    if (!a->writing && a->h5.ok)
-        a->h5.ok = CG_NEW(origin->centre, origin->count, a->h5.error);
-    transfer(a, "origin", H5T_NATIVE_DOUBLE, origin->centre, 2 * (size_t)origin->count);
+    int64_t count = 1;
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+        if (!isnan(tissue->origin[cell].x) && tissue->mesh.cell_id[cell] >= count)
+            count = tissue->mesh.cell_id[cell] + 1;
+    return count;
 }
 
-static void transfer_state(archive *a, cg_tissue *tissue, cg_origin *origin)
+/* The file lists them by id. */
+static void transfer_origins(archive *a, cg_tissue *tissue)
+{
+    int64_t count = tissue->mesh.cells;
+    if (cg_tissue_has(tissue, CG_LINEAGE)) {
+        count = count_origins(tissue);
+        transfer(a, "origin_count", H5T_NATIVE_INT64, &count, 1);
+    }
+    if (!a->writing && 2 * (hsize_t)count != cg_h5_shape_of(&a->h5, "origin").size[0])
+        cg_h5_reject(&a->h5, "its header is damaged");
+    cg_xy *by_id = NULL;
+    a->h5.ok = a->h5.ok && CG_NEW(by_id, count, a->h5.error);
+    if (!by_id)
+        return;
+    if (!a->writing)
+        transfer(a, "origin", H5T_NATIVE_DOUBLE, by_id, 2 * (size_t)count);
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
+        const int32_t id = tissue->mesh.cell_id[cell];
+        if (id >= 0 && id < count && a->writing)
+            by_id[id] = tissue->origin[cell];
+        else if (id >= 0 && id < count)
+            tissue->origin[cell] = by_id[id];
+    }
+    if (a->writing)
+        transfer(a, "origin", H5T_NATIVE_DOUBLE, by_id, 2 * (size_t)count);
+    free(by_id);
+}
+
+static void transfer_state(archive *a, cg_tissue *tissue)
 {
     const hid_t real = H5T_NATIVE_DOUBLE;
     transfer(a, "step", H5T_NATIVE_INT64, &tissue->step, 1);
@@ -113,8 +141,8 @@ static void transfer_state(archive *a, cg_tissue *tissue, cg_origin *origin)
     transfer(a, "control", real, &tissue->control, sizeof tissue->control / sizeof(double));
     transfer_arrays(a, tissue);
     if (cg_tissue_has(tissue, CG_LINEAGE))
-        transfer_lineage(a, &tissue->population, origin);
-    transfer_origin(a, origin);
+        transfer_lineage(a, &tissue->population);
+    transfer_origins(a, tissue);
 }
 
 enum { FORMAT, MODEL, CELLS, CONFIG_LENGTH, HEADER_SIZE };
@@ -125,30 +153,28 @@ cg_path cg_checkpoint_path(const cg_config *config, int age)
                         age == CG_NEWEST_CHECKPOINT ? ".checkpoint" : ".checkpoint.previous");
 }
 
-static bool write_file(const char *path, char *config_text, const cg_frame *frame, cg_error *error)
+static bool write_file(const char *path, char *config_text, cg_tissue tissue, cg_error *error)
 {
-    cg_tissue tissue = *frame->tissue;
-    cg_origin origin = frame->origin;
     int64_t header[HEADER_SIZE] = {cg_format_version_for(&tissue), tissue.model, tissue.mesh.cells,
                                    (int64_t)strlen(config_text)};
     archive a = {.h5 = cg_h5_create(path, CG_H5_CHECKSUMMED, error), .writing = true};
     transfer(&a, "header", H5T_NATIVE_INT64, header, HEADER_SIZE);
     transfer(&a, "config", H5T_NATIVE_CHAR, config_text, strlen(config_text));
-    transfer_state(&a, &tissue, &origin);
+    transfer_state(&a, &tissue);
     const uLong checksum = checksum_of(&a);
     cg_h5_set_numbers(&a.h5, "/", "crc32", H5T_NATIVE_ULONG, &checksum, 0);
     cg_h5_sync(&a.h5);
     return cg_h5_close(&a.h5);
 }
 
-bool cg_checkpoint_write(const cg_config *config, const cg_frame *frame, cg_error *error)
+bool cg_checkpoint_write(const cg_config *config, const cg_tissue *tissue, cg_error *error)
 {
     const cg_path newest = cg_checkpoint_path(config, CG_NEWEST_CHECKPOINT);
     const cg_path previous = cg_checkpoint_path(config, CG_PREVIOUS_CHECKPOINT);
     const cg_path unfinished = cg_draft_of(newest.text);
     char *text = cg_config_text(config, error);
     const bool written = text && cg_file_remove(unfinished.text, error) &&
-                         write_file(unfinished.text, text, frame, error);
+                         write_file(unfinished.text, text, *tissue, error);
     free(text);
     if (!written) {
         remove(unfinished.text);
@@ -177,8 +203,7 @@ static void read_contents(archive *a, cg_checkpoint *checkpoint)
     if (!h5->ok)
         return;
     transfer(a, "config", H5T_NATIVE_CHAR, checkpoint->config_text, (size_t)header[CONFIG_LENGTH]);
-    checkpoint->origin.count = header[CELLS];
-    transfer_state(a, &checkpoint->tissue, &checkpoint->origin);
+    transfer_state(a, &checkpoint->tissue);
     if ((uLong)cg_h5_get_integer(h5, "/", "crc32") != checksum_of(a))
         cg_h5_reject(h5, "its checksum is wrong");
     h5->ok = h5->ok && cg_mesh_validate(&checkpoint->tissue.mesh, h5->error);
@@ -195,7 +220,6 @@ bool cg_checkpoint_read(const char *path, cg_checkpoint *checkpoint, cg_error *e
 void cg_checkpoint_destroy(cg_checkpoint *checkpoint)
 {
     cg_tissue_destroy(&checkpoint->tissue);
-    free(checkpoint->origin.centre);
     free(checkpoint->config_text);
     *checkpoint = (cg_checkpoint){0};
 }

@@ -29,13 +29,12 @@ void cg_scalars_drop_after(cg_scalars *scalars, cg_h5 *h5, int64_t step)
         cg_h5_resize(h5, scalars->series[k], column, scalars->written);
 }
 
-void cg_scalars_add(cg_scalars *scalars, cg_h5 *h5, const cg_frame *frame)
+void cg_scalars_add(cg_scalars *scalars, cg_h5 *h5, const cg_sample *seen, double time)
 {
-    const cg_observables *seen = &frame->observables;
     const double row[CG_SCALAR_COLUMNS] = {
-        frame->time,           seen->energy,    seen->kinetic_energy, seen->shape_index, seen->msd,
-        frame->tissue->strain, seen->stress.xx, seen->stress.xy,      seen->stress.yy};
-    scalars->steps[scalars->held] = frame->tissue->step;
+        time,         seen->energy,    seen->kinetic_energy, seen->shape_index, seen->msd,
+        seen->strain, seen->stress.xx, seen->stress.xy,      seen->stress.yy};
+    scalars->steps[scalars->held] = seen->step;
     for (int k = 0; k < CG_SCALAR_COLUMNS; k++)
         scalars->values[k][scalars->held] = row[k];
     if (++scalars->held == CG_SCALARS_HELD)

@@ -16,5 +16,5 @@ typedef struct {
 void cg_scalars_create(cg_scalars *scalars, cg_h5 *h5);
 void cg_scalars_open(cg_scalars *scalars, cg_h5 *h5);
 void cg_scalars_drop_after(cg_scalars *scalars, cg_h5 *h5, int64_t step);
-void cg_scalars_add(cg_scalars *scalars, cg_h5 *h5, const cg_frame *frame);
+void cg_scalars_add(cg_scalars *scalars, cg_h5 *h5, const cg_sample *sample, double time);
 void cg_scalars_flush(cg_scalars *scalars, cg_h5 *h5);

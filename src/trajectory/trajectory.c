@@ -287,7 +287,7 @@ static bool frame_is_saved(cg_trajectory *t, const cg_frame *frame, double *save
     const double slack = t->config->hardware.precision == CG_SINGLE_PRECISION ? 1e-5 : 1e-12;
     double energy = 0;
     cg_h5_read_row(&t->h5, "/observables/energy/value", H5T_NATIVE_DOUBLE, one_value, row, &energy);
-    if (!(fabs(energy - frame->observables.energy) <= slack * (fabs(energy) + 1e-3 * cells)))
+    if (!(fabs(energy - frame->sample.energy) <= slack * (fabs(energy) + 1e-3 * cells)))
         return false;
     cg_h5_read_row(&t->h5, "/particles/cells/position/value", H5T_NATIVE_DOUBLE,
                    cg_element_shape(position, cells, t->cells_change), row, saved);
@@ -313,10 +313,11 @@ bool cg_trajectory_confirm(cg_trajectory *trajectory, const cg_frame *frame, cg_
     return h5->ok || blame_file(trajectory->config, error);
 }
 
-bool cg_trajectory_add_scalars(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error)
+bool cg_trajectory_add_scalars(cg_trajectory *trajectory, const cg_sample *sample, double time,
+                               cg_error *error)
 {
     trajectory->h5.error = error;
-    cg_scalars_add(&trajectory->scalars, &trajectory->h5, frame);
+    cg_scalars_add(&trajectory->scalars, &trajectory->h5, sample, time);
     return trajectory->h5.ok || blame_file(trajectory->config, error);
 }
 

@@ -29,6 +29,11 @@ static inline uint32_t atomicAdd(uint32_t *target, uint32_t amount)
     return (*target += amount) - amount;
 }
 
+static inline unsigned long long atomicAdd(unsigned long long *target, unsigned long long amount)
+{
+    return (*target += amount) - amount;
+}
+
 static inline uint32_t atomicMax(uint32_t *target, uint32_t value)
 {
     const uint32_t old = *target;

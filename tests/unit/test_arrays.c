@@ -214,9 +214,7 @@ static cg_tissue through_a_checkpoint(const cg_tissue *tissue)
     assert_ok(cg_config_set(&config, CG_KEY_FILE, cg_path_with(folder, "/a").text, NULL, &failure));
     const cg_path path = cg_checkpoint_path(&config, CG_NEWEST_CHECKPOINT);
 
-    cg_xy centres[CELLS] = {{0, 0}};
-    const cg_frame frame = {tissue, .origin = {centres, CELLS}};
-    assert_ok(cg_checkpoint_write(&config, &frame, &failure));
+    assert_ok(cg_checkpoint_write(&config, tissue, &failure));
     cg_checkpoint checkpoint;
     assert_ok(cg_checkpoint_read(path.text, &checkpoint, &failure));
     assert_true(unlink(path.text) == 0 && rmdir(folder) == 0);
@@ -242,7 +240,8 @@ static void assert_restored(const cg_tissue *saved)
     cg_tissue restored = through_a_checkpoint(saved);
     assert_ok(cg_tissue_add(&restored, features_of_all_arrays(), &failure));
     foreach (array, &restored) {
-        if (array->keeping == CG_CHECKPOINTED && cg_tissue_array(saved, array))
+        if ((array->keeping == CG_CHECKPOINTED || IS(array, origin)) &&
+            cg_tissue_array(saved, array))
             assert_memory_equal(cg_tissue_array(&restored, array), cg_tissue_array(saved, array),
                                 cg_tissue_entries(saved, array) * array->size);
         else
@@ -271,7 +270,7 @@ TEST(an_array_that_an_older_checkpoint_lacks_takes_its_default)
             if (array == missing || array->needs & missing->needs)
                 set_array(&older, array, NULL);
         }
-        if (!is_structure(missing))
+        if (!is_structure(missing) && !IS(missing, origin))
             assert_restored(&older);
     }
     cg_tissue_destroy(&tissue);
@@ -306,7 +305,7 @@ TEST(a_frame_lists_any_array_in_order_of_id)
     cg_engine *engine = cpu_engine(&tissue, conditions);
     assert_ok(cg_engine_observe(engine, &failure));
     cg_frame frame = {&tissue, &conditions, cg_engine_observation(engine)};
-    assert_ok(cg_frame_update(&frame, &failure));
+    assert_ok(cg_frame_update(&frame, cg_engine_last_sample(engine), &failure));
     foreach (array, &tissue) {
         if (array->home != CG_ON_CORNERS)
             assert_rows_in_order_of_id(&frame, array);

@@ -55,7 +55,7 @@ static void run_as_one_of(const cpu_backend *cpu, cg_view *view, const cg_sequen
     const cg_progress *progress = view->progress;
     for (int32_t k = 0; k < sequence->length; k++) {
         const cg_pass pass = sequence->pass[k];
-        cpu->loop[pass](view, team, step + (cg_passes[pass].timing != CG_ON_REQUEST));
+        cpu->loop[pass](view, team, cg_step_for(cg_passes[pass].timing, step));
         if (pass != CG_PASS_REPAIR)
             cg_team_wait(team);
         else if (++step >= progress->last_step)
@@ -125,7 +125,7 @@ cg_backend *cg_cpu_open(const cg_hardware *hardware, cg_model model, int32_t cel
     const cg_loops *const tables[] = {
         builds[simd][hardware->precision],
         hardware->precision == CG_SINGLE_PRECISION ? &cg_rare_loops_single : &cg_rare_loops_double,
-        &cg_rare_loops_double};
+        builds[simd][CG_DOUBLE_PRECISION], &cg_rare_loops_double};
     for (int pass = 0; pass < CG_PASS_COUNT; pass++)
         for (size_t k = 0; k < CG_COUNT(tables) && !cpu->loop[pass]; k++)
             cpu->loop[pass] = (*tables[k])[pass][model];

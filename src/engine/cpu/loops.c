@@ -46,7 +46,7 @@ CG_KERNEL void loop(cg_view *view, cg_model model, cg_pass pass, cg_extent exten
 {
     cg_work work = {model, step, team};
     if (!cg_is_over_elements(extent)) {
-        if (extent == CG_BY_ONE_TEAM || team.rank == 0)
+        if (extent != CG_BY_ONE_THREAD || team.rank == 0)
             cg_run_pass(pass, view, &work);
         return;
     }

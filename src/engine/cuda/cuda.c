@@ -8,7 +8,7 @@
 #include "cellgpu/memory.h"
 #include "kernels.h"
 
-enum { MOST_GRAPHS = 64 };
+enum { MOST_GRAPHS = 64, MOST_STRIPE_BLOCKS = 160 };
 
 /* All that decides a sequence's launches. */
 typedef struct {
@@ -91,6 +91,10 @@ static dim3 grid_of(const cuda_backend *cuda, const launch_shape *shape, cg_exte
 {
     const cg_home home = extent == CG_OVER_POINTS ? CG_ON_POINTS : CG_ON_CELLS;
     const unsigned size = (unsigned)cg_home_size(home, cuda->model, shape->most_cells);
+    /* Each stripe ends in atomics, so there are not too many. */
+    if (extent == CG_IN_STRIPES)
+        return (dim3){size < 256 * MOST_STRIPE_BLOCKS ? 1 + size / 256 : MOST_STRIPE_BLOCKS,
+                      (unsigned)shape->tissues, 1};
     /* Many teams are enough for a hot fluid, in which 3% of the cells are suspects. They loop
      * beyond that. */
     const unsigned blocks = cg_is_over_elements(extent)

@@ -27,17 +27,19 @@ __global__ void __launch_bounds__(cg_threads_for(extent),
                     : company   ? company[blockIdx.y].view
                                 : argument.resident;
     const cg_progress *progress = view->progress;
-    const int64_t step = progress->step + (timing != CG_ON_REQUEST);
+    const int64_t step = cg_step_for(timing, progress->step), coming = progress->step + 1;
     bool runs = timing == CG_ON_REQUEST || !cg_has_stopped(progress);
     if (company)
-        runs &= step <= company[blockIdx.y].last_step &&
-                cg_is_due(timing, needs, view->features | CG_MANY_FLIPS, view->conditions, step);
+        runs &= coming <= company[blockIdx.y].last_step &&
+                cg_is_due(timing, needs, view->features | CG_MANY_FLIPS, view->conditions, coming);
 
     cg_work work = {model, step, {(int32_t)threadIdx.x, (int32_t)blockDim.x}, {{0}, 0, true}, 0};
     /* Every thread must have read the step and the flag before the first changes them. */
     if (extent == CG_BY_ONE_TEAM)
         cg_team_wait(work.team);
     const int32_t element = (int32_t)(blockIdx.x * blockDim.x + threadIdx.x);
+    if (extent == CG_IN_STRIPES)
+        work.team = {element, (int32_t)(gridDim.x * blockDim.x)};
     if (cg_is_over_elements(extent)) {
         const int32_t size = cg_count_elements(view, model, extent);
         runs &= element < size;
