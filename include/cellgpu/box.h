@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cellgpu/error.h"
-#include "kernels/state/corners.h"
+#include "kernels/mesh/wrap.h"
 
 /* Coordinates in units of the two box vectors. */
 static inline cg_xy cg_box_fraction(cg_box box, cg_xy position)
@@ -14,8 +14,8 @@ static inline cg_xy cg_box_fraction(cg_box box, cg_xy position)
 /* The distances between opposite sides. */
 cg_xy cg_box_widths(cg_box box);
 
-/* Moves a point into the box and returns the box vectors taken off. One inside keeps its bits. */
-cg_wraps cg_box_wrap(cg_box box, cg_xy *position);
+/* Takes Lx off the tilt as often as makes it least, and returns how often. */
+int32_t cg_box_untilt(cg_box *box);
 
 /* The box of least tilt that has the same periodic images. */
 static inline cg_box cg_box_upright(cg_box box)

@@ -31,15 +31,19 @@ enum { CG_TIME_MOVING, CG_TIME_MEASURING, CG_TIME_REPAIRING, CG_TIME_ON_HOST, CG
 bool cg_engine_profile(cg_engine *engine, int64_t last_step, double seconds[CG_TIME_PARTS],
                        cg_error *error);
 
+/* One batch of one engine. */
 typedef struct {
-    cg_engine *engine;  /* NULL to skip this task */
-    int64_t most_steps; /* at least 1; lowered to the length of the batch */
+    cg_engine *engine;   /* NULL to skip this task */
+    int64_t most_steps;  /* at least 1; lowered to the length of the batch */
+    int64_t usual_steps; /* unless 0, a limit that yields while the host has work to overlap */
     bool ok;
     cg_error error;
 } cg_engine_task;
 
-/* One batch for each engine. Those of one model, precision and GPU share their kernel launches. */
-void cg_engine_run_together(cg_engine_task *tasks, size_t count);
+/* Starts a batch for each task. Those of one model, precision and GPU share their kernel launches.
+ * Each must then be finished, in the order of the list, even if it is not ok. */
+void cg_engine_start(cg_engine_task *tasks, size_t count);
+void cg_engine_finish(cg_engine_task *task);
 
 /* Replaces an SPV mesh with CGAL's. */
 bool cg_engine_retriangulate(cg_engine *engine, cg_error *error);
@@ -48,6 +52,13 @@ bool cg_engine_update_tissue(cg_engine *engine, cg_error *error);
 
 /* Updates the tissue, and what cg_engine_observation() points to. */
 bool cg_engine_observe(cg_engine *engine, cg_error *error);
+
+/* The same in two halves, with the start of a batch between them. The second gives the tissue as it
+ * was before that batch, and does not wait for it. */
+bool cg_engine_can_observe_later(const cg_engine *engine);
+bool cg_engine_observe_later(cg_engine *engine, cg_error *error);
+bool cg_engine_collect(cg_engine *engine, cg_error *error);
+
 const cg_observation *cg_engine_observation(const cg_engine *engine);
 cg_sample cg_engine_last_sample(const cg_engine *engine);
 

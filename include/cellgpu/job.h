@@ -24,6 +24,7 @@ typedef struct {
     int64_t observed_step, checkpoint_step; /* -1 if there is none */
     double checkpoint_due;                  /* by cg_seconds() */
     bool has_origins; /* until the first frame, each observation takes the present as the origin */
+    bool frame_waits; /* for the next batch to start */
     bool warned_of_crossing;
 } cg_job;
 
@@ -39,10 +40,14 @@ static inline bool cg_job_is_finished(const cg_job *job)
     return job->last_saved_step >= job->config->total_steps;
 }
 
-/* The engine must not be advanced past this step without a call to cg_job_save_what_is_due(). */
-int64_t cg_job_next_output_step(const cg_job *job);
+/* A turn of a job is this task, cg_engine_start(), cg_job_meanwhile(), cg_engine_finish() and
+ * cg_job_save_what_is_due(). */
+cg_engine_task cg_job_task(const cg_job *job, int64_t usual_steps);
 
-/* Saves what is due, and moves on to the next stage, with a new engine, at the end of one. */
+/* Writes the frame, if any, that was left for while the batch runs. */
+void cg_job_meanwhile(cg_job *job, cg_engine_task *task);
+
+/* Also moves on to the next stage, with a new engine, at the end of one. */
 bool cg_job_save_what_is_due(cg_job *job, cg_error *error);
 
 cg_engine_counts cg_job_count(const cg_job *job);

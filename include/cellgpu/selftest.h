@@ -13,8 +13,8 @@ typedef struct {
     cg_geometry geometry;
     bool together; /* beside a second tissue, as in a sweep */
     cg_dynamics_kind kind;
-    bool general;  /* with line tension, pins, alignment and shear */
-    bool populous; /* with division, death and growth */
+    cg_features features; /* of a stage */
+    bool samples;
 } cg_selftest_case;
 
 enum { CG_SELFTEST_CASES = 16 };
@@ -31,5 +31,7 @@ typedef struct {
 bool cg_selftest_run(const cg_selftest_case *test, const cg_hardware *hardware,
                      cg_selftest_result *result, cg_error *error);
 
-/* A few milliseconds of it, before a run trusts a GPU. Fails if the two do not agree. */
-bool cg_selftest_briefly(cg_model model, const cg_hardware *hardware, cg_error *error);
+/* A few milliseconds of it, with the passes of these conditions, before a run trusts a GPU. Fails
+ * if the two do not agree. */
+bool cg_selftest_briefly(const cg_tissue *tissue, const cg_conditions *conditions,
+                         const cg_hardware *hardware, cg_error *error);

@@ -6,7 +6,11 @@
 /* Orders cells along a Hilbert curve, and triangles by their cells. */
 bool cg_tissue_sort(cg_tissue *tissue, cg_error *error);
 
-/* The same for SPV centres that have no mesh yet. */
+/* Only works that order out: the old index at each new one, and the reverse. Each list has the
+ * cells and then the triangles. */
+bool cg_tissue_plan_sort(const cg_tissue *tissue, int32_t *order, int32_t *rank, cg_error *error);
+
+/* Sorts SPV centres that have no mesh yet. */
 bool cg_tissue_sort_centres(cg_tissue *tissue, cg_error *error);
 
 /* Orders cells and triangles at random, to show what sorting is worth. */

@@ -35,6 +35,7 @@
 #endif
 
 #ifdef __CUDACC__
+#include "kernels/passes/tidy.h"
 #define CG_IF_GPU(...) __VA_ARGS__
 #else
 #define CG_IF_GPU(...)

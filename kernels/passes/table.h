@@ -46,6 +46,10 @@ typedef enum { CG_EVERY_STEP, CG_AT_A_CENSUS, CG_AT_A_SAMPLE, CG_ON_REQUEST } cg
     X(CG_PASS_PROPOSE,        cg_propose_pass,        CG_BY_MANY_TEAMS, CG_EVERY_STEP,  CG_MANY_FLIPS, GPU) \
     X(CG_PASS_FLIP,           cg_flip_pass,           CG_BY_MANY_TEAMS, CG_EVERY_STEP,  CG_MANY_FLIPS, GPU) \
     X(CG_PASS_REPAIR,         cg_repair_pass,         CG_BY_ONE_TEAM,   CG_EVERY_STEP,  CG_ALWAYS,     VECTOR) \
+    X(CG_PASS_UNTILT,         cg_untilt_pass,         CG_OVER_CELLS,    CG_ON_REQUEST,  CG_ALWAYS,     GPU) \
+    X(CG_PASS_WRAP_POINTS,    cg_wrap_points_pass,    CG_OVER_POINTS,   CG_ON_REQUEST,  CG_ALWAYS,     GPU) \
+    X(CG_PASS_WRAP_REST,      cg_wrap_rest_pass,      CG_OVER_CELLS,    CG_ON_REQUEST,  CG_ALWAYS,     GPU) \
+    X(CG_PASS_PERMUTE,        cg_permute_pass,        CG_OVER_CELLS,    CG_ON_REQUEST,  CG_ALWAYS,     GPU) \
     X(CG_PASS_INDEX,          cg_index_pass,          CG_OVER_POINTS,   CG_ON_REQUEST,  CG_ALWAYS,     VECTOR) \
     X(CG_PASS_PATCH,          cg_patch_pass,          CG_OVER_LISTED,   CG_ON_REQUEST,  CG_ALWAYS,     VECTOR) \
     X(CG_PASS_ORIGIN,         cg_origin_pass,         CG_OVER_CELLS,    CG_ON_REQUEST,  CG_ALWAYS,     EXACT)

@@ -116,6 +116,12 @@ typedef struct {
     uint32_t rows;
 } cg_sampling_arrays;
 
+typedef struct {
+    int32_t *order, *rank; /* as cg_tissue_plan_sort() gave them */
+    int32_t planned_cells; /* that the tissue had then */
+    int32_t laps;          /* of Lx, just taken off the tilt */
+} cg_tidy_arrays;
+
 /* One of the tissues that share a launch, and the step at which it is to stop. */
 typedef struct {
     struct cg_view *view;
@@ -137,6 +143,7 @@ typedef struct cg_view {
     cg_census_arrays census;
     cg_observation observed;
     cg_sampling_arrays sampling;
+    cg_tidy_arrays tidy;
 
     /* A GPU gets a view as a kernel's argument, which is the quickest to read. Passes that change
      * it, or serve several tissues, follow one of these instead. */

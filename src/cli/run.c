@@ -11,11 +11,15 @@ static bool simulate(cg_job *job, cg_meter *meter, cg_error *error)
     while (!cg_job_is_finished(job)) {
         if (cg_stop_reason())
             return cg_job_stop(job, cg_stop_reason(), error);
-        const int64_t step = job->tissue.step, next_output = cg_job_next_output_step(job);
-        const int64_t next_look = step + cg_pace_begin(&pace, job->tissue.mesh.cells);
-        if (!cg_engine_advance(job->engine, next_look < next_output ? next_look : next_output,
-                               error))
+        const int64_t step = job->tissue.step;
+        cg_engine_task task = cg_job_task(job, cg_pace_begin(&pace, job->tissue.mesh.cells));
+        cg_engine_start(&task, 1);
+        cg_job_meanwhile(job, &task);
+        cg_engine_finish(&task);
+        if (!task.ok) {
+            *error = task.error;
             return false;
+        }
         cg_pace_end(&pace, job->tissue.step - step);
         meter->cell_steps += (double)(job->tissue.step - step) * job->tissue.mesh.cells;
 

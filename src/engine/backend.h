@@ -48,6 +48,12 @@ struct cg_backend {
                 cg_error *error);
     bool (*wait)(cg_backend *self, cg_error *error);
     void (*close)(cg_backend *self);
+
+    /* Only a GPU has these. `beside` can upload, download and wait while passes run; after fork(),
+     * its copies come after all that has been queued here so far. */
+    cg_backend *beside;
+    bool (*fork)(cg_backend *self, cg_error *error);
+    bool (*copy)(cg_backend *self, void *to, const void *from, size_t bytes, cg_error *error);
 };
 
 /* Each returns NULL on failure. */

@@ -67,13 +67,34 @@ void cg_engine_destroy(cg_engine *engine)
 
 bool cg_engine_update_tissue(cg_engine *engine, cg_error *error)
 {
-    return cg_engine_fetch(engine, CG_WHOLE_TISSUE, error) || cg_engine_blame_step(engine, error);
+    engine->to_set_aside = 0;
+    const bool ok =
+        engine->sorting != CG_SORTED
+            ? cg_engine_tidy_on_host(engine, false, true, error)
+            : cg_engine_fetch(engine, CG_WHOLE_TISSUE, error) && cg_engine_do_chores(engine, error);
+    return ok || cg_engine_blame_step(engine, error);
 }
+
+enum { ALL_OBSERVED = CG_WHOLE_TISSUE | CG_OBSERVATION | CG_SAMPLES };
 
 bool cg_engine_observe(cg_engine *engine, cg_error *error)
 {
-    return (cg_engine_request(engine, engine->plan.at_a_sample, error) &&
-            cg_engine_fetch(engine, CG_WHOLE_TISSUE | CG_OBSERVATION | CG_SAMPLES, error)) ||
+    const bool is_queued = engine->to_set_aside == ALL_OBSERVED;
+    engine->to_set_aside = 0;
+    return ((is_queued || cg_engine_request(engine, engine->plan.at_a_sample, error)) &&
+            cg_engine_fetch(engine, ALL_OBSERVED, error) && cg_engine_do_chores(engine, error)) ||
+           cg_engine_blame_step(engine, error);
+}
+
+bool cg_engine_can_observe_later(const cg_engine *engine)
+{
+    return engine->has_spare;
+}
+
+bool cg_engine_observe_later(cg_engine *engine, cg_error *error)
+{
+    engine->to_set_aside = ALL_OBSERVED;
+    return cg_engine_request(engine, engine->plan.at_a_sample, error) ||
            cg_engine_blame_step(engine, error);
 }
 

@@ -22,6 +22,7 @@ typedef struct {
     void *host, *device;
     size_t bytes;
     unsigned kind;
+    void *spare; /* a second copy right after the one on a GPU, or NULL */
 } cg_mirror;
 
 struct cg_engine {
@@ -41,6 +42,13 @@ struct cg_engine {
     cg_list samples;    /* cg_sample */
     cg_fate fates[CG_MOST_TYPES];
 
+    /* With spare copies, the host's work on a tissue overlaps the next batch. */
+    bool has_spare;
+    unsigned to_set_aside, set_aside; /* kinds: as the next batch starts, and since it has */
+    bool owes_check;
+    enum { CG_SORTED, CG_ORDER_OWED, CG_ORDER_SENT } sorting;
+    int32_t planned_cells;
+
     int64_t batch; /* the most steps between two waits */
     bool has_many_flips;
     cg_engine_counts counts;
@@ -56,11 +64,23 @@ bool cg_engine_send(cg_engine *engine, unsigned kinds, cg_error *error);
 bool cg_engine_fetch(cg_engine *engine, unsigned kinds, cg_error *error);
 /* Sends the whole tissue, and makes it ready for a step. */
 bool cg_engine_upload(cg_engine *engine, cg_error *error);
+/* Sends only the numbers of the present step. */
+bool cg_engine_send_instant(cg_engine *engine, cg_error *error);
+/* Makes the tissue on the device ready for a step. */
+bool cg_engine_index(cg_engine *engine, cg_error *error);
+/* The first is only queued. The second does not wait for passes. */
+bool cg_engine_copy_to_spare(cg_engine *engine, unsigned kinds, cg_error *error);
+bool cg_engine_fetch_spare(cg_engine *engine, unsigned kinds, cg_error *error);
 /* Queues passes on this tissue alone. */
 bool cg_engine_request(cg_engine *engine, cg_pass_set passes, cg_error *error);
 
 /* recover.c: deals with whatever the batch from `first_step` reported. It may fail the run. */
 bool cg_engine_recover(cg_engine *engine, int64_t first_step, cg_error *error);
+
+/* tidy.c: the chores are what the host owes to the tissue that it has just got. */
+bool cg_engine_tidy_if_due(cg_engine *engine, cg_error *error);
+bool cg_engine_tidy_on_host(cg_engine *engine, bool wrap, bool sort, cg_error *error);
+bool cg_engine_do_chores(cg_engine *engine, cg_error *error);
 
 /* Prefixes the error with the step, and returns false. */
 static inline bool cg_engine_blame_step(const cg_engine *engine, cg_error *error)

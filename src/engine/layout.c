@@ -95,8 +95,9 @@ static void *allocate(builder *b, size_t bytes)
 
 static void *mirror(builder *b, void *host, size_t bytes, unsigned kind)
 {
-    const cg_mirror both = {host, b->engine->backend->is_gpu ? allocate(b, bytes) : host, bytes,
-                            kind};
+    const bool has_spare = b->engine->has_spare && !(kind & (CG_CONSTANTS | CG_COUNTERS));
+    char *device = b->engine->backend->is_gpu ? allocate(b, has_spare ? 2 * bytes : bytes) : host;
+    const cg_mirror both = {host, device, bytes, kind, has_spare && device ? device + bytes : NULL};
     b->ok = b->ok && cg_list_append(&b->engine->mirrors, &both, sizeof both, b->error);
     return both.device;
 }
@@ -177,6 +178,16 @@ static void add_small_things(builder *b)
     }
 }
 
+/* Their lack is only slower, so they must leave as much again for others. */
+static bool has_room_for_spares(const cg_engine *engine)
+{
+    const cg_engine_bytes bytes =
+        count_bytes(engine->tissue->model, engine->view.features, engine->view.capacity);
+    const int gpu = engine->hardware.device.index == CG_AUTO ? 0 : engine->hardware.device.index;
+    return engine->backend->is_gpu && engine->view.capacity < CG_MOST_CELLS / 2 &&
+           2 * (double)(bytes.working + 2 * bytes.mirrored) < cg_gpu_free_bytes(gpu);
+}
+
 bool cg_engine_lay_out(cg_engine *engine, cg_error *error)
 {
     const cg_tissue *tissue = engine->tissue;
@@ -189,7 +200,13 @@ bool cg_engine_lay_out(cg_engine *engine, cg_error *error)
     engine->view =
         (cg_view){.features = engine->plan.features | (stores_wedges ? CG_STORES_WEDGES : 0),
                   .capacity = tissue->capacity};
+    engine->has_spare = has_room_for_spares(engine);
+    engine->sorting = CG_SORTED;
     builder b = {engine, error, true};
+    if (engine->has_spare) {
+        engine->view.tidy.order = allocate(&b, 3 * (size_t)tissue->capacity * sizeof(int32_t));
+        engine->view.tidy.rank = allocate(&b, 3 * (size_t)tissue->capacity * sizeof(int32_t));
+    }
     mirror_state(&b);
     add_work_arrays(&b);
     add_small_things(&b);

@@ -1,8 +1,6 @@
 /* The one loop that makes steps: batches of them, for one tissue or for several in the same
  * launches, with the host's work between them at fixed step numbers. */
 #include "cellgpu/clock.h"
-#include "cellgpu/mesh.h"
-#include "cellgpu/sort.h"
 #include "insides.h"
 
 /* A minimiser that has just settled will soon do so again, and a GPU idles from then on. */
@@ -11,14 +9,23 @@ enum { LONGEST_BATCH = 4096, BATCH_AFTER_SETTLING = 64 };
 /* Per step. With fewer, two more launches cost more than they save. */
 enum { MANY_FLIPS = 8 };
 
+/* The host's work on so many cells lasts about as long as the usual batch, a tenth of a second. */
+enum { CELLS_PER_PACE = 100000 };
+
 static int64_t steps_until(int64_t elapsed, int64_t period)
 {
     return period > 0 ? period - elapsed % period : INT64_MAX;
 }
 
 /* How many steps may be made before the host has work to do. */
-static int64_t batch_length(const cg_engine *engine, int64_t most_steps)
+static int64_t batch_length(const cg_engine_task *task)
 {
+    const cg_engine *engine = task->engine;
+    const int64_t stretch =
+        1 + (engine->set_aside ? engine->tissue->mesh.cells / CELLS_PER_PACE : 0);
+    int64_t most_steps = task->usual_steps > 0
+                             ? cg_smaller(task->most_steps, stretch * task->usual_steps)
+                             : task->most_steps;
     const int64_t elapsed = engine->tissue->step - engine->conditions.first_step;
     const int64_t until_due = cg_smaller(steps_until(elapsed, engine->plan.wrap_every),
                                          steps_until(elapsed, engine->plan.sort_every));
@@ -74,7 +81,15 @@ static bool run_sequence(cg_backend *backend, const cg_company *company,
     return seconds || backend->run(backend, company, sequence, error);
 }
 
-/* Each engine has its own stream, so all must be idle before and after shared launches. */
+static bool set_aside(cg_engine *engine, cg_error *error)
+{
+    engine->set_aside = engine->has_spare ? engine->to_set_aside : 0;
+    engine->to_set_aside = 0;
+    return !engine->set_aside || (cg_engine_copy_to_spare(engine, engine->set_aside, error) &&
+                                  engine->backend->fork(engine->backend, error));
+}
+
+/* Each engine has its own stream, so all must be idle before shared launches. */
 static bool start_batch(cg_engine_task *const *tasks, int32_t count, double *seconds,
                         cg_error *error)
 {
@@ -82,10 +97,10 @@ static bool start_batch(cg_engine_task *const *tasks, int32_t count, double *sec
     cg_company company = {&tasks[0]->engine->view, 0, count};
     int64_t longest = 0;
     for (int32_t i = 0; i < count; i++) {
-        const cg_engine *engine = tasks[i]->engine;
-        if (i > 0 && !engine->backend->wait(engine->backend, error))
+        cg_engine *engine = tasks[i]->engine;
+        if (!set_aside(engine, error) || (i > 0 && !engine->backend->wait(engine->backend, error)))
             return false;
-        tasks[i]->most_steps = batch_length(engine, tasks[i]->most_steps);
+        tasks[i]->most_steps = batch_length(tasks[i]);
         company.member[i] =
             (cg_companion){engine->view.resident, engine->tissue->step + tasks[i]->most_steps};
         company.most_cells = (int32_t)cg_larger(company.most_cells, cg_engine_most_cells(engine));
@@ -99,30 +114,16 @@ static bool start_batch(cg_engine_task *const *tasks, int32_t count, double *sec
         made += compose(tasks, count, made, longest - made, &sequence);
         ok = run_sequence(leader, &company, &sequence, seconds, error);
     }
-    return (count == 1 || leader->wait(leader, error)) && ok;
+    return ok;
 }
 
-static bool tidy_if_due(cg_engine *engine, cg_error *error)
+bool cg_engine_collect(cg_engine *engine, cg_error *error)
 {
-    cg_tissue *tissue = engine->tissue;
-    const cg_plan *plan = &engine->plan;
-    const int64_t elapsed = tissue->step - engine->conditions.first_step;
-    const bool wrap = elapsed % plan->wrap_every == 0;
-    const bool sort = plan->sort_every > 0 && elapsed % plan->sort_every == 0;
-    if (!wrap && !sort)
-        return true;
-    if (!cg_engine_fetch(engine, CG_WHOLE_TISSUE, error))
-        return false;
-    if (!cg_mesh_validate(&tissue->mesh, error)) {
-        cg_error_prefix(error, "the mesh is broken, which is a fault in cellgpu or the hardware; "
-                               "run \"cellgpu selftest\" and report it: ");
-        return false;
-    }
-    if (wrap && plan->features & CG_DEFORMS)
-        cg_tissue_reduce_tilt(tissue);
-    if (wrap)
-        cg_tissue_wrap(tissue);
-    return (!sort || cg_tissue_sort(tissue, error)) && cg_engine_upload(engine, error);
+    const unsigned kinds = engine->set_aside;
+    engine->set_aside = 0;
+    return !kinds ||
+           (cg_engine_fetch_spare(engine, kinds, error) && cg_engine_do_chores(engine, error)) ||
+           cg_engine_blame_step(engine, error);
 }
 
 static bool finish_batch(cg_engine *engine, cg_error *error)
@@ -142,23 +143,29 @@ static bool finish_batch(cg_engine *engine, cg_error *error)
     engine->has_many_flips =
         engine->backend->is_gpu && tissue->rearrangements - flips_before > MANY_FLIPS * made;
     return cg_engine_recover(engine, first, error) &&
-           (tissue->step == first || tidy_if_due(engine, error));
+           (tissue->step == first || cg_engine_tidy_if_due(engine, error));
 }
 
-static void run_batch(cg_engine_task *const *tasks, int32_t count, double *seconds)
+static void start_group(cg_engine_task *const *tasks, int32_t count, double *seconds)
 {
     cg_error error;
     const bool started = start_batch(tasks, count, seconds, &error);
-    const double start = cg_seconds();
     for (int32_t i = 0; i < count; i++) {
-        cg_engine_task *task = tasks[i];
         if (!started)
-            task->error = error;
-        task->ok = (started && finish_batch(task->engine, &task->error)) ||
-                   cg_engine_blame_step(task->engine, &task->error);
+            tasks[i]->error = error;
+        tasks[i]->ok = started || cg_engine_blame_step(tasks[i]->engine, &tasks[i]->error);
     }
-    if (seconds)
-        seconds[CG_TIME_ON_HOST] += cg_seconds() - start;
+}
+
+/* The first of a group holds the shared launches, so it is waited for whatever has failed. */
+void cg_engine_finish(cg_engine_task *task)
+{
+    cg_engine *engine = task->engine;
+    cg_error later;
+    task->ok = task->ok && cg_engine_collect(engine, &task->error) &&
+               (finish_batch(engine, &task->error) || cg_engine_blame_step(engine, &task->error));
+    if (!task->ok && engine->backend)
+        engine->backend->wait(engine->backend, &later);
 }
 
 bool cg_engine_profile(cg_engine *engine, int64_t last_step, double seconds[CG_TIME_PARTS],
@@ -167,7 +174,11 @@ bool cg_engine_profile(cg_engine *engine, int64_t last_step, double seconds[CG_T
     cg_engine_task task = {engine, .ok = true}, *only = &task;
     while (task.ok && engine->tissue->step < last_step) {
         task.most_steps = last_step - engine->tissue->step;
-        run_batch(&only, 1, seconds);
+        start_group(&only, 1, seconds);
+        const double start = cg_seconds();
+        cg_engine_finish(&task);
+        if (seconds)
+            seconds[CG_TIME_ON_HOST] += cg_seconds() - start;
     }
     if (!task.ok)
         *error = task.error;
@@ -186,7 +197,7 @@ static bool can_share(const cg_engine *a, const cg_engine *b)
            strcmp(a->backend->name.text, b->backend->name.text) == 0;
 }
 
-void cg_engine_run_together(cg_engine_task *tasks, size_t count)
+void cg_engine_start(cg_engine_task *tasks, size_t count)
 {
     for (size_t start = 0; start < count; start += CG_MOST_TOGETHER) {
         cg_engine_task *some = tasks + start, *group[CG_MOST_TOGETHER];
@@ -203,7 +214,7 @@ void cg_engine_run_together(cg_engine_task *tasks, size_t count)
                     taken[i] = true;
                 }
             }
-            run_batch(group, members, NULL);
+            start_group(group, members, NULL);
         }
     }
 }

@@ -2,6 +2,9 @@
 
 #include "cellgpu/clock.h"
 #include "cellgpu/layout.h"
+#include "plan.h"
+
+enum { ALL_OPTIONS = CG_SIDE_TERMS | CG_PINS | CG_ALIGNMENT | CG_DEFORMS | CG_VARIES };
 
 /* The sizes fill no block or vector evenly. */
 const cg_selftest_case cg_selftest_cases[] = {
@@ -11,23 +14,27 @@ const cg_selftest_case cg_selftest_cases[] = {
     {"SPV, two at once", CG_SPV, CG_REPAIR_FLIP, true, 150, 30, .together = true},
     {"SPV, many flips", CG_SPV, CG_REPAIR_FLIP, true, 1201, 30},
     {"AVM, many T1s", CG_AVM, CG_REPAIR_FLIP, true, 1201, 30},
-    {"SPV, all options", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .general = true},
+    {"SPV, all options", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .features = ALL_OPTIONS,
+     .samples = true},
     {"SPV, nvt", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .kind = CG_NVT},
     {"SPV, two brownian", CG_SPV, CG_REPAIR_FLIP, true, 150, 10, .together = true,
      .kind = CG_BROWNIAN},
-    {"AVM, all options", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .general = true},
+    {"AVM, all options", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .features = ALL_OPTIONS,
+     .samples = true},
     {"AVM, fire", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .kind = CG_FIRE},
     {"AVM, two langevin", CG_AVM, CG_REPAIR_FLIP, true, 150, 10, .together = true,
      .kind = CG_LANGEVIN},
-    {"SPV, population", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .populous = true},
-    {"AVM, population", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .populous = true},
+    {"SPV, population", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .features = CG_EVENTS},
+    {"AVM, population", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .features = CG_EVENTS},
     {"AVM, T1s", CG_AVM, CG_REPAIR_FLIP, true, 301, 60},
     {"AVM, two at once", CG_AVM, CG_REPAIR_FLIP, true, 150, 30, .together = true},
 };
 
 typedef struct {
     cg_tissue tissue;
+    cg_conditions conditions;
     cg_engine *engine;
+    cg_frame frame;
     double seconds;
 } trial;
 
@@ -66,14 +73,23 @@ static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial
                                 .t1_length = test->cells > 1000 ? 0.3 : 0.1,
                                 .repair = test->repair,
                                 .sort_every = 25,
-                                .observes_force = true};
-    if (test->general) {
+                                .observes_force = true,
+                                .observes_velocity = true,
+                                .observes_stress = true,
+                                .sample_every = test->samples ? 7 : 0};
+    if (test->features & CG_SIDE_TERMS)
         conditions.line_tension = line_tension;
+    if (test->features & CG_PINS)
         conditions.pinned_types = 1U << 2;
+    if (test->features & CG_ALIGNMENT)
         conditions.self_alignment = conditions.neighbour_alignment = 1;
+    if (test->features & CG_DEFORMS && cg_is(&conditions, CG_MINIMISES))
+        conditions.deform = (cg_deformation_rates){.shear_increment = 0.01, .increment_every = 10};
+    else if (test->features & CG_DEFORMS)
         conditions.deform.shear_rate = 0.1;
-    }
-    if (test->populous) {
+    if (test->features & CG_VARIES)
+        conditions.ramps[conditions.ramp_count++] = (cg_ramp){CG_P0, 0, 3.9, 3.8};
+    if (test->features & CG_EVENTS) {
         conditions.population = (cg_population_rules){
             .t2_area = test->model == CG_AVM ? 0.3 : 0, .keep_density = true, .check_every = 5};
         conditions.population.of_type[0] = (cg_life){.division_rate = 0.3, .death_rate = 0.3};
@@ -83,12 +99,14 @@ static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial
         return false;
     if (test->geometry != CG_GEOMETRY_AUTO)
         hardware.cuda_geometry = test->geometry;
+    t->conditions = conditions;
     t->engine = cg_engine_create(&t->tissue, &conditions, &hardware, NULL, error);
-    return t->engine != NULL;
+    return t->engine && cg_engine_set_origins(t->engine, error);
 }
 
 static void close_trial(trial *t)
 {
+    cg_frame_destroy(&t->frame);
     cg_engine_destroy(t->engine);
     cg_tissue_destroy(&t->tissue);
 }
@@ -104,7 +122,9 @@ static bool advance_in_company(const cg_selftest_case *test, const cg_hardware *
     while (ok && t->tissue.step < test->steps) {
         const int64_t left = test->steps - t->tissue.step;
         cg_engine_task tasks[] = {{other.engine, left + 1}, {t->engine, left}};
-        cg_engine_run_together(tasks, CG_COUNT(tasks));
+        cg_engine_start(tasks, CG_COUNT(tasks));
+        cg_engine_finish(&tasks[0]);
+        cg_engine_finish(&tasks[1]);
         ok = tasks[0].ok && tasks[1].ok;
         if (!ok)
             *error = tasks[tasks[0].ok].error;
@@ -122,34 +142,43 @@ static bool run_trial(const cg_selftest_case *test, const cg_hardware *hardware,
     const bool ok = test->together ? advance_in_company(test, hardware, t, error)
                                    : cg_engine_advance(t->engine, test->steps, error);
     t->seconds = cg_seconds() - start;
-    return ok && cg_engine_observe(t->engine, error);
+    if (!ok || !cg_engine_observe(t->engine, error))
+        return false;
+    t->frame = (cg_frame){&t->tissue, &t->conditions, cg_engine_observation(t->engine)};
+    return cg_frame_update(&t->frame, cg_engine_last_sample(t->engine), error);
 }
 
-static void compare_values(const void *expected, const void *found, size_t count,
+static void compare_values(const void *expected, const void *found, size_t bytes,
                            cg_selftest_result *result)
 {
-    result->identical &= memcmp(expected, found, count * sizeof(double)) == 0;
-    for (size_t i = 0; i < count; i++) {
+    result->identical &= memcmp(expected, found, bytes) == 0;
+    for (size_t i = 0; i < bytes / sizeof(double); i++) {
         const double gap = fabs(((const double *)expected)[i] - ((const double *)found)[i]);
         result->difference = isfinite(gap) ? fmax(result->difference, gap) : INFINITY;
     }
 }
 
-static void compare_trials(const trial *expected, const trial *found, cg_selftest_result *result)
+/* By id, since a GPU sorts later than a CPU. */
+static void compare_frames(const cg_frame *a, const cg_frame *b, cg_selftest_result *result)
 {
-    const cg_tissue *a = &expected->tissue, *b = &found->tissue;
-    const cg_observation *of_a = cg_engine_observation(expected->engine);
-    const cg_observation *of_b = cg_engine_observation(found->engine);
-    if (a->rearrangements != b->rearrangements || a->mesh.cells != b->mesh.cells) {
+    if (a->tissue->rearrangements != b->tissue->rearrangements ||
+        a->tissue->mesh.cells != b->tissue->mesh.cells) {
         result->identical = false;
         result->difference = INFINITY;
         return;
     }
-    const size_t cells = (size_t)a->mesh.cells, coordinates = 2 * (size_t)cg_tissue_points(a);
-    compare_values(a->position, b->position, coordinates, result);
-    compare_values(a->director, b->director, cells, result);
-    compare_values(of_a->energy, of_b->energy, cells, result);
-    compare_values(of_a->force, of_b->force, coordinates, result);
+    for (int32_t k = 0; k < a->tissue->mesh.cells; k++) {
+        const int32_t i = a->cell_order[k], j = b->cell_order[k];
+        compare_values(&a->tissue->director[i], &b->tissue->director[j], sizeof(double), result);
+        compare_values(&a->observed->energy[i], &b->observed->energy[j], sizeof(double), result);
+    }
+    for (int32_t k = 0; k < cg_tissue_points(a->tissue); k++) {
+        const int32_t i = cg_frame_point_order(a)[k], j = cg_frame_point_order(b)[k];
+        compare_values(&a->tissue->position[i], &b->tissue->position[j], sizeof(cg_xy), result);
+        compare_values(&a->observed->force[i], &b->observed->force[j], sizeof(cg_xy), result);
+    }
+    compare_values(&a->sample.strain, &b->sample.strain,
+                   sizeof(cg_sample) - offsetof(cg_sample, strain), result);
 }
 
 bool cg_selftest_run(const cg_selftest_case *test, const cg_hardware *hardware,
@@ -166,7 +195,7 @@ bool cg_selftest_run(const cg_selftest_case *test, const cg_hardware *hardware,
         *result = (cg_selftest_result){.identical = true,
                                        .rearrangements = found.tissue.rearrangements,
                                        .seconds_per_step = found.seconds / (double)test->steps};
-        compare_trials(&expected, &found, result);
+        compare_frames(&expected.frame, &found.frame, result);
         result->agrees =
             result->difference <= (hardware->precision == CG_SINGLE_PRECISION ? 1e-3 : 1e-10);
     }
@@ -175,12 +204,30 @@ bool cg_selftest_run(const cg_selftest_case *test, const cg_hardware *hardware,
     return ok;
 }
 
-bool cg_selftest_briefly(cg_model model, const cg_hardware *hardware, cg_error *error)
+/* A sweep asks for each of its points. The same features make the same passes. */
+static bool *record_of(const cg_selftest_case *test, cg_precision precision)
 {
-    const cg_selftest_case test = {"", model, CG_REPAIR_FLIP, true, 150, 21};
-    /* A sweep asks for each of its points. */
-    static bool passed[2][CG_PRECISION_COUNT];
-    if (passed[model][hardware->precision])
+    _Static_assert((ALL_OPTIONS | CG_EVENTS) < 1024, "the features must fit the table");
+    static bool passed[2][CG_PRECISION_COUNT][CG_DYNAMICS_COUNT][1024];
+    return &passed[test->model][precision][test->kind][test->features];
+}
+
+bool cg_selftest_briefly(const cg_tissue *tissue, const cg_conditions *conditions,
+                         const cg_hardware *hardware, cg_error *error)
+{
+    const cg_features features = cg_features_of(
+        conditions, tissue->model, tissue->parameter[CG_A0].uniform, hardware->precision);
+    const cg_selftest_case test = {"",
+                                   tissue->model,
+                                   CG_REPAIR_FLIP,
+                                   true,
+                                   150,
+                                   30,
+                                   .kind = conditions->kind,
+                                   .features = features & (ALL_OPTIONS | CG_EVENTS),
+                                   .samples = true};
+    bool *passed = record_of(&test, hardware->precision);
+    if (*passed)
         return true;
     cg_selftest_result result;
     if (!cg_selftest_run(&test, hardware, &result, error))
@@ -189,7 +236,7 @@ bool cg_selftest_briefly(cg_model model, const cg_hardware *hardware, cg_error *
         cg_error_set(error, CG_FAILED, "in a short test the GPU differs from the CPU by %.2g",
                      result.difference);
     else
-        return passed[model][hardware->precision] = true;
+        return *passed = true;
     cg_error_append(error, ". Please report the output of \"cellgpu selftest\", and use "
                            "run.device = cpu meanwhile");
     return false;

@@ -35,8 +35,6 @@ static void set_instant(cg_engine *engine)
     cg_set_conditions(view, conditions, tissue->step);
     view->geometry.point_unit = ldexp(1, ilogb(tissue->first_spacing) - 22);
     view->geometry.points_per_length = 1 / view->geometry.point_unit;
-    if (cg_has(view, CG_CONTROL))
-        view->motion.freedoms = count_freedoms(tissue, conditions->pinned_types);
 }
 
 bool cg_engine_send(cg_engine *engine, unsigned kinds, cg_error *error)
@@ -66,6 +64,35 @@ static bool collect_samples(cg_engine *engine, cg_error *error)
     return true;
 }
 
+/* AVM positions in double precision alternate between two arrays. */
+static const void *present_copy(const cg_engine *engine, const cg_mirror *m)
+{
+    const bool alternates =
+        m->host == engine->tissue->position && !cg_has(&engine->view, CG_FIXED_POINT);
+    return alternates ? engine->view.geometry.point[engine->tissue->step & 1] : m->device;
+}
+
+bool cg_engine_copy_to_spare(cg_engine *engine, unsigned kinds, cg_error *error)
+{
+    cg_backend *backend = engine->backend;
+    const cg_mirror *mirrors = engine->mirrors.items;
+    for (const cg_mirror *m = mirrors; m < mirrors + engine->mirrors.count; m++)
+        if (m->kind & kinds &&
+            !backend->copy(backend, m->spare, present_copy(engine, m), m->bytes, error))
+            return false;
+    return true;
+}
+
+bool cg_engine_fetch_spare(cg_engine *engine, unsigned kinds, cg_error *error)
+{
+    cg_backend *beside = engine->backend->beside;
+    const cg_mirror *mirrors = engine->mirrors.items;
+    for (const cg_mirror *m = mirrors; m < mirrors + engine->mirrors.count; m++)
+        if (m->kind & kinds && !beside->download(beside, m->host, m->spare, m->bytes, error))
+            return false;
+    return beside->wait(beside, error) && collect_samples(engine, error);
+}
+
 bool cg_engine_fetch(cg_engine *engine, unsigned kinds, cg_error *error)
 {
     cg_backend *backend = engine->backend;
@@ -73,10 +100,8 @@ bool cg_engine_fetch(cg_engine *engine, unsigned kinds, cg_error *error)
     const cg_view *view = &engine->view;
     const cg_mirror *mirrors = engine->mirrors.items;
     for (const cg_mirror *m = mirrors; m < mirrors + engine->mirrors.count; m++) {
-        const bool alternates = m->host == tissue->position && !cg_has(view, CG_FIXED_POINT);
-        const void *source = alternates ? view->geometry.point[tissue->step & 1] : m->device;
         if (m->kind & (kinds | CG_COUNTERS) &&
-            !backend->download(backend, m->host, source, m->bytes, error))
+            !backend->download(backend, m->host, present_copy(engine, m), m->bytes, error))
             return false;
     }
     if (!backend->wait(backend, error))
@@ -100,10 +125,24 @@ bool cg_engine_request(cg_engine *engine, cg_pass_set passes, cg_error *error)
     return engine->backend->run(engine->backend, &alone, &sequence, error);
 }
 
+bool cg_engine_index(cg_engine *engine, cg_error *error)
+{
+    return cg_engine_request(engine, 1U << CG_PASS_INDEX, error) &&
+           cg_engine_request(engine, 1U << CG_PASS_OBSERVE_CELLS, error);
+}
+
+bool cg_engine_send_instant(cg_engine *engine, cg_error *error)
+{
+    set_instant(engine);
+    return cg_engine_send(engine, CG_CONSTANTS, error);
+}
+
 bool cg_engine_upload(cg_engine *engine, cg_error *error)
 {
     set_instant(engine);
+    if (cg_has(&engine->view, CG_CONTROL))
+        engine->view.motion.freedoms =
+            count_freedoms(engine->tissue, engine->conditions.pinned_types);
     return cg_engine_send(engine, CG_WHOLE_TISSUE | CG_CONSTANTS, error) &&
-           cg_engine_request(engine, 1U << CG_PASS_INDEX, error) &&
-           cg_engine_request(engine, 1U << CG_PASS_OBSERVE_CELLS, error);
+           cg_engine_index(engine, error);
 }

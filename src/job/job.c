@@ -65,22 +65,24 @@ static void warn_of_crossing(const cg_job *job)
             job->tissue.step, cause);
 }
 
-bool cg_job_observe(cg_job *job, cg_error *error)
+static bool update_frame(cg_job *job, cg_error *error)
 {
-    const int64_t step = job->tissue.step;
-    if (job->observed_step == step)
-        return true;
-    if ((!job->has_origins && !cg_engine_set_origins(job->engine, error)) ||
-        !cg_engine_observe(job->engine, error) ||
-        !cg_frame_update(&job->frame, cg_engine_last_sample(job->engine), error))
+    if (!cg_frame_update(&job->frame, cg_engine_last_sample(job->engine), error))
         return false;
-    job->observed_step = step;
-    job->frame.time = cg_time_at(job->config, step);
+    job->observed_step = job->tissue.step;
+    job->frame.time = cg_time_at(job->config, job->tissue.step);
     if (job->frame.crossed_cells > 0 && !job->warned_of_crossing) {
         job->warned_of_crossing = true;
         warn_of_crossing(job);
     }
     return true;
+}
+
+bool cg_job_observe(cg_job *job, cg_error *error)
+{
+    return job->observed_step == job->tissue.step ||
+           ((job->has_origins || cg_engine_set_origins(job->engine, error)) &&
+            cg_engine_observe(job->engine, error) && update_frame(job, error));
 }
 
 /* Doing this twice at a stage's first step, as a restart there does, changes nothing. */
@@ -147,10 +149,11 @@ static bool make_tissue(cg_job *job, cg_list *type_names, cg_error *error)
 static bool start_engine(cg_job *job, const cg_stage *stage, cg_error *error)
 {
     const cg_config *config = job->config;
-    return enter_stage(job, stage, error) &&
-           (!cg_engine_is_on_gpu(job->engine) ||
-            cg_selftest_briefly(config->model, &config->hardware, error)) &&
-           cg_job_observe(job, error);
+    bool ok = enter_stage(job, stage, error);
+    for (; ok && cg_engine_is_on_gpu(job->engine) && stage < config->stages + config->stage_count;
+         stage++)
+        ok = cg_selftest_briefly(&job->tissue, &stage->values.conditions, &config->hardware, error);
+    return ok && cg_job_observe(job, error);
 }
 
 /* Old files go only at the end, when nothing else can stop the run from starting. */
@@ -252,9 +255,10 @@ bool cg_job_open(cg_job *job, cg_config *config, cg_existing existing, cg_notes 
     return ok && (cg_job_is_finished(job) || cg_job_save_what_is_due(job, error));
 }
 
-int64_t cg_job_next_output_step(const cg_job *job)
+cg_engine_task cg_job_task(const cg_job *job, int64_t usual_steps)
 {
-    return cg_smaller(job->next_frame_step, job->stage->values.conditions.last_step);
+    const int64_t stop = cg_smaller(job->next_frame_step, job->stage->values.conditions.last_step);
+    return (cg_engine_task){job->engine, stop - job->tissue.step, usual_steps};
 }
 
 static bool add_scalars(cg_job *job, const cg_sample *sample, cg_error *error)
@@ -289,13 +293,11 @@ static bool save_scalars(cg_job *job, cg_error *error)
 }
 
 /* Frames that were saved after the checkpoint are made again, and must come out the same. */
-static bool save_frame(cg_job *job, cg_error *error)
+static bool write_frame(cg_job *job, cg_error *error)
 {
     const int64_t step = job->tissue.step;
-    if (!cg_job_observe(job, error))
-        return false;
     job->has_origins = true;
-    job->next_frame_step = cg_next_frame_step(job->config, step);
+    job->frame_waits = false;
     if (!save_samples(job, error))
         return false;
     if (step <= job->last_saved_step)
@@ -307,12 +309,29 @@ static bool save_frame(cg_job *job, cg_error *error)
     return true;
 }
 
+static bool save_frame(cg_job *job, cg_error *error)
+{
+    const int64_t step = job->tissue.step;
+    job->next_frame_step = cg_next_frame_step(job->config, step);
+    job->frame_waits = cg_engine_can_observe_later(job->engine) && job->has_origins &&
+                       job->observed_step != step && step < job->stage->values.conditions.last_step;
+    return job->frame_waits ? cg_engine_observe_later(job->engine, error)
+                            : cg_job_observe(job, error) && write_frame(job, error);
+}
+
+void cg_job_meanwhile(cg_job *job, cg_engine_task *task)
+{
+    cg_error *error = &task->error;
+    task->ok = task->ok && cg_engine_collect(job->engine, error) &&
+               (!job->frame_waits || (update_frame(job, error) && write_frame(job, error)));
+}
+
 /* The trajectory is synced first, so that no checkpoint is ever ahead of it. */
 static bool save_checkpoint(cg_job *job, cg_error *error)
 {
     if (job->checkpoint_step != job->tissue.step &&
-        !(cg_job_observe(job, error) && save_samples(job, error) &&
-          cg_trajectory_sync(job->trajectory, error) &&
+        !(cg_job_observe(job, error) && (!job->frame_waits || write_frame(job, error)) &&
+          save_samples(job, error) && cg_trajectory_sync(job->trajectory, error) &&
           cg_checkpoint_write(job->config, &job->tissue, error)))
         return false;
     job->checkpoint_step = job->tissue.step;

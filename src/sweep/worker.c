@@ -1,6 +1,7 @@
 /* Running some points of a sweep side by side. */
 #include <stdlib.h>
 
+#include "cellgpu/integers.h"
 #include "cellgpu/job.h"
 #include "cellgpu/sweep.h"
 
@@ -93,6 +94,26 @@ static void open_slot(crew *c, size_t index, const cg_sweep *sweep, int64_t poin
         close_slot(c, index, ok);
 }
 
+/* Makes it the speaker, if it is open. */
+static bool turn_to(const crew *c, size_t index)
+{
+    if (c->tasks[index].engine)
+        speaker.file = c->slots[index].config.setting[CG_KEY_FILE].text;
+    return c->tasks[index].engine != NULL;
+}
+
+static void save_slot(crew *c, size_t index, const char *stop)
+{
+    cg_job *job = &c->slots[index].job;
+    cg_engine_task *task = &c->tasks[index];
+    const bool ok = task->ok && cg_job_save_what_is_due(job, &task->error);
+    task->engine = job->engine;
+    if (!ok || cg_job_is_finished(job))
+        close_slot(c, index, ok);
+    else if (stop)
+        close_slot(c, index, cg_job_stop(job, stop, &task->error));
+}
+
 /* Returns whether any is still open. */
 static bool run_one_batch(crew *c, cg_pace *pace)
 {
@@ -102,30 +123,25 @@ static bool run_one_batch(crew *c, cg_pace *pace)
     if (cells == 0)
         return false;
     const int64_t steps = cg_pace_begin(pace, cells);
-    for (size_t i = 0; i < c->count; i++) {
-        const cg_job *job = &c->slots[i].job;
-        const int64_t to_output = job->engine ? cg_job_next_output_step(job) - job->tissue.step : 0;
-        c->tasks[i].most_steps = to_output < steps ? to_output : steps;
-    }
-    cg_engine_run_together(c->tasks, c->count);
     for (size_t i = 0; i < c->count; i++)
-        longest = c->tasks[i].most_steps > longest ? c->tasks[i].most_steps : longest;
+        if (c->tasks[i].engine)
+            c->tasks[i] = cg_job_task(&c->slots[i].job, steps);
+    cg_engine_start(c->tasks, c->count);
+    for (size_t i = 0; i < c->count; i++)
+        if (turn_to(c, i))
+            cg_job_meanwhile(&c->slots[i].job, &c->tasks[i]);
+    for (size_t i = 0; i < c->count; i++) {
+        if (turn_to(c, i)) {
+            cg_engine_finish(&c->tasks[i]);
+            longest = cg_larger(longest, c->tasks[i].most_steps);
+        }
+    }
     cg_pace_end(pace, longest);
 
     const char *stop = c->worker->stop_reason();
-    for (size_t i = 0; i < c->count; i++) {
-        cg_job *job = &c->slots[i].job;
-        cg_engine_task *task = &c->tasks[i];
-        if (!task->engine)
-            continue;
-        speaker.file = job->config->setting[CG_KEY_FILE].text;
-        const bool ok = task->ok && cg_job_save_what_is_due(job, &task->error);
-        task->engine = job->engine;
-        if (!ok || cg_job_is_finished(job))
-            close_slot(c, i, ok);
-        else if (stop)
-            close_slot(c, i, cg_job_stop(job, stop, &task->error));
-    }
+    for (size_t i = 0; i < c->count; i++)
+        if (turn_to(c, i))
+            save_slot(c, i, stop);
     if (c->count > 1)
         speaker.file = NULL;
     return true;

@@ -9,26 +9,11 @@ cg_xy cg_box_widths(cg_box box)
     return cg_xy_of(cg_box_area(box) / sqrt(box.ly * box.ly + box.xy * box.xy), box.ly);
 }
 
-/* Takes whole periods off a coordinate, until it is at least `low` and below low + period. */
-static int32_t wrap_coordinate(double *coordinate, double low, double period)
+int32_t cg_box_untilt(cg_box *box)
 {
-    if (*coordinate >= low && *coordinate < low + period)
-        return 0;
-    double laps = floor((*coordinate - low) / period);
-    *coordinate -= laps * period;
-    /* Rounding can leave it a hair outside. */
-    if (*coordinate >= low + period)
-        laps++;
-    if (*coordinate < low || *coordinate >= low + period)
-        *coordinate = low;
-    return (int32_t)laps;
-}
-
-cg_wraps cg_box_wrap(cg_box box, cg_xy *position)
-{
-    const int32_t j = wrap_coordinate(&position->y, 0, box.ly);
-    position->x -= j * box.xy;
-    return (cg_wraps){wrap_coordinate(&position->x, position->y / box.ly * box.xy, box.lx), j};
+    const int32_t laps = (int32_t)rint(box->xy / box->lx);
+    box->xy -= laps * box->lx;
+    return laps;
 }
 
 cg_image cg_box_nearest_image(cg_box box, cg_xy separation)

@@ -207,6 +207,27 @@ bool cg_tissue_sort(cg_tissue *tissue, cg_error *error)
     return reorder(tissue, true, NULL, error);
 }
 
+bool cg_tissue_plan_sort(const cg_tissue *tissue, int32_t *order, int32_t *rank, cg_error *error)
+{
+    const cg_mesh *mesh = &tissue->mesh;
+    sorter s = {.order = order, .rank = rank};
+    if (!CG_NEW(s.key, cg_vertex_count(mesh), error))
+        return false;
+    for (int32_t cell = 0; cell < mesh->cells; cell++)
+        s.key[cell] = cell_key(tissue, NULL, cell);
+    group_by_sides(mesh, &s);
+    rank_by_key(&s);
+    s = (sorter){s.key, order + mesh->cells, rank + mesh->cells, .count = cg_vertex_count(mesh)};
+    for (int32_t triangle = 0; triangle < s.count; triangle++) {
+        const int32_t *cell = mesh->corner_cell + (size_t)3 * triangle;
+        s.key[triangle] =
+            (uint32_t)cg_smaller(cg_smaller(rank[cell[0]], rank[cell[1]]), rank[cell[2]]);
+    }
+    rank_by_key(&s);
+    free(s.key);
+    return true;
+}
+
 bool cg_tissue_sort_centres(cg_tissue *tissue, cg_error *error)
 {
     return reorder(tissue, false, NULL, error);

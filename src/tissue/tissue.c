@@ -122,73 +122,30 @@ double cg_tissue_spacing(const cg_tissue *tissue)
     return sqrt(cg_box_area(tissue->box) / tissue->mesh.cells);
 }
 
-static void add_wraps(cg_wraps *total, cg_image image)
+static cg_wrapping wrapping_of(cg_tissue *tissue)
 {
-    total->i += cg_image_i(image);
-    total->j += cg_image_j(image);
+    return (cg_wrapping){tissue->model,    tissue->box,        &tissue->mesh,
+                         tissue->position, tissue->cell_wraps, tissue->vertex_wraps};
 }
 
-static cg_image wrap_point(cg_box box, cg_xy *position, cg_wraps *total)
-{
-    const cg_wraps taken = cg_box_wrap(box, position);
-    const cg_image image = cg_image_pack(taken.i, taken.j);
-    add_wraps(total, image);
-    return image;
-}
-
-static void shift_cell_frame(cg_mesh *mesh, int32_t cell, cg_image shift)
-{
-    const int32_t first = mesh->first_corner[cell];
-    int32_t corner = first;
-    do {
-        mesh->corner_image[corner] += shift;
-        corner = cg_swing(mesh, corner);
-    } while (corner != first);
-}
-
-static void shift_triangle_frame(cg_mesh *mesh, int32_t triangle, cg_image shift)
-{
-    for (int32_t corner = 3 * triangle; corner < 3 * triangle + 3; corner++)
-        mesh->corner_image[corner] -= shift;
-}
-
-/* Whichever of cells and triangles has no position follows the other, to keep images small. */
 void cg_tissue_wrap(cg_tissue *tissue)
 {
-    cg_mesh *mesh = &tissue->mesh;
-    if (tissue->model == CG_AVM)
-        for (int32_t vertex = 0; vertex < 2 * mesh->cells; vertex++)
-            shift_triangle_frame(
-                mesh, vertex,
-                wrap_point(tissue->box, &tissue->position[vertex], &tissue->vertex_wraps[vertex]));
-
-    for (int32_t cell = 0; cell < mesh->cells; cell++) {
-        cg_image shift;
-        if (tissue->model == CG_SPV) {
-            shift = wrap_point(tissue->box, &tissue->position[cell], &tissue->cell_wraps[cell]);
-        } else {
-            shift = -mesh->corner_image[cg_ring_start(mesh, cell)];
-            add_wraps(&tissue->cell_wraps[cell], shift);
-        }
-        if (shift != 0)
-            shift_cell_frame(mesh, cell, shift);
-    }
-
-    if (tissue->model == CG_SPV)
-        for (int32_t triangle = 0; triangle < 2 * mesh->cells; triangle++)
-            shift_triangle_frame(mesh, triangle, mesh->corner_image[(size_t)3 * triangle]);
+    const cg_wrapping wrapping = wrapping_of(tissue);
+    const cg_mesh *mesh = &tissue->mesh;
+    const bool is_avm = tissue->model == CG_AVM;
+    for (int32_t vertex = 0; is_avm && vertex < cg_vertex_count(mesh); vertex++)
+        cg_wrap_triangle(&wrapping, vertex);
+    for (int32_t cell = 0; cell < mesh->cells; cell++)
+        cg_wrap_cell(&wrapping, cell,
+                     is_avm ? cg_ring_start(mesh, cell) : mesh->first_corner[cell]);
+    for (int32_t triangle = 0; !is_avm && triangle < cg_vertex_count(mesh); triangle++)
+        cg_wrap_triangle(&wrapping, triangle);
 }
 
 void cg_tissue_reduce_tilt(cg_tissue *tissue)
 {
-    const int32_t laps = (int32_t)rint(tissue->box.xy / tissue->box.lx), cells = tissue->mesh.cells;
-    if (laps == 0)
-        return;
-    tissue->box.xy -= laps * tissue->box.lx;
-    for (int32_t corner = 0; corner < 6 * cells; corner++)
-        tissue->mesh.corner_image[corner] += laps * cg_image_j(tissue->mesh.corner_image[corner]);
-    for (int32_t cell = 0; cell < cells; cell++)
-        tissue->cell_wraps[cell].i += laps * tissue->cell_wraps[cell].j;
-    for (int32_t vertex = 0; tissue->model == CG_AVM && vertex < 2 * cells; vertex++)
-        tissue->vertex_wraps[vertex].i += laps * tissue->vertex_wraps[vertex].j;
+    const int32_t laps = cg_box_untilt(&tissue->box);
+    const cg_wrapping wrapping = wrapping_of(tissue);
+    for (int32_t cell = 0; laps != 0 && cell < tissue->mesh.cells; cell++)
+        cg_relabel_images(&wrapping, cell, laps);
 }

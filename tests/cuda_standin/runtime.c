@@ -1,12 +1,13 @@
 /* The runtime calls: queues of work, graphs, injected failures and counts. */
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 
 #include "kernels/state/view.h"
 #include "standin.h"
 
 typedef struct {
-    enum { FILL, UPLOAD, DOWNLOAD, KERNEL } kind;
+    enum { FILL, COPY, KERNEL, RECORD, AWAIT } kind;
     void *to;
     const void *from; /* or the kernel */
     size_t bytes;
@@ -30,13 +31,20 @@ struct standin_executable {
 
 struct standin_stream {
     queue work, captured;
+    size_t queued, performed; /* operations so far; `work` ends with the last */
     bool capturing, capture_failed;
+};
+
+struct standin_event {
+    cudaStream_t stream;
+    size_t place; /* it has happened once its stream has performed so many operations */
+    double milliseconds;
 };
 
 static struct {
     const char *name;
     long count;
-} calls[32];
+} calls[40];
 static long calls_made, live_objects;
 static bool failure_injected;
 static cudaError_t last_error;
@@ -57,7 +65,8 @@ __attribute__((destructor)) static void report(void)
         fprintf(file, "%s %ld\n", calls[i].name, calls[i].count);
     if (file)
         fclose(file);
-    standin_require(live_objects == 0 || failure_injected, "memory, streams and graphs are freed");
+    standin_require(live_objects == 0 || failure_injected,
+                    "memory, streams, events and graphs are freed");
 }
 
 /* Counts a call, and says whether it is to fail. */
@@ -111,6 +120,7 @@ static cudaError_t enqueue(cudaStream_t stream, const operation *items, size_t c
         return last_error;
     }
     push(stream->capturing ? &stream->captured : &stream->work, items, count);
+    stream->queued += stream->capturing ? 0 : count;
     return cudaSuccess;
 }
 
@@ -177,7 +187,8 @@ cudaError_t cudaMemGetInfo(size_t *free_bytes, size_t *total_bytes)
 {
     if (fails(__func__))
         return last_error;
-    *free_bytes = *total_bytes = (size_t)2 << 30;
+    const char *given = getenv("STANDIN_FREE");
+    *free_bytes = *total_bytes = given ? strtoull(given, NULL, 10) : (size_t)2 << 30;
     return cudaSuccess;
 }
 
@@ -200,11 +211,12 @@ cudaError_t cudaMemsetAsync(void *memory, int value, size_t bytes, cudaStream_t 
 cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, enum cudaMemcpyKind kind,
                             cudaStream_t stream)
 {
-    const bool up = kind == cudaMemcpyHostToDevice;
-    standin_require(
-        standin_is_device_range(up ? to : from, bytes) && standin_is_host_address(up ? from : to),
-        "a copy goes between the host and one allocation, in the direction that it says");
-    const operation copy = {.kind = up ? UPLOAD : DOWNLOAD, .to = to, .from = from, .bytes = bytes};
+    standin_require((kind == cudaMemcpyDeviceToHost ? standin_is_host_address(to)
+                                                    : standin_is_device_range(to, bytes)) &&
+                        (kind == cudaMemcpyHostToDevice ? standin_is_host_address(from)
+                                                        : standin_is_device_range(from, bytes)),
+                    "a copy stays within its allocations, and goes in the direction that it says");
+    const operation copy = {.kind = COPY, .to = to, .from = from, .bytes = bytes};
     return enqueue(stream, &copy, 1, __func__);
 }
 
@@ -241,30 +253,88 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream)
 
 static void perform(const operation *op)
 {
+    struct timespec now;
     if (op->kind == FILL)
         memset(op->to, op->value, op->bytes);
+    else if (op->kind == COPY)
+        memcpy(op->to, op->from, op->bytes);
     else if (op->kind == KERNEL)
         standin_run_kernel(op->from, op->grid, op->block, &op->argument);
-    else
-        memcpy(op->to, op->from, op->bytes);
+    else if (op->kind == RECORD && clock_gettime(CLOCK_MONOTONIC, &now) == 0)
+        ((cudaEvent_t)op->to)->milliseconds = 1e3 * (double)now.tv_sec + 1e-6 * (double)now.tv_nsec;
+    if (op->kind == KERNEL && op->argument.director && getenv("STANDIN_CORRUPT"))
+        op->argument.director[0] += 1e-6;
+}
+
+static const operation *take_next(cudaStream_t stream)
+{
+    return &stream->work.items[stream->work.count - (stream->queued - stream->performed++)];
+}
+
+/* By turns, the other stream gets no further than it must, or as far as it can. */
+static void await(const operation *op)
+{
+    static bool runs_ahead;
+    cudaStream_t other = op->to;
+    runs_ahead = !runs_ahead;
+    while (other->performed < (runs_ahead ? other->queued : op->bytes)) {
+        const operation *next = take_next(other);
+        standin_require(next->kind != AWAIT, "only one of two streams waits for the other");
+        perform(next);
+    }
 }
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream)
 {
     standin_require(!stream->capturing, "a stream is not waited for while it is captured");
-    const size_t count = stream->work.count;
-    stream->work.count = 0;
-    if (fails(__func__))
-        return last_error;
+    const bool failed = fails(__func__);
     standin_open_memory(true);
-    for (size_t i = 0; i < count; i++) {
-        const operation *op = &stream->work.items[i];
-        perform(op);
-        if (op->kind == KERNEL && op->argument.director && getenv("STANDIN_CORRUPT"))
-            op->argument.director[0] += 1e-6;
+    while (!failed && stream->performed < stream->queued) {
+        const operation *op = take_next(stream);
+        (op->kind == AWAIT ? await : perform)(op);
     }
     standin_open_memory(false);
+    stream->performed = stream->queued;
+    stream->work.count = 0;
+    return failed ? last_error : cudaSuccess;
+}
+
+cudaError_t cudaEventCreate(cudaEvent_t *event)
+{
+    if (fails(__func__))
+        return last_error;
+    *event = new_object(sizeof **event);
     return cudaSuccess;
+}
+
+cudaError_t cudaEventDestroy(cudaEvent_t event)
+{
+    return delete_object(event, &(queue){0}, __func__);
+}
+
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream)
+{
+    standin_require(!stream->capturing, "events stay out of graphs");
+    const cudaError_t status =
+        enqueue(stream, &(operation){.kind = RECORD, .to = event}, 1, __func__);
+    *event = (struct standin_event){stream, stream->queued, 0};
+    return status;
+}
+
+cudaError_t cudaEventElapsedTime(float *milliseconds, cudaEvent_t start, cudaEvent_t end)
+{
+    standin_require(start->stream && start->stream == end->stream && start->place < end->place &&
+                        end->place <= end->stream->performed,
+                    "a time is read between two events that have happened");
+    *milliseconds = (float)(end->milliseconds - start->milliseconds);
+    return fails(__func__) ? last_error : cudaSuccess;
+}
+
+cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned flags)
+{
+    standin_require(event->stream && flags == 0, "an event is recorded before it is waited for");
+    const operation wait = {.kind = AWAIT, .to = event->stream, .bytes = event->place};
+    return enqueue(stream, &wait, 1, __func__);
 }
 
 cudaError_t cudaStreamBeginCapture(cudaStream_t stream, enum cudaStreamCaptureMode mode)

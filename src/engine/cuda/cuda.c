@@ -1,4 +1,5 @@
-/* The CUDA back end: one stream, on which batches of steps run without the host. */
+/* The CUDA back end: one stream on which batches of steps run without the host, and one for the
+ * copies that go on meanwhile. */
 #include <cuda_runtime_api.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -23,10 +24,18 @@ typedef struct {
 
 typedef struct {
     cg_backend base;
+    cudaStream_t stream;
+} cuda_queue;
+
+enum { FORKED, FIRST_LAUNCH, LAST_LAUNCH, EVENT_COUNT };
+
+typedef struct {
+    cuda_queue main, beside;
+    cudaEvent_t event[EVENT_COUNT];
+    bool is_timing; /* passes have been launched since the last wait */
     cg_model model;
     cg_cuda_kernel kernel[CG_PASS_COUNT];
     cg_notes notes;
-    cudaStream_t stream;
     cg_list allocations; /* void * */
 
     bool use_graph;
@@ -52,15 +61,14 @@ static void *allocate(cg_backend *self, size_t bytes, cg_error *error)
         !check(cudaMalloc(&memory, bytes), "allocating GPU memory", error))
         return NULL;
     ((void **)cuda->allocations.items)[cuda->allocations.count - 1] = memory;
-    return check(cudaMemsetAsync(memory, 0, bytes, cuda->stream), "clearing GPU memory", error)
+    return check(cudaMemsetAsync(memory, 0, bytes, cuda->main.stream), "clearing GPU memory", error)
                ? memory
                : NULL;
 }
 
 static bool wait_for_stream(cg_backend *self, cg_error *error)
 {
-    return check(cudaStreamSynchronize(((cuda_backend *)self)->stream), "running on the GPU",
-                 error);
+    return check(cudaStreamSynchronize(((cuda_queue *)self)->stream), "running on the GPU", error);
 }
 
 /* After a failure the caller frees its buffers, which earlier copies may still be using. */
@@ -68,8 +76,10 @@ static bool copy(cg_backend *self, void *to, const void *from, size_t bytes,
                  enum cudaMemcpyKind kind, cg_error *error)
 {
     cg_error later;
-    if (check(cudaMemcpyAsync(to, from, bytes, kind, ((cuda_backend *)self)->stream),
-              kind == cudaMemcpyHostToDevice ? "copying to the GPU" : "copying from the GPU",
+    if (check(cudaMemcpyAsync(to, from, bytes, kind, ((cuda_queue *)self)->stream),
+              kind == cudaMemcpyHostToDevice   ? "copying to the GPU"
+              : kind == cudaMemcpyDeviceToHost ? "copying from the GPU"
+                                               : "copying within the GPU",
               error))
         return true;
     wait_for_stream(self, &later);
@@ -85,6 +95,40 @@ static bool download(cg_backend *self, void *host, const void *device, size_t by
                      cg_error *error)
 {
     return copy(self, host, device, bytes, cudaMemcpyDeviceToHost, error);
+}
+
+static bool copy_within(cg_backend *self, void *to, const void *from, size_t bytes, cg_error *error)
+{
+    return copy(self, to, from, bytes, cudaMemcpyDeviceToDevice, error);
+}
+
+static bool record(cuda_backend *cuda, int event, cg_error *error)
+{
+    return check(cudaEventRecord(cuda->event[event], cuda->main.stream), "recording an event",
+                 error);
+}
+
+static bool fork_streams(cg_backend *self, cg_error *error)
+{
+    cuda_backend *cuda = (cuda_backend *)self;
+    return record(cuda, FORKED, error) &&
+           check(cudaStreamWaitEvent(cuda->beside.stream, cuda->event[FORKED], 0),
+                 "ordering two streams", error);
+}
+
+static bool wait_for_passes(cg_backend *self, cg_error *error)
+{
+    cuda_backend *cuda = (cuda_backend *)self;
+    const bool was_timing = cuda->is_timing;
+    float milliseconds = 0;
+    cuda->is_timing = false;
+    const bool ok =
+        wait_for_stream(self, error) &&
+        (!was_timing || check(cudaEventElapsedTime(&milliseconds, cuda->event[FIRST_LAUNCH],
+                                                   cuda->event[LAST_LAUNCH]),
+                              "reading a timer", error));
+    self->busy_seconds += (double)milliseconds / 1000;
+    return ok;
 }
 
 static dim3 grid_of(const cuda_backend *cuda, const launch_shape *shape, cg_extent extent)
@@ -119,7 +163,7 @@ static bool launch_passes(const cuda_backend *cuda, const cg_view *view, const l
         if (!check(cudaLaunchKernel(is_constant ? kernel->by_value : kernel->by_address,
                                     grid_of(cuda, shape, extent),
                                     (dim3){cg_threads_for(extent), 1, 1}, arguments, 0,
-                                    cuda->stream),
+                                    cuda->main.stream),
                    "launching a kernel", error))
             return false;
     }
@@ -128,13 +172,14 @@ static bool launch_passes(const cuda_backend *cuda, const cg_view *view, const l
 
 static bool capture_graph(cuda_backend *cuda, const cg_view *view, graph *added, cg_error *error)
 {
-    if (!check(cudaStreamBeginCapture(cuda->stream, cudaStreamCaptureModeThreadLocal),
+    if (!check(cudaStreamBeginCapture(cuda->main.stream, cudaStreamCaptureModeThreadLocal),
                "starting a graph", error))
         return false;
     /* The capture must end even if a launch failed, or the stream stays unusable. */
     cudaGraph_t recording = NULL;
     bool ok = launch_passes(cuda, view, &added->shape, error);
-    ok = check(cudaStreamEndCapture(cuda->stream, &recording), "recording a graph", error) && ok;
+    ok = check(cudaStreamEndCapture(cuda->main.stream, &recording), "recording a graph", error) &&
+         ok;
     ok = ok && check(cudaGraphInstantiateWithFlags(&added->executable, recording, 0),
                      "building a graph", error);
     cuda->graph_count += ok;
@@ -174,12 +219,12 @@ static bool send_company(cuda_backend *cuda, const cg_company *company, cg_error
 {
     const size_t bytes = (size_t)company->count * sizeof(cg_companion);
     if (!cuda->company &&
-        !(cuda->company = allocate(&cuda->base, sizeof cuda->company_sent, error)))
+        !(cuda->company = allocate(&cuda->main.base, sizeof cuda->company_sent, error)))
         return false;
     if (memcmp(cuda->company_sent, company->member, bytes) == 0)
         return true;
     memcpy(cuda->company_sent, company->member, bytes);
-    return upload(&cuda->base, cuda->company, cuda->company_sent, bytes, error);
+    return upload(&cuda->main.base, cuda->company, cuda->company_sent, bytes, error);
 }
 
 static bool run(cg_backend *self, const cg_company *company, const cg_sequence *sequence,
@@ -190,9 +235,12 @@ static bool run(cg_backend *self, const cg_company *company, const cg_sequence *
     if (company->count > 1 && !send_company(cuda, company, error))
         return false;
     const graph *found = find_graph(cuda, company->view, &shape);
-    return found
-               ? check(cudaGraphLaunch(found->executable, cuda->stream), "launching a graph", error)
-               : launch_passes(cuda, company->view, &shape, error);
+    cuda->is_timing = (cuda->is_timing || record(cuda, FIRST_LAUNCH, error)) &&
+                      (found ? check(cudaGraphLaunch(found->executable, cuda->main.stream),
+                                     "launching a graph", error)
+                             : launch_passes(cuda, company->view, &shape, error)) &&
+                      record(cuda, LAST_LAUNCH, error);
+    return cuda->is_timing;
 }
 
 /* No result depends on these calls, so a failure is only worth a note. */
@@ -200,13 +248,17 @@ static void close_cuda(cg_backend *self)
 {
     cuda_backend *cuda = (cuda_backend *)self;
     cg_error error;
-    bool ok = !cuda->stream || wait_for_stream(self, &error);
+    bool ok = !cuda->main.stream || wait_for_stream(self, &error);
     for (int i = 0; i < cuda->graph_count; i++)
         ok &= check(cudaGraphExecDestroy(cuda->graphs[i].executable), "freeing a graph", &error);
     for (size_t i = 0; i < cuda->allocations.count; i++)
         ok &= check(cudaFree(((void **)cuda->allocations.items)[i]), "freeing GPU memory", &error);
-    if (cuda->stream)
-        ok &= check(cudaStreamDestroy(cuda->stream), "closing a stream", &error);
+    if (cuda->main.stream)
+        ok &= check(cudaStreamDestroy(cuda->main.stream), "closing a stream", &error);
+    if (cuda->beside.stream)
+        ok &= check(cudaStreamDestroy(cuda->beside.stream), "closing a stream", &error);
+    for (int i = 0; i < EVENT_COUNT && cuda->event[i]; i++)
+        ok &= check(cudaEventDestroy(cuda->event[i]), "freeing an event", &error);
     if (!ok)
         cg_note(cuda->notes, "warning: %s", error.message);
     free(cuda->allocations.items);
@@ -252,6 +304,27 @@ cg_label cg_cuda_versions(void)
     return label;
 }
 
+static bool open_stream(cuda_queue *queue, cg_error *error)
+{
+    cudaStream_t stream;
+    if (!check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "opening a stream",
+               error))
+        return false;
+    queue->stream = stream;
+    return true;
+}
+
+static bool create_events(cuda_backend *cuda, cg_error *error)
+{
+    for (int i = 0; i < EVENT_COUNT; i++) {
+        cudaEvent_t event;
+        if (!check(cudaEventCreate(&event), "creating an event", error))
+            return false;
+        cuda->event[i] = event;
+    }
+    return true;
+}
+
 static bool connect_to_gpu(cuda_backend *cuda, int index, cg_error *error)
 {
     const int count = cg_gpu_count(error);
@@ -261,18 +334,16 @@ static bool connect_to_gpu(cuda_backend *cuda, int index, cg_error *error)
         return cg_fail(error, "there is no GPU %d; the last is cuda:%d", index, count - 1);
     struct cudaDeviceProp properties;
     struct cudaFuncAttributes attributes;
-    cudaStream_t stream;
     if (!check(cudaSetDevice(index), "opening the GPU", error) ||
         !check(cudaGetDeviceProperties(&properties, index), "asking for the GPU's name", error) ||
         !check(cudaFuncGetAttributes(&attributes, cuda->kernel[CG_PASS_MEASURE].by_value),
                "loading kernels for this GPU (see CMAKE_CUDA_ARCHITECTURES; a V100 or P100 needs "
                "CUDA 12)",
                error) ||
-        !check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "opening a stream",
-               error))
+        !open_stream(&cuda->main, error) || !open_stream(&cuda->beside, error) ||
+        !create_events(cuda, error))
         return false;
-    cuda->stream = stream;
-    snprintf(cuda->base.name.text, sizeof cuda->base.name.text, "cuda:%d (%.255s)", index,
+    snprintf(cuda->main.base.name.text, sizeof cuda->main.base.name.text, "cuda:%d (%.255s)", index,
              properties.name);
     return true;
 }
@@ -288,7 +359,7 @@ static bool choose_geometry(cuda_backend *cuda, const cg_hardware *hardware, int
             cudaDeviceGetAttribute(&slowdown, cudaDevAttrSingleToDoublePrecisionPerfRatio, index),
             "asking for the GPU's speed", error))
         return false;
-    cuda->base.stores_wedges = hardware->cuda_geometry == CG_GEOMETRY_STORE || slowdown >= 16;
+    cuda->main.base.stores_wedges = hardware->cuda_geometry == CG_GEOMETRY_STORE || slowdown >= 16;
     return true;
 }
 
@@ -298,13 +369,18 @@ cg_backend *cg_cuda_open(const cg_hardware *hardware, cg_model model, cg_notes n
     cuda_backend *cuda;
     if (!CG_NEW(cuda, 1, error))
         return NULL;
-    cuda->base = (cg_backend){.is_gpu = true,
-                              .allocate = allocate,
-                              .upload = upload,
-                              .download = download,
-                              .run = run,
-                              .wait = wait_for_stream,
-                              .close = close_cuda};
+    cuda->main.base = (cg_backend){.is_gpu = true,
+                                   .allocate = allocate,
+                                   .upload = upload,
+                                   .download = download,
+                                   .run = run,
+                                   .wait = wait_for_passes,
+                                   .close = close_cuda,
+                                   .beside = &cuda->beside.base,
+                                   .fork = fork_streams,
+                                   .copy = copy_within};
+    cuda->beside.base =
+        (cg_backend){.upload = upload, .download = download, .wait = wait_for_stream};
     cuda->model = model;
     cuda->notes = notes;
     cuda->use_graph = hardware->cuda_graph;
@@ -313,7 +389,7 @@ cg_backend *cg_cuda_open(const cg_hardware *hardware, cg_model model, cg_notes n
         cg_cuda_kernels_single(model, cuda->kernel);
     const int index = hardware->device.index == CG_AUTO ? 0 : hardware->device.index;
     if (connect_to_gpu(cuda, index, error) && choose_geometry(cuda, hardware, index, error))
-        return &cuda->base;
-    close_cuda(&cuda->base);
+        return &cuda->main.base;
+    close_cuda(&cuda->main.base);
     return NULL;
 }
