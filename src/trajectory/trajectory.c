@@ -169,6 +169,16 @@ cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *ti
     return unless_failed(t, error);
 }
 
+/* A file from before an array was added to the table goes on without it. */
+static void forget_absent_arrays(cg_trajectory *t)
+{
+    size_t kept = 0;
+    for (const cg_element *e = t->elements; e < t->elements + t->element_count; e++)
+        if (!(e->array || e->rows == CG_JUNCTION_ROWS) || cg_h5_exists(&t->h5, e->path))
+            t->elements[kept++] = *e;
+    t->element_count = kept;
+}
+
 static void open_elements(cg_trajectory *t, cg_error *error)
 {
     t->h5 = cg_h5_open(t->config->setting[CG_KEY_FILE].text, true, error);
@@ -176,6 +186,7 @@ static void open_elements(cg_trajectory *t, cg_error *error)
     t->times = cg_h5_open_series(&t->h5, shared[1]);
     if (t->config->has_scalars)
         cg_scalars_open(&t->scalars, &t->h5);
+    forget_absent_arrays(t);
     for (size_t i = 0; i < t->element_count; i++)
         t->values[i] = cg_h5_open_series(&t->h5, cg_path_with(t->elements[i].path, "/value").text);
 }

@@ -3,6 +3,7 @@
 import re
 import shutil
 
+import h5py
 import pytest
 from support import (
     ROOT,
@@ -12,6 +13,7 @@ from support import (
     cellgpu,
     run,
     state_hash,
+    write_config,
 )
 
 FIXTURES = sorted((ROOT / "tests/fixtures").glob("format-*/*.ini"))
@@ -55,3 +57,12 @@ def test_an_old_run_opens_and_resumes(config):
     assert state_hash(new) == state
     # The order of a reported sum may change between releases.
     assert new["energy"][-1] == pytest.approx(energy, rel=1e-15, abs=0)
+
+
+def test_a_run_resumes_into_a_file_that_lacks_a_newer_array():
+    write_config(cells=40, steps=10, every=10, fields="director")
+    cellgpu("run", "run.ini", "-o", "old.h5")
+    with h5py.File("old.h5", "r+") as file:
+        del file["particles/cells/director"]
+    cellgpu("run", "run.ini", "-o", "old.h5", "--resume", "--set", "run.steps=20")
+    assert Trajectory("old.h5").step.tolist() == [0, 10, 20]
