@@ -32,7 +32,7 @@ struct standin_executable {
 struct standin_stream {
     queue work, captured;
     size_t queued, performed; /* operations so far; `work` ends with the last */
-    bool capturing, capture_failed;
+    bool capturing, capture_failed, has_kernels;
 };
 
 struct standin_event {
@@ -69,14 +69,19 @@ __attribute__((destructor)) static void report(void)
                     "memory, streams, events and graphs are freed");
 }
 
-/* Counts a call, and says whether it is to fail. */
-static bool fails(const char *name)
+static void count_call(const char *name)
 {
     int i = 0;
     while (calls[i].name && strcmp(calls[i].name, name) != 0)
         i++;
     calls[i].name = name;
     calls[i].count++;
+}
+
+/* Counts a call, and says whether it is to fail. */
+static bool fails(const char *name)
+{
+    count_call(name);
     const char *wanted = getenv("STANDIN_FAIL");
     if (!wanted || (++calls_made != strtol(wanted, NULL, 10) && strcmp(wanted, name) != 0))
         return false;
@@ -216,6 +221,8 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, enum cudaM
                         (kind == cudaMemcpyHostToDevice ? standin_is_host_address(from)
                                                         : standin_is_device_range(from, bytes)),
                     "a copy stays within its allocations, and goes in the direction that it says");
+    if (kind != cudaMemcpyDeviceToDevice && stream->has_kernels && bytes > 32768)
+        count_call("largeCopyAmongKernels");
     const operation copy = {.kind = COPY, .to = to, .from = from, .bytes = bytes};
     return enqueue(stream, &copy, 1, __func__);
 }
@@ -228,6 +235,7 @@ cudaError_t cudaLaunchKernel(const void *kernel, dim3 grid, dim3 block, void **a
                         block.y == 1 && block.z == 1 && shared_bytes == 0 &&
                         sizeof(cg_view) <= 4096,
                     "a launch is within the limits");
+    stream->has_kernels = true;
     operation launch = {.kind = KERNEL, .from = kernel, .grid = grid, .block = block};
     memcpy(&launch.argument, arguments[0], sizeof launch.argument);
     /* A kernel reaches memory only through its argument. */

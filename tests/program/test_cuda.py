@@ -39,20 +39,20 @@ def test_a_hundred_fluid_steps_wait_on_the_host_once(graph):
     result, busy = calls(**FLUID, steps=100, cuda_graph=graph)
     extra = {name: count - idle.get(name, 0) for name, count in busy.items()}
     assert result["rearrangements"][-1] > 50 and "repairs" not in result.stdout
-    # The last frame makes one more wait, one launch and thirteen copies.
+    # The last frame makes one more wait, the four launches of a sample, and a copy of each array.
     assert extra["cudaStreamSynchronize"] == 1 + 1
-    assert extra["cudaMemcpyAsync"] == 1 + 13
+    assert extra["cudaMemcpyAsync"] == 1 + 15
     if graph == "yes":
-        assert (extra["cudaGraphLaunch"], extra["cudaLaunchKernel"]) == (5, 3 * 20 + 1)
+        assert (extra["cudaGraphLaunch"], extra["cudaLaunchKernel"]) == (5, 3 * 20 + 4)
     else:
-        assert "cudaGraphLaunch" not in extra and extra["cudaLaunchKernel"] == 3 * 100 + 1
+        assert "cudaGraphLaunch" not in extra and extra["cudaLaunchKernel"] == 3 * 100 + 4
 
 
 @pytest.mark.parametrize("keys", [dict(p0=4.0, v0=0.4, dt=0.05), dict(model="avm", t1_length=0.3)])
 def test_a_step_with_many_flips_takes_five_launches(keys):
     keys = dict(keys, cells=1500, every=10, cuda_graph="no")
     (_, short), (result, long) = calls(**keys, steps=20), calls(**keys, steps=30)
-    assert long["cudaLaunchKernel"] - short["cudaLaunchKernel"] == 5 * 10 + 1
+    assert long["cudaLaunchKernel"] - short["cudaLaunchKernel"] == 5 * 10 + 4
     assert_same_bits(result, run(**keys, steps=30))
 
 
