@@ -17,18 +17,27 @@ static int64_t steps_until(int64_t elapsed, int64_t period)
     return period > 0 ? period - elapsed % period : INT64_MAX;
 }
 
-/* How many steps may be made before the host has work to do. */
-static int64_t batch_length(const cg_engine_task *task)
+/* It ends with a whole sequence, so that the next batch finds its graphs. */
+static int64_t usual_length(const cg_engine_task *task, int64_t elapsed)
 {
     const cg_engine *engine = task->engine;
     const int64_t stretch =
         1 + (engine->set_aside ? engine->tissue->mesh.cells / CELLS_PER_PACE : 0);
-    int64_t most_steps = task->usual_steps > 0
-                             ? cg_smaller(task->most_steps, stretch * task->usual_steps)
-                             : task->most_steps;
+    const int64_t steps = stretch * task->usual_steps;
+    if (steps == 0)
+        return INT64_MAX;
+    return steps < CG_STEPS_PER_SEQUENCE ? steps
+                                         : steps - (elapsed + steps) % CG_STEPS_PER_SEQUENCE;
+}
+
+/* How many steps may be made before the host has work to do. */
+static int64_t batch_length(const cg_engine_task *task)
+{
+    const cg_engine *engine = task->engine;
     const int64_t elapsed = engine->tissue->step - engine->conditions.first_step;
     const int64_t until_due = cg_smaller(steps_until(elapsed, engine->plan.wrap_every),
                                          steps_until(elapsed, engine->plan.sort_every));
+    int64_t most_steps = cg_smaller(task->most_steps, usual_length(task, elapsed));
     /* The ring of samples must not overflow. */
     const int64_t sample_every = engine->conditions.sample_every;
     if (sample_every > 0)

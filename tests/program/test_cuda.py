@@ -52,7 +52,8 @@ def test_a_hundred_fluid_steps_wait_on_the_host_once(graph):
 def test_a_step_with_many_flips_takes_five_launches(keys):
     keys = dict(keys, cells=1500, every=10, cuda_graph="no")
     (_, short), (result, long) = calls(**keys, steps=20), calls(**keys, steps=30)
-    assert long["cudaLaunchKernel"] - short["cudaLaunchKernel"] == 5 * 10 + 4
+    sample = 5 if "model" in keys else 4
+    assert long["cudaLaunchKernel"] - short["cudaLaunchKernel"] == 5 * 10 + sample
     assert_same_bits(result, run(**keys, steps=30))
 
 

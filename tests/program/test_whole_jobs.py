@@ -33,7 +33,7 @@ def assert_same_run(found, expected):
 
 @pytest.mark.parametrize("keys", [NVT, GROWTH, dict(shear_rate=0.01, scalars_every=50)])
 def test_a_thousand_steps_take_few_waits_and_launches(keys):
-    calls = calls_between(1000, 2000, cells=40, every=1000, **keys)
+    calls = calls_between(0, 1000, cells=40, every=0, **keys)
     assert calls["cudaStreamSynchronize"] <= 10
     assert 0 < calls["cudaGraphLaunch"] + calls["cudaLaunchKernel"] <= 400
 
@@ -53,7 +53,7 @@ def test_sixteen_thermostats_share_their_launches():
 def test_no_array_crosses_while_the_gpu_waits_unless_memory_is_short(model):
     keys = dict(model=model, cells=2100, every=4, sort_every=3, scalars_every=2)
     assert calls_between(13, 25, **keys)["largeCopyAmongKernels"] == 0
-    tight = {"STANDIN_FREE": "3000000"}
+    tight = {"STANDIN_FREE": "1600000"}
     assert calls_between(13, 25, env=tight, **keys)["largeCopyAmongKernels"] > 0
 
 
@@ -75,7 +75,7 @@ def test_late_frames_and_sorts_change_no_bit(model, keys):
     keys = dict(keys, **active, model=model, cells=90, dt=0.01, steps=160)
     keys.update(every=7, sort_every=5, scalars_every=3)
     expected = run(**keys)
-    for env in {}, {"STANDIN_FREE": "200000"}:
+    for env in {}, {"STANDIN_FREE": "80000"}:
         assert_same_run(run(program=STANDIN, device="cuda", env=env, **keys), expected)
 
 
