@@ -25,6 +25,13 @@
 #define CG_KERNEL_COLD static __attribute__((noinline, unused))
 #endif
 
+/* Memory that the threads of a CUDA block share. The stand-in runs one block at a time. */
+#ifdef __NVCC__
+#define CG_IN_BLOCK __shared__
+#else
+#define CG_IN_BLOCK static
+#endif
+
 /* On in the test builds, the CUDA stand-in included. On a GPU an assert would cost registers. */
 #ifdef __CUDA_ARCH__
 #define CG_ASSERT(condition) ((void)0)

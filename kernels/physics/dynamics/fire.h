@@ -22,8 +22,9 @@ CG_KERNEL cg_vec cg_fire_velocity(const cg_view *view, const cg_movers *points)
 }
 
 /* The minimum is reached once the forces are below the tolerance in a step that moved nothing. */
-CG_KERNEL bool cg_fire_control(const cg_view *view, cg_control *control, cg_sums sums)
+CG_KERNEL bool cg_fire_control(const cg_view *view, cg_controller *controller, cg_sums sums)
 {
+    cg_control *control = &controller->state;
     const double dt = view->now.dt, tolerance = view->conditions->force_tolerance;
     const bool restarts = view->now.restarts;
     const bool small = !restarts && sums.largest_force2 <= tolerance * tolerance;

@@ -25,6 +25,14 @@ typedef struct {
     cg_real power;   /* for a controlled dynamics to set, if it needs the sum */
 } cg_movers;
 
+/* A thermostat or a minimiser as it acts on the sums of one step. */
+typedef struct {
+    cg_control state;
+    /* What the thermostat works out while the sums are being added. */
+    double kept[CG_CHAIN_LENGTH]; /* the share of each link that a quarter step leaves */
+    double per_tau2, wanted_speed2;
+} cg_controller;
+
 CG_KERNEL cg_vec cg_thermal_noise(const cg_instant *now, const cg_movers *points)
 {
     cg_real normal[4];
@@ -40,8 +48,13 @@ CG_KERNEL void cg_no_constants(cg_instant *now, const cg_conditions *conditions)
     (void)now, (void)conditions;
 }
 
-CG_KERNEL bool cg_no_control(const cg_view *view, cg_control *control, cg_sums sums)
+CG_KERNEL void cg_no_preparation(const cg_view *view, cg_controller *controller)
 {
-    (void)view, (void)control, (void)sums;
+    (void)view, (void)controller;
+}
+
+CG_KERNEL bool cg_no_control(const cg_view *view, cg_controller *controller, cg_sums sums)
+{
+    (void)view, (void)controller, (void)sums;
     return false;
 }

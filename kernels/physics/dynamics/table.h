@@ -1,8 +1,9 @@
-/* The table of dynamics. A row has the name in a config, the traits, and four functions:
+/* The table of dynamics. A row has the name in a config, the traits, and five functions:
  *
  *   step       the displacement of a group of points in the step that is being made
  *   velocity   theirs after a step, for frames
  *   constants  works out what `step` needs in cg_instant, whenever the conditions change
+ *   prepare    does the part of `control` that need not wait for the sums
  *   control    acts on the sums over all points after each move; true if the stage is done */
 #pragma once
 
@@ -16,17 +17,18 @@
 /* clang-format off */
 #define CG_DYNAMICS(X) \
     X(CG_ACTIVE, "active", CG_PROPELLED | CG_DAMPED, \
-      cg_active_step, cg_active_velocity, cg_no_constants, cg_no_control) \
+      cg_active_step, cg_active_velocity, cg_no_constants, cg_no_preparation, cg_no_control) \
     X(CG_BROWNIAN, "brownian", CG_THERMOSTAT | CG_DAMPED, \
-      cg_brownian_step, cg_brownian_velocity, cg_brownian_constants, cg_no_control) \
+      cg_brownian_step, cg_brownian_velocity, cg_brownian_constants, \
+      cg_no_preparation, cg_no_control) \
     X(CG_LANGEVIN, "langevin", CG_COASTS | CG_INERTIAL | CG_THERMOSTAT | CG_DAMPED, \
-      cg_langevin_step, cg_nve_velocity, cg_langevin_constants, cg_no_control) \
+      cg_langevin_step, cg_nve_velocity, cg_langevin_constants, cg_no_preparation, cg_no_control) \
     X(CG_NVE, "nve", CG_COASTS | CG_INERTIAL, \
-      cg_nve_step, cg_nve_velocity, cg_no_constants, cg_no_control) \
+      cg_nve_step, cg_nve_velocity, cg_no_constants, cg_no_preparation, cg_no_control) \
     X(CG_NVT, "nvt", CG_COASTS | CG_INERTIAL | CG_THERMOSTAT | CG_CONTROLLED, \
-      cg_nvt_step, cg_nvt_velocity, cg_no_constants, cg_nvt_control) \
+      cg_nvt_step, cg_nvt_velocity, cg_no_constants, cg_nvt_prepare, cg_nvt_control) \
     X(CG_FIRE, "fire", CG_COASTS | CG_CONTROLLED | CG_MINIMISES, \
-      cg_fire_step, cg_fire_velocity, cg_no_constants, cg_fire_control)
+      cg_fire_step, cg_fire_velocity, cg_no_constants, cg_no_preparation, cg_fire_control)
 /* clang-format on */
 
 typedef enum { CG_DYNAMICS(CG_FIRST_COLUMN) CG_DYNAMICS_COUNT } cg_dynamics_kind;
@@ -72,11 +74,20 @@ CG_KERNEL void cg_set_constants(cg_instant *now, const cg_conditions *conditions
 #undef ROW
 }
 
-CG_KERNEL bool cg_apply_control(const cg_view *view, cg_control *state, cg_sums sums)
+CG_KERNEL void cg_prepare_control(const cg_view *view, cg_controller *controller)
 {
-#define ROW(id, name, traits, step, velocity, constants, control)                                  \
+#define ROW(id, name, traits, step, velocity, constants, prepare, ...)                             \
     if (view->now.kind == (id))                                                                    \
-        return control(view, state, sums);
+        prepare(view, controller);
+    CG_DYNAMICS(ROW)
+#undef ROW
+}
+
+CG_KERNEL bool cg_apply_control(const cg_view *view, cg_controller *controller, cg_sums sums)
+{
+#define ROW(id, name, traits, step, velocity, constants, prepare, control)                         \
+    if (view->now.kind == (id))                                                                    \
+        return control(view, controller, sums);
     CG_DYNAMICS(ROW)
 #undef ROW
     return false;
