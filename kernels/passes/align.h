@@ -4,26 +4,95 @@
 #include "kernels/passes/work.h"
 #include "kernels/physics/dynamics/active.h"
 
-CG_KERNEL void cg_align(const cg_view *view, cg_model model, int32_t cell)
+/* A sum over the ring of each lane. It is in double whatever the build, as the directors are. */
+typedef struct {
+    double x[CG_LANES], y[CG_LANES];
+} cg_ring_sums;
+
+/* Adds values[index[l]] in each live lane l. */
+CG_KERNEL void cg_add_slot(cg_ring_sums *sums, const cg_xy *values, const int32_t *index,
+                           cg_mask live)
 {
-    const cg_mesh *mesh = &view->mesh;
+#ifdef CG_SINGLE
+    const cg_real weight = cg_keep(live, cg_all(1));
+    CG_EVERY_LANE
+    for (int lane = 0; lane < CG_LANES; lane++) {
+        sums->x[lane] += (double)CG_LANE(weight, lane) * values[index[lane]].x;
+        sums->y[lane] += (double)CG_LANE(weight, lane) * values[index[lane]].y;
+    }
+#else
+    const cg_vec value = cg_gather_points(values, index);
+    const cg_real x = cg_load_double(sums->x) + cg_keep(live, value.x);
+    const cg_real y = cg_load_double(sums->y) + cg_keep(live, value.y);
+    memcpy(sums->x, &x, sizeof x);
+    memcpy(sums->y, &y, sizeof y);
+#endif
+}
+
+/* An AVM ring holds vertices. This is the cell that an SPV ring would hold in the same slot: the
+ * one after the ring's own, at that vertex. In a very small box only images tell them apart. */
+CG_KERNEL int32_t cg_neighbour_at(const cg_mesh *mesh, const cg_ring *ring, cg_slot slot, int lane)
+{
+    const size_t first = 3 * (size_t)slot.index[lane];
+    const int32_t *cell = mesh->corner_cell + first;
+    int32_t neighbour = cell[0];
+    CG_UNROLL
+    for (int k = 0; k < 2; k++) {
+        const int32_t next = cell[k + 1];
+        const bool is_own =
+            cell[k] == ring->group->member[lane] &&
+            (ring->plain || mesh->corner_image[first + k] == -CG_LANE(slot.image, lane));
+        neighbour = is_own ? next : neighbour;
+    }
+    return neighbour;
+}
+
+CG_KERNEL void cg_turn_directors(const cg_view *view, cg_model model, const cg_ring *ring,
+                                 const cg_ring_sums *headings, const cg_ring_sums *velocities)
+{
+    const int32_t first = ring->group->member[0];
+    const cg_xy *heading = view->motion.heading + first, *moved = view->motion.displacement + first;
+    double *director = view->director + first;
+    /* Padding has no sides. */
+    const cg_real sides = cg_select(cg_ring_reaches(ring, 0), cg_from_int(ring->length), cg_all(1));
+    CG_EVERY_LANE
+    for (int lane = 0; lane < CG_LANES; lane++)
+        director[lane] +=
+            view->now.dt *
+            cg_alignment_rate(view->conditions, cg_xy_of(heading[lane].x, heading[lane].y),
+                              model == CG_SPV ? cg_xy_of(moved[lane].x, moved[lane].y)
+                                              : cg_xy_of(velocities->x[lane], velocities->y[lane]),
+                              cg_xy_of(headings->x[lane], headings->y[lane]),
+                              (double)CG_LANE(sides, lane));
+}
+
+CG_KERNEL void cg_align(const cg_view *view, cg_model model, const cg_ring *ring)
+{
     const cg_xy *heading = view->motion.heading, *displacement = view->motion.displacement;
-    const int32_t first = mesh->first_corner[cell];
-    cg_xy headings = {0, 0}, velocity = model == CG_SPV ? displacement[cell] : cg_xy_of(0, 0);
-    int32_t corner = first, sides = 0;
+    cg_ring_sums headings = {{0}, {0}}, velocities = {{0}, {0}};
+    int32_t k = 0;
     do {
-        headings = cg_xy_add(headings, heading[mesh->corner_cell[cg_next(corner)]]);
-        if (model == CG_AVM)
-            velocity = cg_xy_add(velocity, displacement[cg_triangle_of(corner)]);
-        corner = cg_swing(mesh, corner);
-        sides++;
-    } while (corner != first);
-    view->director[cell] += view->now.dt * cg_alignment_rate(view->conditions, heading[cell],
-                                                             velocity, headings, sides);
+        cg_slot_scratch scratch;
+        const cg_slot slot = cg_ring_slot(view, model, ring, k, &scratch);
+        const cg_mask live = cg_ring_reaches(ring, k);
+        int32_t neighbour[CG_LANES];
+        if (model == CG_AVM) {
+            CG_UNROLL
+            for (int lane = 0; lane < CG_LANES; lane++)
+                neighbour[lane] = cg_neighbour_at(&view->mesh, ring, slot, lane);
+            cg_add_slot(&velocities, displacement, slot.index, live);
+        }
+        cg_add_slot(&headings, heading, model == CG_AVM ? neighbour : slot.index, live);
+    } while (cg_lanes_in(cg_ring_reaches(ring, ++k)));
+    cg_turn_directors(view, model, ring, &headings, &velocities);
 }
 
 CG_KERNEL void cg_align_pass(const cg_view *view, cg_work *work)
 {
-    for (int lane = 0; cg_has_member(work, lane); lane++)
-        cg_align(view, work->model, work->group.member[lane]);
+    const cg_ring ring = cg_ring_of(&view->geometry.ring, &work->group);
+    cg_ring plain;
+    if (cg_takes_plain_copy(&ring, &plain))
+        cg_align(view, work->model, &plain);
+    else
+        cg_align(view, work->model, &ring);
 }

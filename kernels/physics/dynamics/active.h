@@ -34,10 +34,10 @@ CG_KERNEL cg_real cg_director_turn(const cg_view *view, const cg_group *cells, c
 /* d theta / dt = self_alignment (n x v) / |v| + neighbour_alignment <n x n_j>. Only the direction
  * of `velocity` counts, and `headings` is the sum of n_j over all the sides. */
 CG_KERNEL double cg_alignment_rate(const cg_conditions *conditions, cg_xy heading, cg_xy velocity,
-                                   cg_xy headings, int32_t sides)
+                                   cg_xy headings, double sides)
 {
     const double speed = sqrt(cg_xy_dot(velocity, velocity));
-    const double to_velocity = speed > 0 ? cg_xy_cross(heading, velocity) / speed : 0;
+    const double sine = cg_xy_cross(heading, velocity) / speed, to_velocity = speed > 0 ? sine : 0;
     return conditions->self_alignment * to_velocity +
            conditions->neighbour_alignment * cg_xy_cross(heading, headings) / sides;
 }
