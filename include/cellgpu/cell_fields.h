@@ -40,7 +40,7 @@ typedef struct {
 unsigned cg_possible_cell_fields(const cg_recording *recording);
 
 /* Replaces what the scene held with a frame's polygons and some fields, given as bits. */
-bool cg_scene_load(cg_scene *scene, const cg_recording *recording, int64_t frame, unsigned fields,
+bool cg_scene_read(cg_scene *scene, const cg_recording *recording, int64_t frame, unsigned fields,
                    cg_error *error);
 void cg_scene_destroy(cg_scene *scene);
 

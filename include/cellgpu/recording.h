@@ -28,7 +28,7 @@ double *cg_recording_series(const cg_recording *recording, const char *path, int
 bool cg_recording_box(const cg_recording *recording, int64_t frame, cg_box *box, cg_error *error);
 
 typedef struct {
-    int64_t first, last, stride;
+    int64_t first, last, every;
 } cg_frame_range;
 
 /* A frame as a user counts them: from 0, or from -1 at the end. */
@@ -51,14 +51,14 @@ typedef enum {
 } cg_snapshot_depth;
 
 /* Replaces what the snapshot held. Start it as {0}, and destroy it whatever the outcome. */
-bool cg_recording_load(const cg_recording *recording, int64_t frame, cg_snapshot_depth depth,
+bool cg_recording_read(const cg_recording *recording, int64_t frame, cg_snapshot_depth depth,
                        cg_snapshot *snapshot, cg_error *error);
 void cg_snapshot_destroy(cg_snapshot *snapshot);
 
 bool cg_recording_has_velocities(const cg_recording *recording);
 
 /* Gives a frame's velocities to a tissue of the file's model that is still in the file's order. */
-bool cg_recording_load_momenta(const cg_recording *recording, int64_t frame, cg_tissue *tissue,
+bool cg_recording_read_momenta(const cg_recording *recording, int64_t frame, cg_tissue *tissue,
                                cg_error *error);
 
 /* The row of the cell with this id, or -1. */

@@ -123,14 +123,14 @@ static bool find_mechanics(cg_scene *scene, const cg_recording *recording, int64
     return ok;
 }
 
-bool cg_scene_load(cg_scene *scene, const cg_recording *recording, int64_t frame, unsigned fields,
+bool cg_scene_read(cg_scene *scene, const cg_recording *recording, int64_t frame, unsigned fields,
                    cg_error *error)
 {
     cg_scene_destroy(scene);
     if (fields & ~cg_possible_cell_fields(recording) & ~(1U << CG_CELL_DISPLACEMENT))
         return cg_reject(error, "%s: this needs the field species, which was switched off",
                          recording->path);
-    if (!cg_recording_load(recording, frame, CG_WITH_MESH, &scene->snapshot, error))
+    if (!cg_recording_read(recording, frame, CG_WITH_MESH, &scene->snapshot, error))
         return false;
     scene->time = recording->time[frame];
     for (int field = 0; field < CG_CELL_FIELD_COUNT; field++)

@@ -67,7 +67,7 @@ bool cg_sample_frames(cg_measurement *measurement, cg_snapshot_depth depth, cg_s
     cg_snapshot snapshot = {0};
     bool ok = cg_choose_frames(measurement, false, &frames, error);
     for (size_t k = 0; ok && k < frames.count; k++)
-        ok = cg_recording_load(&measurement->recording, ((int64_t *)frames.items)[k], depth,
+        ok = cg_recording_read(&measurement->recording, ((int64_t *)frames.items)[k], depth,
                                &snapshot, error) &&
              sample(measurement, &snapshot, cg_block_of(measurement, k, frames.count), error);
     cg_snapshot_destroy(&snapshot);
@@ -114,7 +114,7 @@ static bool find_scales(cg_measurement *m, cg_error *error)
 {
     cg_snapshot snapshot = {0};
     const bool ok =
-        cg_recording_load(&m->recording, m->first_in_box, CG_CENTRES_ONLY, &snapshot, error);
+        cg_recording_read(&m->recording, m->first_in_box, CG_CENTRES_ONLY, &snapshot, error);
     const cg_tissue *tissue = &snapshot.tissue;
     const cg_cell_values v0 = {m->stage->parameter[CG_V0], tissue->parameter[CG_V0].per_cell};
     const cg_cell_values dr = {m->stage->parameter[CG_DR], tissue->parameter[CG_DR].per_cell};

@@ -85,7 +85,7 @@ static bool add_origin(motion *s, int64_t origin, int block, cg_error *error)
     s->displacement = NULL;
     bool ok = from && CG_NEW(s->displacement, from->cells, error) &&
               (!m->options->cage ||
-               cg_recording_load(&m->recording, origin, CG_WITH_MESH, &s->cages, error));
+               cg_recording_read(&m->recording, origin, CG_WITH_MESH, &s->cages, error));
     int64_t frame = origin;
     for (int64_t lag = 0; ok && lag <= step[m->last] - step[origin]; lag = next_lag(m, lag)) {
         const double time = (double)lag * m->stage->conditions.dt;

@@ -69,7 +69,7 @@ bool cg_measure_stress(cg_measurement *measurement, cg_error *error)
     double *stress =
         step ? cg_recording_series(recording, "/scalars/stress_xy", &end, error) : NULL;
     cg_snapshot snapshot = {0};
-    bool ok = stress && cg_recording_load(recording, measurement->first_in_box, CG_CENTRES_ONLY,
+    bool ok = stress && cg_recording_read(recording, measurement->first_in_box, CG_CENTRES_ONLY,
                                           &snapshot, error);
     /* The next stage's first row lies at this one's last step, but need not keep to its interval.
      */

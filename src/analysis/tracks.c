@@ -63,7 +63,7 @@ const cg_places *cg_tracks_at(cg_tracks *tracks, int64_t frame, int slot, cg_err
     if (tracks->kept[frame].id)
         return &tracks->kept[frame];
     cg_snapshot snapshot = {0};
-    bool ok = cg_recording_load(tracks->recording, frame, CG_CENTRES_ONLY, &snapshot, error);
+    bool ok = cg_recording_read(tracks->recording, frame, CG_CENTRES_ONLY, &snapshot, error);
     tracks->kept_bytes +=
         snapshot.tissue.mesh.cells * (sizeof(int32_t) + sizeof(cg_xy) + sizeof(bool));
     cg_places *places =

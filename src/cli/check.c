@@ -36,7 +36,7 @@ static void check_folder_of(const char *output)
                 folder, strerror(errno));
 }
 
-/* The output is itself a config, with the findings as comments. A config for a cluster is often
+/* The output is itself a config, with the remarks as comments. A config for a cluster is often
  * checked on a machine that has neither its GPUs, nor its memory, nor its folders. */
 static bool check_run(cg_config *config, cg_error *error)
 {
@@ -87,7 +87,7 @@ static bool check_sweep(const cg_config *base, const char *output, cg_error *err
 bool cg_command_check(const cg_arguments *arguments, cg_error *error)
 {
     cg_config config;
-    bool ok = cg_load_arguments(arguments, &config, error);
+    bool ok = cg_config_of_arguments(arguments, &config, error);
     if (ok && config.sweep.count > 0) {
         ok = check_sweep(&config, arguments->option[CG_OPTION_OUTPUT], error);
     } else if (ok) {

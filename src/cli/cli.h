@@ -85,7 +85,7 @@ void cg_print_manual(const cg_command *commands);
 void cg_print_machine(void);
 
 /* The config that the first operand, --set and -o describe. It is complete unless it is a sweep. */
-bool cg_load_arguments(const cg_arguments *arguments, cg_config *config, cg_error *error);
+bool cg_config_of_arguments(const cg_arguments *arguments, cg_config *config, cg_error *error);
 
 /* Each leaves the value as it is if the option is absent. */
 bool cg_option_real(const cg_arguments *arguments, cg_option_id id, double lowest, double highest,

@@ -68,9 +68,9 @@ bool cg_option_frames(const cg_arguments *arguments, const cg_recording *recordi
     takes_many &= !arguments->option[CG_OPTION_FRAME];
     if (arguments->option[CG_OPTION_EVERY] && !takes_many)
         return cg_reject(error, "--every goes with a movie or a .pvd file, and not with --frame");
-    frames->stride = 1;
+    frames->every = 1;
     if (!cg_option_count(arguments, CG_OPTION_FRAME, -1e15, 1e15, &wanted, error) ||
-        !cg_option_count(arguments, CG_OPTION_EVERY, 1, 1e15, &frames->stride, error))
+        !cg_option_count(arguments, CG_OPTION_EVERY, 1, 1e15, &frames->every, error))
         return false;
     if (!cg_pick_frame(wanted, recording->frames, &frames->last, error))
         return cg_blame(error, recording->path);
@@ -86,7 +86,7 @@ bool cg_check_output(const cg_arguments *arguments, const char *path, cg_error *
     return cg_file_may_create(path, arguments->option[CG_OPTION_OVERWRITE] != NULL, error);
 }
 
-bool cg_load_arguments(const cg_arguments *arguments, cg_config *config, cg_error *error)
+bool cg_config_of_arguments(const cg_arguments *arguments, cg_config *config, cg_error *error)
 {
     const char *output = arguments->option[CG_OPTION_OUTPUT];
     if (!cg_config_read(config, arguments->operands[0], arguments->overrides.items,

@@ -93,7 +93,7 @@ bool cg_command_run(const cg_arguments *arguments, cg_error *error)
     cg_config config = {0};
     cg_job job = {0};
     cg_stop_at_once(true);
-    bool ok = cg_stop_watch(arguments, error) && cg_load_arguments(arguments, &config, error);
+    bool ok = cg_stop_watch(arguments, error) && cg_config_of_arguments(arguments, &config, error);
     if (ok && config.sweep.count > 0)
         ok = cg_reject(error, "%s has a [sweep] section; run it with \"cellgpu sweep\"",
                        config.path);

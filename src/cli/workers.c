@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     const cg_sweep *sweep;
-    int64_t stride;
+    int64_t shards;
     cg_worker worker;
     cg_capacity capacity;
     seat seats[CG_MOST_WORKERS];
@@ -39,7 +39,7 @@ static void start(pool *p, int index, int64_t first, int64_t count)
     if (s->process == 0) {
         int64_t points[CG_MOST_POINTS_PER_WORKER];
         for (int64_t k = 0; k < count; k++)
-            points[k] = first + k * p->stride;
+            points[k] = first + k * p->shards;
         prctl(PR_SET_PDEATHSIG, SIGTERM);
         p->worker.gpu = p->capacity.gpu_count > 0 ? p->capacity.gpus[index] : -1;
         exit((int)cg_sweep_work(p->sweep, points, (size_t)count, &p->worker));
@@ -65,7 +65,7 @@ static void collect(pool *p, seat *s)
     snprintf(message, sizeof message, "a worker died: %s", strsignal(WTERMSIG(status)));
     cg_say(message);
     for (int64_t k = 0; k < s->count; k++)
-        cg_sweep_record_crash(p->sweep, s->first + k * p->stride, message);
+        cg_sweep_record_crash(p->sweep, s->first + k * p->shards, message);
     note_outcome(p, CG_FAILED);
 }
 

@@ -111,7 +111,7 @@ const cg_key cg_keys[CG_KEY_COUNT] = {
         "no gives plain kernel launches, for debuggers and simulators",
         AT(hardware.cuda_graph), CG_VALUE_SWITCH, .may_change = true},
     [CG_KEY_CUDA_GEOMETRY] = {"run", "cuda_geometry", "auto",
-        "SPV triangles between stages; auto stores them on GPUs that are slow in double precision",
+        "SPV triangles between passes; auto stores them on GPUs that are slow in double precision",
         AT(hardware.cuda_geometry), CG_VALUE_CHOICE, .choices = geometry_names, .may_change = true},
     [CG_KEY_THREADS] = {"run", "threads", "auto",
         "CPU threads; auto honours OMP_NUM_THREADS and the affinity mask",

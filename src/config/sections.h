@@ -16,9 +16,7 @@ bool cg_type_overrules(const cg_cell_type *type, const cg_stage *stage, cg_key_i
 /* The stage's population if it stopped no type's own rate. */
 cg_population_rules cg_unstopped_population(const cg_config *config, const cg_stage *stage);
 
-/* The prerequisites that hold for a type throughout the run, and those that hold for it in one
- * stage.
- */
+/* The prerequisites that a type meets throughout the run, and in one stage. */
 cg_prerequisites cg_prerequisites_of_type(const cg_config *config, int type);
 cg_prerequisites cg_prerequisites_in_stage(const cg_config *config, const cg_stage *stage,
                                            int type);

@@ -14,7 +14,7 @@ static bool write_frame(const cg_recording *recording, int64_t frame, writer wri
 {
     cg_scene scene = {0};
     const cg_path draft = cg_draft_of(path);
-    FILE *file = cg_scene_load(&scene, recording, frame, cg_possible_cell_fields(recording), error)
+    FILE *file = cg_scene_read(&scene, recording, frame, cg_possible_cell_fields(recording), error)
                      ? cg_file_create(draft.text, error)
                      : NULL;
     if (file)
@@ -41,7 +41,7 @@ static bool write_series(const cg_recording *recording, const cg_export_request 
         return cg_reject(error, "%s: XML cannot hold this name; use printable characters in UTF-8",
                          request->path);
     for (int64_t frame = request->frames.first; frame <= request->frames.last;
-         frame += request->frames.stride)
+         frame += request->frames.every)
         if (!cg_file_may_create(frame_path(request->path, frame).text, request->overwrite, error))
             return false;
     FILE *file = cg_file_create(cg_draft_of(request->path).text, error);
@@ -50,7 +50,7 @@ static bool write_series(const cg_recording *recording, const cg_export_request 
     bool ok = true;
     cg_start_pvd(file);
     for (int64_t frame = request->frames.first; ok && frame <= request->frames.last;
-         frame += request->frames.stride) {
+         frame += request->frames.every) {
         const cg_path path = frame_path(request->path, frame);
         ok = write_frame(recording, frame, cg_write_vtp, path.text, error);
         cg_add_to_pvd(file, recording->time[frame], path.text + folder);

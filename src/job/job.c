@@ -176,7 +176,7 @@ static bool begin(cg_job *job, cg_error *error)
 static bool restore_tissue(cg_job *job, cg_resumption *resumption, cg_error *error)
 {
     cg_checkpoint *checkpoint = &resumption->checkpoint;
-    if (!cg_resumption_load(resumption, job->config, job->notes, error))
+    if (!cg_resumption_read(resumption, job->config, job->notes, error))
         return false;
     if (!resumption->stage) {
         resumption->stage = job->config->stages;

@@ -119,7 +119,7 @@ static bool try_checkpoint(cg_resumption *resumption, const cg_config *config, c
     return resumption->stage != NULL;
 }
 
-bool cg_resumption_load(cg_resumption *resumption, const cg_config *config, cg_notes notes,
+bool cg_resumption_read(cg_resumption *resumption, const cg_config *config, cg_notes notes,
                         cg_error *error)
 {
     for (int age = 0; age < CG_CHECKPOINTS_KEPT; age++) {

@@ -21,8 +21,8 @@ bool cg_resumption_plan(cg_resumption *resumption, cg_config *config, cg_error *
 /* The step of the last frame that stays and is not after `step`, or -1. */
 int64_t cg_resumption_frame_before(const cg_resumption *resumption, int64_t step);
 
-/* Loads the newest usable checkpoint, if there is one. It changes no file. */
-bool cg_resumption_load(cg_resumption *resumption, const cg_config *config, cg_notes notes,
+/* Reads the newest usable checkpoint, if there is one. It changes no file. */
+bool cg_resumption_read(cg_resumption *resumption, const cg_config *config, cg_notes notes,
                         cg_error *error);
 
 /* Renames the unusable checkpoints, or the next one would push a sound one out instead. */

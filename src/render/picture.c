@@ -51,16 +51,16 @@ static bool sample_colours(cg_picture *picture, cg_error *error)
 {
     const cg_render_request *request = picture->request;
     const int64_t span = request->frames.last - request->frames.first,
-                  stride = 1 + span / MOST_FRAMES_SAMPLED;
+                  every = 1 + span / MOST_FRAMES_SAMPLED;
     cg_scene scene = {0};
     cg_list values = {0};
     bool ok = true;
     for (int type = 0; type < (int)picture->recording->type_names.count; type++)
         if (cg_type_name(picture->recording, type))
             note_type(picture, type);
-    for (int64_t frame = request->frames.first + span % stride; ok && frame <= request->frames.last;
-         frame += stride) {
-        ok = cg_scene_load(&scene, picture->recording, frame, 1U << request->colour, error);
+    for (int64_t frame = request->frames.first + span % every; ok && frame <= request->frames.last;
+         frame += every) {
+        ok = cg_scene_read(&scene, picture->recording, frame, 1U << request->colour, error);
         for (int32_t cell = 0; ok && cell < scene.snapshot.tissue.mesh.cells; cell++) {
             const double *value = &scene.value[request->colour][cell];
             note_type(picture, scene.snapshot.tissue.species[cell]);
@@ -80,7 +80,7 @@ bool cg_picture_plan(cg_picture *picture, const cg_recording *recording,
     const double *window = request->window;
     picture->extent = cg_xy_of(window[2] - window[0], window[3] - window[1]);
     for (int64_t frame = request->frames.first; frame <= request->frames.last;
-         frame += request->frames.stride) {
+         frame += request->frames.every) {
         cg_box box;
         if (!cg_recording_box(recording, frame, &box, error))
             return false;

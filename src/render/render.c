@@ -26,7 +26,7 @@ static bool draw(cairo_surface_t *surface, const cg_picture *picture, int64_t fr
         has_pixels ? (double)CG_PICTURE_WIDTH / cairo_image_surface_get_width(surface) : 0;
     cg_scene scene = {0};
     bool ok =
-        cg_scene_load(&scene, picture->recording, frame, 1U << picture->request->colour, error);
+        cg_scene_read(&scene, picture->recording, frame, 1U << picture->request->colour, error);
     if (ok) {
         cairo_t *cairo = cairo_create(surface);
         cairo_font_options_t *font = cairo_font_options_create();
@@ -113,7 +113,7 @@ static bool feed_frames(const cg_picture *picture, cairo_surface_t *image, FILE 
     const size_t bytes =
         (size_t)cairo_image_surface_get_stride(image) * cairo_image_surface_get_height(image);
     for (int64_t frame = request->frames.first; frame <= request->frames.last;
-         frame += request->frames.stride) {
+         frame += request->frames.every) {
         if (!draw(image, picture, frame, error))
             return false;
         cairo_surface_flush(image);

@@ -124,7 +124,7 @@ static bool adopt_velocities(const cg_import *import, const cg_recording *record
     if (!why) {
         cg_note(import->notes, "the file's velocities carry over%s",
                 !cg_is(next, CG_THERMOSTAT) ? ", so run.temperature draws none" : "");
-        return cg_recording_load_momenta(recording, frame, import->tissue, error);
+        return cg_recording_read_momenta(recording, frame, import->tissue, error);
     }
     if (cg_is(next, CG_INERTIAL))
         cg_note(import->notes,
@@ -193,7 +193,7 @@ bool cg_import_frame(cg_import *import, cg_inheritance *inheritance, cg_error *e
     /* Between the two models, only the centres carry over. */
     const bool keeps_polygons = import->config->model == CG_AVM && recording.model == CG_AVM;
     ok = ok &&
-         cg_recording_load(&recording, frame, keeps_polygons ? CG_WITH_MESH : CG_CENTRES_ONLY,
+         cg_recording_read(&recording, frame, keeps_polygons ? CG_WITH_MESH : CG_CENTRES_ONLY,
                            &snapshot, error) &&
          adopt(import, &snapshot, error) &&
          trace_values(&recording, import->tissue, inheritance, error) &&

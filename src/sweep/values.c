@@ -84,7 +84,7 @@ static bool add_range(cg_sweep_axis *axis, char *text, cg_notes notes, cg_error 
 typedef struct {
     bool is_tight;
     bool may_be_decimal;   /* 3,7 */
-    bool may_be_thousands; /* 1,500, whose list would leap; but not 100,200 */
+    bool may_be_thousands; /* 1,500, whose list would jump; but not 100,200 */
     bool is_thousands;     /* 10,000, since no list would have the 000 */
 } comma;
 

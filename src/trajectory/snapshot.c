@@ -147,7 +147,7 @@ static void read_frame(source *s, cg_snapshot_depth depth, cg_snapshot *snapshot
     h5->ok = h5->ok && (depth == CG_CENTRES_ONLY || cg_triangulate(tissue, duplicates, h5->error));
 }
 
-bool cg_recording_load(const cg_recording *recording, int64_t frame, cg_snapshot_depth depth,
+bool cg_recording_read(const cg_recording *recording, int64_t frame, cg_snapshot_depth depth,
                        cg_snapshot *snapshot, cg_error *error)
 {
     source s = {recording->reader, (hsize_t)frame};
@@ -170,7 +170,7 @@ bool cg_recording_has_velocities(const cg_recording *recording)
     return cg_recording_has(recording, velocity_path(recording));
 }
 
-bool cg_recording_load_momenta(const cg_recording *recording, int64_t frame, cg_tissue *tissue,
+bool cg_recording_read_momenta(const cg_recording *recording, int64_t frame, cg_tissue *tissue,
                                cg_error *error)
 {
     source s = {recording->reader, (hsize_t)frame};

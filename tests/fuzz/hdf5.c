@@ -94,7 +94,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     cg_scene scene = {0};
     cg_error error;
     if (cg_recording_open(&recording, "input.h5", &error) && recording.frames > 0)
-        cg_scene_load(&scene, &recording, recording.frames - 1, cg_possible_cell_fields(&recording),
+        cg_scene_read(&scene, &recording, recording.frames - 1, cg_possible_cell_fields(&recording),
                       &error);
     cg_scene_destroy(&scene);
     cg_recording_close(&recording);

@@ -160,10 +160,10 @@ def test_an_edge_that_passes_through_zero_makes_its_t1():
     run("start.h5", model="avm", cells=64, steps=0, seed=3, fields="director")
     result = run(**keys, steps=1, fields="velocity")
 
-    stride, reversed_edges = 0.01 * result["vertices/velocity"][0, :, :2], set()
+    travel, reversed_edges = 0.01 * result["vertices/velocity"][0, :, :2], set()
     for face in polygons(start):
         sides = np.diff(outline(start, face + face[:1]), axis=0)
-        moved = sides + np.diff(stride[face + face[:1]], axis=0)
+        moved = sides + np.diff(travel[face + face[:1]], axis=0)
         for k in np.flatnonzero((sides * moved).sum(axis=1) < 0):
             reversed_edges.add(frozenset((face[k], face[(k + 1) % len(face)])))
     changed = (result["vertex_cells"][0] != result["vertex_cells"][1]).any(axis=1)
