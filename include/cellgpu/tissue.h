@@ -75,6 +75,12 @@ static inline double cg_cell_value(const cg_cell_values *values, int32_t cell)
     return values->per_cell ? values->per_cell[cell] : values->uniform;
 }
 
+/* That of all its cells, which tile the box. */
+static inline double cg_tissue_area(const cg_tissue *tissue)
+{
+    return cg_box_area(tissue->box);
+}
+
 /* The side of a square of the mean cell area. */
 double cg_tissue_spacing(const cg_tissue *tissue);
 

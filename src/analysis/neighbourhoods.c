@@ -102,10 +102,10 @@ static bool sample_mixing(cg_measurement *m, const cg_snapshot *snapshot, int bl
                              MOST_SPECIES - 1);
         like_pairs += members[species[cell]]++;
     }
-    for (int32_t corner = 0; corner < 6 * mesh->cells; corner++)
+    for (int32_t corner = 0; corner < cg_corner_count(mesh); corner++)
         unlike_ends +=
             species[mesh->corner_cell[corner]] != species[mesh->corner_cell[cg_next(corner)]];
-    const double unlike = unlike_ends / (6 * cells);
+    const double unlike = unlike_ends / cg_corner_count(mesh);
     const double values[CG_MOST_VALUES] = {unlike / (1 - 2 * like_pairs / (cells * (cells - 1))),
                                            unlike};
     return cg_pool_add(m->pool, cg_time_at(&m->recording.config, snapshot->tissue.step), block,

@@ -83,7 +83,7 @@ bool cg_measure_stress(cg_measurement *measurement, cg_error *error)
                 measurement->options->from * (1 - 1e-12)))
         first++;
     ok = ok && check_rows(measurement, step + first, end - first, error) &&
-         correlate(measurement, stress + first, end - first, cg_box_area(snapshot.tissue.box),
+         correlate(measurement, stress + first, end - first, cg_tissue_area(&snapshot.tissue),
                    error);
     cg_snapshot_destroy(&snapshot);
     free(step);

@@ -84,7 +84,7 @@ void cg_write_obj(const cg_recording *recording, const cg_scene *scene, FILE *fi
     const cg_tissue *tissue = &scene->snapshot.tissue;
     const cg_mesh *mesh = &tissue->mesh;
     write_box(tissue->box, file);
-    for (int32_t vertex = 0; vertex < 2 * mesh->cells; vertex++) {
+    for (int32_t vertex = 0; vertex < cg_vertex_count(mesh); vertex++) {
         cg_xy position =
             tissue->model == CG_AVM ? tissue->position[vertex] : cg_vertex_at(tissue, 3 * vertex);
         cg_box_wrap(tissue->box, &position);

@@ -73,7 +73,7 @@ static void write_polygons(const cg_tissue *tissue, FILE *file)
     }
     fputs("</DataArray>\n</Points>\n<Polys>\n", file);
     open_array(file, "Int32", "connectivity", 1);
-    for (int32_t point = 0; point < 6 * mesh->cells; point++)
+    for (int32_t point = 0; point < cg_corner_count(mesh); point++)
         fprintf(file, "%d\n", point);
     fputs("</DataArray>\n", file);
     open_array(file, "Int32", "offsets", 1);
@@ -84,11 +84,11 @@ static void write_polygons(const cg_tissue *tissue, FILE *file)
 
 void cg_write_vtp(const cg_recording *recording, const cg_scene *scene, FILE *file)
 {
-    const int32_t cells = scene->snapshot.tissue.mesh.cells;
+    const cg_mesh *mesh = &scene->snapshot.tissue.mesh;
     fprintf(file,
             "<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" version=\"1.0\">\n<PolyData>\n"
             "<Piece NumberOfPoints=\"%d\" NumberOfPolys=\"%d\">\n",
-            6 * cells, cells);
+            cg_corner_count(mesh), mesh->cells);
     write_cell_data(recording, scene, file);
     write_polygons(&scene->snapshot.tissue, file);
     fputs("</Piece>\n</PolyData>\n</VTKFile>\n", file);

@@ -44,7 +44,7 @@ static double crowding_of(const cg_tissue *tissue)
     double preferred = 0;
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
         preferred += cg_cell_value(&tissue->parameter[CG_A0], cell);
-    return preferred / cg_box_area(tissue->box);
+    return preferred / cg_tissue_area(tissue);
 }
 
 /* A cell with less room than its a0 has perimeter to spare, just as at a higher p0. */

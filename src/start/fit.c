@@ -106,7 +106,8 @@ static bool settle_units(const cg_import *import, cg_error *error)
 {
     cg_tissue *tissue = import->tissue;
     const cg_box box = tissue->box;
-    const double area = cg_box_area(box) / tissue->mesh.cells, a0 = mean_preferred_area(tissue);
+    const double area = cg_tissue_area(tissue) / tissue->mesh.cells,
+                 a0 = mean_preferred_area(tissue);
     if (import->config->rescale) {
         const double factor = sqrt(a0 / area);
         cg_note(import->notes, "lengths are multiplied by %.6g, so that the mean cell area is %g",

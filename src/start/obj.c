@@ -180,7 +180,7 @@ static bool build_mesh(obj_file *obj, cg_error *error)
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
         if (!add_face(obj, cell, &twice_area, error))
             return false;
-    for (int32_t at = 0; at < 2 * tissue->mesh.cells; at++) {
+    for (int32_t at = 0; at < cg_vertex_count(&tissue->mesh); at++) {
         tissue->position[at] = ((vertex *)obj->vertices.items)[at].position;
         if (!order_corners(obj, at, twice_area < 0, error))
             return false;

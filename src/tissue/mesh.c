@@ -74,7 +74,7 @@ bool cg_mesh_link(cg_mesh *mesh, cg_error *error)
 
 bool cg_mesh_validate(const cg_mesh *mesh, cg_error *error)
 {
-    const int32_t corners = 6 * mesh->cells;
+    const int32_t corners = cg_corner_count(mesh);
     for (int32_t corner = 0; corner < corners; corner++)
         if (mesh->corner_cell[corner] < 0 || mesh->corner_cell[corner] >= mesh->cells)
             return cg_fail(error, "a vertex belongs to a cell that does not exist");

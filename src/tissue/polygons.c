@@ -13,7 +13,7 @@ static void number_vertices(cg_tissue *tissue, int32_t *index_of_id)
     const cg_mesh *mesh = &tissue->mesh;
     for (int32_t cell = 0; cell < mesh->cells; cell++)
         index_of_id[mesh->cell_id[cell]] = cell;
-    for (int32_t vertex = 0; vertex < 2 * mesh->cells; vertex++)
+    for (int32_t vertex = 0; vertex < cg_vertex_count(mesh); vertex++)
         tissue->vertex_id[vertex] = -1;
     int32_t next_id = 0;
     for (int32_t id = 0; id < mesh->cells; id++) {
@@ -34,7 +34,7 @@ bool cg_tissue_to_voronoi_polygons(cg_tissue *tissue, cg_error *error)
     int32_t *index_of_id = NULL;
     if (!CG_NEW(vertices, cg_vertex_count(mesh), error))
         return false;
-    for (int32_t vertex = 0; vertex < 2 * mesh->cells; vertex++) {
+    for (int32_t vertex = 0; vertex < cg_vertex_count(mesh); vertex++) {
         const int32_t corner = 3 * vertex;
         const cg_xy origin = cg_xy_add(tissue->position[mesh->corner_cell[corner]],
                                        cg_image_offset(tissue->box, mesh->corner_image[corner]));
@@ -76,7 +76,7 @@ bool cg_tissue_link_polygons(cg_tissue *tissue, cg_error *error)
 static bool gather_round(cg_tissue *tissue, const cg_xy *centre, cg_error *error)
 {
     cg_mesh *mesh = &tissue->mesh;
-    for (int32_t corner = 0; corner < 6 * mesh->cells; corner++) {
+    for (int32_t corner = 0; corner < cg_corner_count(mesh); corner++) {
         const int32_t vertex = cg_triangle_of(corner);
         const cg_xy offset = cg_xy_sub(tissue->position[vertex], centre[mesh->corner_cell[corner]]);
         const cg_xy boxes = cg_box_fraction(tissue->box, offset);
@@ -97,7 +97,7 @@ bool cg_tissue_gather_polygons(cg_tissue *tissue, const cg_xy *centre, cg_error 
     cg_xy *guide;
     if (!CG_NEW(guide, mesh->cells, error))
         return false;
-    for (int32_t corner = 0; corner < 6 * mesh->cells; corner++)
+    for (int32_t corner = 0; corner < cg_corner_count(mesh); corner++)
         guide[mesh->corner_cell[corner]] = cg_tissue_corner_position(tissue, corner);
     cg_error second;
     const bool ok = gather_round(tissue, guide, &second);
@@ -159,7 +159,7 @@ static bool separates(cg_xy a, cg_xy b, cg_xy c, cg_xy d, double negligible)
 bool cg_polygon_crosses_itself(const cg_tissue *tissue, int32_t cell)
 {
     const cg_mesh *mesh = &tissue->mesh;
-    const double negligible = 1e-11 * cg_box_area(tissue->box) / mesh->cells;
+    const double negligible = 1e-11 * cg_tissue_area(tissue) / mesh->cells;
     const int32_t first = mesh->first_corner[cell];
     for (int32_t start = first, end; (end = cg_swing(mesh, start)) != first; start = end) {
         const cg_xy a = cg_tissue_corner_position(tissue, start);

@@ -120,7 +120,7 @@ static void group_by_sides(const cg_mesh *mesh, sorter *s)
     for (int32_t cell = 0; cell < mesh->cells; cell++)
         s->key[cell] = (uint32_t)s->rank[cell] / STRETCH * STRETCH * (MOST_SIDES + 1) +
                        (uint32_t)s->rank[cell] % STRETCH;
-    for (int32_t corner = 0; corner < 6 * mesh->cells; corner++) {
+    for (int32_t corner = 0; corner < cg_corner_count(mesh); corner++) {
         uint32_t *key = &s->key[mesh->corner_cell[corner]];
         *key += *key / STRETCH % (MOST_SIDES + 1) < MOST_SIDES ? STRETCH : 0;
     }
@@ -132,7 +132,7 @@ static void reorder_cells(cg_tissue *tissue, sorter *s, bool has_mesh)
     s->count = mesh->cells;
     rank_by_key(s);
     permute_arrays(tissue, s, true);
-    for (int32_t corner = 0; has_mesh && corner < 6 * mesh->cells; corner++)
+    for (int32_t corner = 0; has_mesh && corner < cg_corner_count(mesh); corner++)
         mesh->corner_cell[corner] = s->rank[mesh->corner_cell[corner]];
 }
 
@@ -145,10 +145,10 @@ static void renumber_corners(const sorter *s, int32_t *corners, int32_t count)
 static void reorder_triangles(cg_tissue *tissue, sorter *s)
 {
     cg_mesh *mesh = &tissue->mesh;
-    s->count = 2 * mesh->cells;
+    s->count = cg_vertex_count(mesh);
     rank_by_key(s);
     permute_arrays(tissue, s, false);
-    renumber_corners(s, mesh->opposite, 6 * mesh->cells);
+    renumber_corners(s, mesh->opposite, cg_corner_count(mesh));
     renumber_corners(s, mesh->first_corner, mesh->cells);
 }
 
@@ -173,7 +173,8 @@ static uint32_t triangle_key(const cg_mesh *mesh, const uint64_t *seed, int32_t 
 /* Sorts, or with a seed scrambles. */
 static bool reorder(cg_tissue *tissue, bool has_mesh, const uint64_t *seed, cg_error *error)
 {
-    const int32_t cells = tissue->mesh.cells, most = has_mesh ? 2 * cells : cells;
+    const int32_t cells = tissue->mesh.cells,
+                  most = has_mesh ? cg_vertex_count(&tissue->mesh) : cells;
     size_t widest = 0;
     for (const cg_array *array = cg_arrays; array < cg_arrays + CG_ARRAY_COUNT; array++)
         widest = (size_t)cg_larger((int64_t)widest, (int64_t)(element_size(tissue, array, true) +
@@ -191,7 +192,7 @@ static bool reorder(cg_tissue *tissue, bool has_mesh, const uint64_t *seed, cg_e
         reorder_cells(tissue, &s, has_mesh);
     }
     if (ok && has_mesh) {
-        for (int32_t triangle = 0; triangle < 2 * cells; triangle++)
+        for (int32_t triangle = 0; triangle < cg_vertex_count(&tissue->mesh); triangle++)
             s.key[triangle] = triangle_key(&tissue->mesh, seed, triangle);
         reorder_triangles(tissue, &s);
     }

@@ -119,7 +119,7 @@ bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error)
 
 double cg_tissue_spacing(const cg_tissue *tissue)
 {
-    return sqrt(cg_box_area(tissue->box) / tissue->mesh.cells);
+    return sqrt(cg_tissue_area(tissue) / tissue->mesh.cells);
 }
 
 static cg_wrapping wrapping_of(cg_tissue *tissue)

@@ -76,7 +76,7 @@ static void keep_triangle(void *context, const int32_t corner[3])
     if (site[lowest].image != 0)
         return;
     padded->margin_suffices &= circle_is_within_margin(padded, corner);
-    if (padded->triangles < 2 * (int64_t)padded->mesh->cells) {
+    if (padded->triangles < cg_vertex_count(padded->mesh)) {
         for (int k = 0; k < 3; k++) {
             const cg_site at = site[(lowest + k) % 3];
             padded->mesh->corner_cell[3 * padded->triangles + k] = at.cell;
@@ -116,7 +116,7 @@ static bool widen_until_complete(padded_box *padded, double spacing, int32_t dup
             return name_duplicates(padded, duplicates, error);
         if (result != CG_CGAL_OK)
             return cg_fail(error, "CGAL could not triangulate the cells; memory may have run out");
-        if (padded->margin_suffices && padded->triangles == 2 * (int64_t)padded->mesh->cells)
+        if (padded->margin_suffices && padded->triangles == cg_vertex_count(padded->mesh))
             return true;
         if (fmax(padded->margin.x, padded->margin.y) == most)
             return cg_reject(error, "the box is too narrow for these cells: one would wrap around "
@@ -158,7 +158,7 @@ bool cg_repair_globally(cg_tissue *tissue, cg_error *error)
     if (!CG_NEW(old_edges, 3 * mesh->cells, error))
         return false;
     int32_t count = 0;
-    for (int32_t corner = 0; corner < 6 * mesh->cells; corner++) {
+    for (int32_t corner = 0; corner < cg_corner_count(mesh); corner++) {
         const int32_t from = cg_next(corner), to = cg_previous(corner);
         if (corner < mesh->opposite[corner])
             old_edges[count++] = (edge){mesh->corner_cell[from], mesh->corner_cell[to],

@@ -29,9 +29,9 @@ static particles cells_of(const cg_frame *frame)
 static particles movers_of(const cg_frame *frame)
 {
     const cg_tissue *t = frame->tissue;
-    return t->model == CG_SPV
-               ? cells_of(frame)
-               : (particles){2 * t->mesh.cells, frame->vertex_order, t->position, t->vertex_wraps};
+    return t->model == CG_SPV ? cells_of(frame)
+                              : (particles){cg_vertex_count(&t->mesh), frame->vertex_order,
+                                            t->position, t->vertex_wraps};
 }
 
 static void fill_positions(cg_box box, particles p, vector3 *rows)
@@ -148,7 +148,7 @@ static void delaunay_triangles(const cg_frame *frame, void *values)
 static void vertex_cells(const cg_frame *frame, void *values)
 {
     const cg_mesh *mesh = &frame->tissue->mesh;
-    for (int32_t row = 0; row < 2 * mesh->cells; row++) {
+    for (int32_t row = 0; row < cg_vertex_count(mesh); row++) {
         int32_t corner = 3 * frame->vertex_order[row];
         while (!leads_triangle(mesh, corner))
             corner++;

@@ -99,17 +99,17 @@ static void read_polygons(source *s, cg_snapshot *snapshot)
 {
     cg_h5 *h5 = &s->reader->h5;
     cg_tissue *tissue = &snapshot->tissue;
-    const int32_t cells = tissue->mesh.cells;
+    const int32_t vertices = cg_vertex_count(&tissue->mesh);
     if (!cg_h5_exists(h5, "/particles/vertices/position") || !cg_h5_exists(h5, "/connectivity"))
         cg_h5_reject(
             h5, "its polygons need the fields vertices and connectivity, which were switched off");
-    read_vectors(s, "/particles/vertices/position", 2 * cells, tissue->position);
-    read_images(s, "/particles/vertices/image", 2 * cells, tissue->vertex_wraps);
-    cg_reader_rewrap(s->reader, s->frame, 2 * cells, tissue->position, tissue->vertex_wraps);
+    read_vectors(s, "/particles/vertices/position", vertices, tissue->position);
+    read_images(s, "/particles/vertices/image", vertices, tissue->vertex_wraps);
+    cg_reader_rewrap(s->reader, s->frame, vertices, tissue->position, tissue->vertex_wraps);
     int32_t *owner = tissue->mesh.corner_cell;
-    cg_reader_get(s->reader, "/connectivity/vertex_cells", s->frame, H5T_NATIVE_INT32, 2 * cells, 3,
+    cg_reader_get(s->reader, "/connectivity/vertex_cells", s->frame, H5T_NATIVE_INT32, vertices, 3,
                   owner);
-    for (int32_t corner = 0; h5->ok && corner < 6 * cells; corner++) {
+    for (int32_t corner = 0; h5->ok && corner < cg_corner_count(&tissue->mesh); corner++) {
         const int32_t id = owner[corner];
         owner[corner] = cg_snapshot_find(snapshot, id);
         if (owner[corner] < 0)
@@ -133,7 +133,7 @@ static void read_frame(source *s, cg_snapshot_depth depth, cg_snapshot *snapshot
              cg_tissue_create(tissue, depth == CG_WITH_MESH ? s->reader->model : CG_SPV, cells,
                               h5->error) &&
              CG_NEW(snapshot->centre, cells, h5->error) && CG_NEW(snapshot->id, cells, h5->error) &&
-             CG_NEW(s->rows, 2 * (size_t)cells, h5->error);
+             CG_NEW(s->rows, cg_vertex_count(&tissue->mesh), h5->error);
     if (!h5->ok)
         return;
     tissue->box = cg_reader_box(s->reader, s->frame);

@@ -42,7 +42,7 @@ size_t cg_trajectory_frame_bytes(const cg_config *config, const cg_tissue *tissu
 
 size_t cg_trajectory_buffer_bytes(int32_t cells)
 {
-    return 2 * (size_t)cells * 3 * sizeof(double);
+    return cg_home_size(CG_ON_VERTICES, CG_AVM, cells) * 3 * sizeof(double);
 }
 
 static void write_h5md_header(cg_h5 *h5)
