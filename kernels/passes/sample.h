@@ -2,8 +2,8 @@
  */
 #pragma once
 
-#include "kernels/lanes/exact_sum.h"
 #include "kernels/passes/centres.h"
+#include "kernels/state/exact_sum.h"
 
 /* One thread's part of the first pass or of the second. */
 typedef struct {

@@ -36,7 +36,7 @@ typedef enum {
     CG_TERM_COUNT,
 } cg_sample_term;
 
-/* See lanes/exact_sum.h. Each thread of a warp adds to its own copy. */
+/* See exact_sum.h. Each thread of a warp adds to its own copy. */
 enum { CG_SUM_COPIES = 32 };
 typedef struct {
     uint32_t minus_lowest, highest;
