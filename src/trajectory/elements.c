@@ -111,49 +111,69 @@ static void box_edges(const cg_frame *frame, void *values)
     memcpy(values, edges, sizeof edges);
 }
 
-/* Whether a corner has the lowest id of its triangle. In a tiny box, images break the tie. */
-static bool leads_triangle(const cg_mesh *mesh, int32_t corner)
+static int32_t id_at(const cg_mesh *mesh, int32_t corner)
 {
-    const int32_t own = mesh->cell_id[mesh->corner_cell[corner]];
-    for (int32_t other = cg_next(corner); other != corner; other = cg_next(other)) {
-        const int32_t id = mesh->cell_id[mesh->corner_cell[other]];
-        if (id < own || (id == own && cg_image_between(mesh, corner, other) < 0))
-            return false;
-    }
-    return true;
+    return mesh->cell_id[mesh->corner_cell[corner]];
 }
 
-static void store_triangle(const cg_mesh *mesh, int32_t corner, int32_t *row)
+/* The corner with the lowest id. In a tiny box, images break the tie. */
+static inline int32_t leading_corner(const cg_mesh *mesh, int32_t triangle)
 {
-    for (int k = 0; k < 3; k++, corner = cg_next(corner))
-        row[k] = mesh->cell_id[mesh->corner_cell[corner]];
+    int64_t rank[3];
+    for (int k = 0; k < 3; k++)
+        rank[k] = (int64_t)id_at(mesh, 3 * triangle + k) * 0x100000000 +
+                  mesh->corner_image[3 * triangle + k];
+    const int lower = rank[1] < rank[0];
+    return 3 * triangle + (rank[2] < rank[lower] ? 2 : lower);
 }
 
-/* SPV triangles have no ids, so they are listed by their lowest cell, round its ring. */
+static inline void store_triangle(const cg_mesh *mesh, int32_t corner, int32_t *row)
+{
+    row[0] = id_at(mesh, corner);
+    row[1] = id_at(mesh, cg_next(corner));
+    row[2] = id_at(mesh, cg_previous(corner));
+}
+
+/* SPV triangles have no ids, so they are listed by their lowest cell, round its ring. The rings are
+ * walked in memory order, which is several times as fast, after counting where their rows start. */
 static void delaunay_triangles(const cg_frame *frame, void *values)
 {
     const cg_mesh *mesh = &frame->tissue->mesh;
-    triple *row = values;
-    for (int32_t k = 0; k < mesh->cells; k++) {
-        const int32_t first = mesh->first_corner[frame->cell_order[k]];
-        int32_t corner = first;
-        do {
-            if (leads_triangle(mesh, corner))
-                store_triangle(mesh, corner, *row++);
-            corner = cg_swing(mesh, corner);
-        } while (corner != first);
+    triple *rows = values;
+    int32_t *first_row = (int32_t *)values + cg_corner_count(mesh),
+            *leader = first_row + mesh->cells;
+    memset(first_row, 0, (size_t)mesh->cells * sizeof *first_row);
+    for (int32_t triangle = 0; triangle < cg_vertex_count(mesh); triangle++) {
+        leader[triangle] = leading_corner(mesh, triangle);
+        first_row[mesh->corner_cell[leader[triangle]]]++;
     }
+    for (int32_t k = 0, row = 0; k < mesh->cells; k++) {
+        const int32_t count = first_row[frame->cell_order[k]];
+        first_row[frame->cell_order[k]] = count > 0 ? row : -1;
+        row += count;
+    }
+    /* Each row first holds its leading corner. */
+    for (int32_t cell = 0; cell < mesh->cells; cell++) {
+        int32_t corner = mesh->first_corner[cell], row = first_row[cell], spare;
+        if (row < 0)
+            continue;
+        do {
+            const bool leads = leader[cg_triangle_of(corner)] == corner;
+            *(leads ? rows[row] : &spare) = corner;
+            row += leads;
+            corner = cg_swing(mesh, corner);
+        } while (corner != mesh->first_corner[cell]);
+    }
+    for (int32_t row = 0; row < cg_vertex_count(mesh); row++)
+        store_triangle(mesh, rows[row][0], rows[row]);
 }
 
 static void vertex_cells(const cg_frame *frame, void *values)
 {
     const cg_mesh *mesh = &frame->tissue->mesh;
-    for (int32_t row = 0; row < cg_vertex_count(mesh); row++) {
-        int32_t corner = 3 * frame->vertex_order[row];
-        while (!leads_triangle(mesh, corner))
-            corner++;
-        store_triangle(mesh, corner, ((triple *)values)[row]);
-    }
+    for (int32_t row = 0; row < cg_vertex_count(mesh); row++)
+        store_triangle(mesh, leading_corner(mesh, frame->vertex_order[row]),
+                       ((triple *)values)[row]);
 }
 
 /* Of the corners of a cell, that which comes next by the id of the neighbour at the following
