@@ -26,7 +26,9 @@ CG_KERNEL cg_movers cg_find_forces(const cg_view *view, const cg_work *work, con
         points.force = cg_avm_force(view, ring, cg_points_at(view, at_step), &points.propulsion);
     } else {
         if (!ring->general || view->now.traits & CG_PROPELLED)
-            points.propulsion = cg_propulsion(view, ring->group);
+            points.propulsion = ring->general && cg_has(view, CG_ALIGNMENT)
+                                    ? cg_propulsion_along_headings(view, ring->group)
+                                    : cg_propulsion(view, ring->group);
         *spv = cg_spv_forces(view, ring);
         points.force = spv->force;
     }

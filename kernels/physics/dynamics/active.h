@@ -10,6 +10,13 @@ CG_KERNEL cg_vec cg_propulsion(const cg_view *view, const cg_group *cells)
                     cg_unit_vector(cg_group_reals(cells, view->director)));
 }
 
+/* The same, where alignment has kept the unit vectors. */
+CG_KERNEL cg_vec cg_propulsion_along_headings(const cg_view *view, const cg_group *cells)
+{
+    return cg_scale(cg_group_parameter(view, cells, CG_V0),
+                    cg_group_vec(cells, view->motion.heading));
+}
+
 CG_KERNEL cg_vec cg_active_velocity(const cg_view *view, const cg_movers *points)
 {
     return cg_scale_add(cg_all(view->now.mobility), points->force, points->propulsion);
