@@ -62,6 +62,16 @@ CG_KERNEL cg_team cg_everyone(void)
     return team;
 }
 
+/* The threads of all the blocks that serve one tissue. A CPU has one team. */
+CG_KERNEL cg_team cg_all_teams(cg_team team)
+{
+#ifdef __CUDACC__
+    team.rank += (int32_t)blockIdx.x * team.size;
+    team.size *= (int32_t)gridDim.x;
+#endif
+    return team;
+}
+
 /* One thread's stretch of a list. */
 typedef struct {
     int32_t first, end;

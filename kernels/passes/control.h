@@ -88,6 +88,28 @@ CG_KERNEL bool cg_takes_chain(cg_team team, int chain)
     return team.rank == (CG_ON_A_GPU ? 32 * chain : 0);
 }
 
+/* One multiprocessor loads the terms of a large tissue too slowly, so a GPU shares the columns
+ * among several. A CPU's team is the same in every pass, and leaves them to the next. */
+CG_KERNEL void cg_sum_columns_pass(const cg_view *view, cg_work *work)
+{
+    if (CG_ON_A_GPU)
+        cg_sum_columns(view, work->model, cg_all_teams(work->team),
+                       (cg_column_sums *)view->motion.partial_sums);
+}
+
+CG_KERNEL void cg_gather_columns(const cg_view *view, cg_model model, cg_team team,
+                                 cg_column_sums *sums)
+{
+    if (!CG_ON_A_GPU || !cg_has(view, CG_MANY_TERMS)) {
+        cg_sum_columns(view, model, team, sums);
+        return;
+    }
+    const cg_column_sums *ready = (const cg_column_sums *)view->motion.partial_sums;
+    for (int32_t column = team.rank; column < CG_PARTIAL_SUMS; column += team.size)
+        for (int kind = 0; kind < CG_SUM_KINDS; kind++)
+            sums->of[kind][column] = ready->of[kind][column];
+}
+
 CG_KERNEL void cg_control_pass(const cg_view *view, cg_work *work)
 {
     const cg_team team = work->team;
@@ -97,7 +119,7 @@ CG_KERNEL void cg_control_pass(const cg_view *view, cg_work *work)
 #else
     cg_column_sums *sums = (cg_column_sums *)view->motion.partial_sums;
 #endif
-    cg_sum_columns(view, work->model, team, sums);
+    cg_gather_columns(view, work->model, team, sums);
     cg_team_wait(team);
 
     CG_UNROLL

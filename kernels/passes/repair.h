@@ -130,8 +130,7 @@ CG_KERNEL void cg_repair_pass(const cg_view *view, cg_work *work)
 #ifdef __CUDACC__
 CG_KERNEL void cg_propose_pass(const cg_view *view, cg_work *work)
 {
-    const cg_team grid = {(int32_t)blockIdx.x * work->team.size + work->team.rank,
-                          (int32_t)gridDim.x * work->team.size};
+    const cg_team grid = cg_all_teams(work->team);
     if (grid.rank == 0)
         view->progress->wide_step = work->step;
     cg_open_round(view, work->model, grid, cg_first_round(view, work->model, work->step));

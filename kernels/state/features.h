@@ -34,6 +34,7 @@ enum {
     CG_FIXED_POINT = 1 << 16,
     CG_STORES_WEDGES = 1 << 17,
     CG_MANY_FLIPS = 1 << 18,
+    CG_MANY_TERMS = 1 << 19, /* CG_CONTROL, with more points than one block loads quickly */
 
     /* Of a tissue, shifted by a cg_parameter: each cell has its own value. */
     CG_OWN_VALUES = 1 << 20,

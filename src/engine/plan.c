@@ -82,6 +82,9 @@ cg_plan cg_make_plan(const cg_tissue *tissue, const cg_conditions *conditions,
                                                                   tissue->parameter[CG_A0].uniform,
                                                                   precision),
                     .wrap_every = steps_to_mix(tissue, conditions)};
+    enum { MANY_TERMS = 16384 };
+    plan.features |= only_if(plan.features & CG_CONTROL && cg_tissue_points(tissue) >= MANY_TERMS,
+                             CG_MANY_TERMS);
     plan.sort_every = conditions->sort_every == CG_AUTO ? plan.wrap_every : conditions->sort_every;
     plan.every_step = passes_with(plan.features, CG_EVERY_STEP);
     plan.at_a_census = passes_with(plan.features, CG_AT_A_CENSUS);
