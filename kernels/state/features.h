@@ -27,15 +27,15 @@ enum {
     CG_OBSERVES_FORCE = 1 << 12,
     CG_OBSERVES_VELOCITY = 1 << 13,
     CG_OBSERVES_STRESS = 1 << 14,
-    CG_OBSERVES_POINTS = 1 << 19, /* an observation needs the forces */
+    CG_OBSERVES_POINTS = 1 << 15, /* an observation needs the forces */
 
     /* Of the engine. */
-    CG_POLYGONS = 1 << 15, /* the model is AVM */
-    CG_FIXED_POINT = 1 << 16,
-    CG_STORES_WEDGES = 1 << 17,
-    CG_MANY_FLIPS = 1 << 18,
-    CG_MANY_TERMS = 1 << 19, /* CG_CONTROL, with more points than one block loads quickly */
+    CG_POLYGONS = 1 << 16, /* the model is AVM */
+    CG_FIXED_POINT = 1 << 17,
+    CG_STORES_WEDGES = 1 << 18,
+    CG_MANY_FLIPS = 1 << 19,
+    CG_MANY_TERMS = 1 << 20, /* CG_CONTROL, with more points than one block loads quickly */
 
     /* Of a tissue, shifted by a cg_parameter: each cell has its own value. */
-    CG_OWN_VALUES = 1 << 20,
+    CG_OWN_VALUES = 1 << 21,
 };

@@ -108,3 +108,10 @@ def test_the_sums_owe_nothing_to_order_and_are_exact_to_rounding(model):
     np.testing.assert_allclose(found["msd"], (moved**2).sum(axis=2).mean(axis=1), rtol=1e-12)
     energy = found["cells/energy"].astype(np.longdouble).sum(axis=1)
     np.testing.assert_allclose(found["energy"], energy, rtol=4e-16)
+
+
+def test_the_thermostat_of_a_large_tissue_sums_on_several_blocks():
+    keys = dict(NVT, model="avm", cells=8200, every=0, cuda_graph="no")
+    small = calls_between(2, 4, **dict(keys, cells=100))["cudaLaunchKernel"]
+    assert calls_between(2, 4, **keys)["cudaLaunchKernel"] == small + 2
+    assert_same_run(Trajectory("run.h5"), run(output="cpu.h5", steps=4, **keys))
