@@ -256,7 +256,7 @@ def test_all_the_physics_gives_the_same_bits_on_every_back_end(model, precision)
 
 @both_models
 def test_all_the_physics_resumes_exactly_from_anywhere(model):
-    keys = dict(EVERYTHING, model=model, checkpoint_every=0)
+    keys = dict(EVERYTHING, model=model, checkpoint_every=0, every=6)
     whole, config = run("whole.h5", **keys), write_config(**keys)
     faults = {"LD_PRELOAD": str(BUILD / "tests" / "libwrite_faults.so"), "FAULT_AT": "450"}
     kills = 0
