@@ -231,6 +231,10 @@ void cg_config_destroy(cg_config *config);
 /* Checks the keys together, and settles the paths. Call it once all keys are set. */
 bool cg_config_complete(cg_config *config, cg_error *error);
 
+/* Its two halves. The second checks the stages from number `first` on. */
+bool cg_config_complete_but_ramp_ends(cg_config *config, cg_error *error);
+bool cg_check_ramp_ends(const cg_config *config, size_t first, cg_error *error);
+
 /* Copies all but the [sweep] section of a config that is not yet complete. */
 bool cg_config_copy(cg_config *copy, const cg_config *config, cg_error *error);
 
@@ -250,14 +254,14 @@ int cg_config_find_type(const cg_config *config, const char *name);
 /* Whether a type, a spread or growth gives the cells values of their own. */
 bool cg_config_varies(const cg_config *config, cg_parameter which);
 
+/* Whether a type's own value of a key holds in a stage. */
+bool cg_type_overrules(const cg_cell_type *type, const cg_stage *stage, cg_key_id key);
+
 bool cg_key_parse(const cg_key *key, const char *text, void *value, cg_error *error);
 
 /* Reads and completes what cg_config_text() wrote. It looks for no file, and leaves out the checks
  * of cg_config_complete(), which may have been fewer when the text was written. */
 bool cg_config_parse(cg_config *config, const char *text, cg_error *error);
-
-/* Fails, naming the key, if the two configs would not give one trajectory. */
-bool cg_config_continues(const cg_config *config, const char *earlier_text, cg_error *error);
 
 /* Records the number of cells that a file turned out to hold. */
 bool cg_config_adopt_cells(cg_config *config, int32_t cells, cg_error *error);

@@ -85,37 +85,64 @@ static bool check_division_size(const cg_config *config, cg_error *error)
                      "no cell would reach division_size without a growth_rate", error);
 }
 
-/* `users` has a bit for each kind of dynamics that uses the key. */
-static bool check_use(const cg_config *config, cg_key_id key, unsigned users, const char *why,
-                      cg_error *error)
+/* Keys that only some dynamics use. */
+static const char only_active[] = "only active dynamics has directors to align";
+static const struct {
+    cg_key_id key;
+    unsigned users; /* any of these traits */
+    const char *why;
+} uses[] = {
+    {CG_KEY_TEMPERATURE, CG_THERMOSTAT | CG_INERTIAL,
+     "active dynamics has no temperature, nor has fire; choose brownian, langevin, nve or nvt"},
+    {CG_KEY_SELF_ALIGNMENT, CG_PROPELLED, only_active},
+    {CG_KEY_NEIGHBOUR_ALIGNMENT, CG_PROPELLED, only_active},
+};
+
+static bool is_user(const cg_stage *stage, size_t use)
 {
-    bool is_used = false;
-    for (size_t i = 0; i < config->stage_count; i++) {
-        const cg_stage *stage = &config->stages[i];
-        const bool uses = users & cg_traits_of(stage->values.conditions.kind);
-        if (!uses && stage->sets[key] &&
-            (value_at(stage, FIRST_STEP, key) != 0 || value_at(stage, LAST_STEP, key) != 0))
-            return cg_refuse(&stage->values, key, key, why, error);
-        is_used |= uses;
+    return uses[use].users & cg_traits_of(stage->values.conditions.kind);
+}
+
+static bool check_end(const cg_stage *stage, stage_end end, cg_error *error)
+{
+    if (!check_motion(stage, end, error))
+        return false;
+    for (size_t use = 0; use < CG_COUNT(uses); use++) {
+        const cg_key_id key = uses[use].key;
+        if (!is_user(stage, use) && stage->sets[key] && value_at(stage, end, key) != 0)
+            return cg_refuse(&stage->values, key, key, uses[use].why, error);
     }
-    return is_used || cg_real_value(config, key) == 0 || cg_refuse(config, key, key, why, error);
+    return true;
+}
+
+static bool check_uses(const cg_config *config, cg_error *error)
+{
+    for (size_t use = 0; use < CG_COUNT(uses); use++) {
+        const cg_key_id key = uses[use].key;
+        bool is_used = false;
+        for (size_t i = 0; i < config->stage_count; i++)
+            is_used |= is_user(&config->stages[i], use);
+        if (!is_used && cg_real_value(config, key) != 0)
+            return cg_refuse(config, key, key, uses[use].why, error);
+    }
+    return true;
 }
 
 bool cg_check_stages(const cg_config *config, cg_error *error)
 {
     for (size_t i = 0; i < config->stage_count; i++) {
         const cg_stage *stage = &config->stages[i];
-        if (!check_motion(stage, FIRST_STEP, error) || !check_motion(stage, LAST_STEP, error) ||
-            !check_origins(&stage->values, error) || !check_population(&stage->values, error))
+        if (!check_end(stage, FIRST_STEP, error) || !check_origins(&stage->values, error) ||
+            !check_population(&stage->values, error))
             return false;
     }
-    const unsigned thermal = CG_THERMOSTAT | CG_INERTIAL;
-    const char *only_active = "only active dynamics has directors to align";
-    return check_division_size(config, error) &&
-           check_use(config, CG_KEY_TEMPERATURE, thermal,
-                     "active dynamics has no temperature, nor has fire; choose brownian, langevin, "
-                     "nve or nvt",
-                     error) &&
-           check_use(config, CG_KEY_SELF_ALIGNMENT, CG_PROPELLED, only_active, error) &&
-           check_use(config, CG_KEY_NEIGHBOUR_ALIGNMENT, CG_PROPELLED, only_active, error);
+    return check_division_size(config, error) && check_uses(config, error);
+}
+
+bool cg_check_ramp_ends(const cg_config *config, size_t first, cg_error *error)
+{
+    for (size_t i = first; i < config->stage_count; i++)
+        if (!check_end(&config->stages[i], LAST_STEP, error))
+            return false;
+    return true;
 }

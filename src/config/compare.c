@@ -122,15 +122,6 @@ bool cg_config_continues_at(const cg_config *config, const cg_config *earlier, i
     return start_continues(config, earlier, error);
 }
 
-bool cg_config_continues(const cg_config *config, const char *earlier_text, cg_error *error)
-{
-    cg_config earlier;
-    const bool ok = cg_config_parse(&earlier, earlier_text, error) &&
-                    cg_config_continues_at(config, &earlier, 0, error);
-    cg_config_destroy(&earlier);
-    return ok;
-}
-
 bool cg_config_reads_the_same(const cg_config *a, const cg_config *b)
 {
     cg_config renamed = *b;

@@ -46,7 +46,7 @@ static bool resolve_init_path(cg_config *config, const char *config_path, bool f
     return absolute || cg_config_blame(config, CG_KEY_INIT, error);
 }
 
-bool cg_config_complete(cg_config *config, cg_error *error)
+bool cg_config_complete_but_ramp_ends(cg_config *config, cg_error *error)
 {
     const char *path = config->path;
     if (!cg_config_is_given(config, CG_KEY_MODEL))
@@ -66,6 +66,11 @@ bool cg_config_complete(cg_config *config, cg_error *error)
     return cg_config_is_given(config, CG_KEY_FILE) ||
            cg_config_set(config, CG_KEY_FILE, cg_path_with(cg_path_stem(path).text, ".h5").text,
                          NULL, error);
+}
+
+bool cg_config_complete(cg_config *config, cg_error *error)
+{
+    return cg_config_complete_but_ramp_ends(config, error) && cg_check_ramp_ends(config, 0, error);
 }
 
 static void destroy_lines(cg_list *lines)

@@ -10,9 +10,6 @@ bool cg_resolve_types(cg_config *config, cg_error *error);
 /* Gives a stage the rates of each type. */
 void cg_resolve_population(const cg_config *config, cg_stage *stage);
 
-/* Whether a type's own value of a key holds in a stage. */
-bool cg_type_overrules(const cg_cell_type *type, const cg_stage *stage, cg_key_id key);
-
 /* The stage's population if it stopped no type's own rate. */
 cg_population_rules cg_unstopped_population(const cg_config *config, const cg_stage *stage);
 
@@ -27,7 +24,7 @@ static inline int cg_kinds_of_cell(const cg_config *config)
     return config->type_count ? config->type_count : 1;
 }
 
-/* Refuses values that do not go together. The stages must be resolved. */
+/* Refuses values that do not go together as a stage begins. The stages must be resolved. */
 bool cg_check_stages(const cg_config *config, cg_error *error);
 
 /* The value of a CG_VALUE_REAL key. In a stage that ramps it, this is the first. */

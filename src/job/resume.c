@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "cellgpu/compare.h"
+#include "cellgpu/old_runs.h"
 #include "cellgpu/recording.h"
 #include "cellgpu/schedule.h"
 
@@ -122,6 +123,7 @@ static bool try_checkpoint(cg_resumption *resumption, const cg_config *config, c
 bool cg_resumption_read(cg_resumption *resumption, const cg_config *config, cg_notes notes,
                         cg_error *error)
 {
+    cg_warn_of_old_run(config->setting[CG_KEY_FILE].text, &resumption->earlier, notes);
     for (int age = 0; age < CG_CHECKPOINTS_KEPT; age++) {
         const cg_path path = cg_checkpoint_path(config, age);
         if (!cg_file_exists(path.text))

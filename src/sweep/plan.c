@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "cellgpu/old_runs.h"
 #include "cellgpu/sweep.h"
 #include "cellgpu/text.h"
 #include "values.h"
@@ -203,5 +204,5 @@ bool cg_sweep_config(const cg_sweep *sweep, int64_t point, cg_config *config, cg
     char seed[24];
     snprintf(seed, sizeof seed, "%" PRIu64, cg_sweep_seed(sweep, point));
     return cg_config_set(config, CG_KEY_SEED, seed, "replicas", error) &&
-           name_output(sweep, point, config, error) && cg_config_complete(config, error);
+           name_output(sweep, point, config, error) && cg_config_complete_to_resume(config, error);
 }
