@@ -13,6 +13,14 @@ typedef struct {
 /* Appends a cg_idle_value for each given value of a complete config that has no effect. */
 bool cg_config_find_idle_values(const cg_config *config, cg_list *found, cg_error *error);
 
+/* What a start's file turned out to hold, and need not be drawn. */
+typedef struct {
+    bool types, velocities;
+} cg_brought;
+
+/* Whether the seed can change the result. */
+bool cg_config_has_chance(const cg_config *config, cg_brought brought);
+
 /* Says how each count such as 10.000 was read. The config need not be complete. */
 void cg_config_warn_of_counts(const cg_config *config, cg_notes notes);
 

@@ -131,6 +131,8 @@ static bool find_scales(cg_measurement *m, cg_error *error)
                             m->stage->conditions.ramp_count == 0 && isnormal(sum);
     m->free_diffusion = is_defined ? sum / m->free_cells : NAN;
     m->spacing = cg_tissue_spacing(tissue);
+    if (ok)
+        m->values = cg_find_shared_values(tissue, m->stage);
     cg_snapshot_destroy(&snapshot);
     return ok;
 }
@@ -142,6 +144,13 @@ static bool open_measurement(cg_measurement *m, const char *path, cg_error *erro
     if (m->recording.frames == 0)
         return cg_reject(error, "%s: it has no frames yet", path);
     return (choose_stage(m, error) || cg_blame(error, path)) && find_scales(m, error);
+}
+
+static bool differ(const cg_measurement *a, const cg_measurement *b, cg_label *difference)
+{
+    const cg_config *one = &a->recording.config, *other = &b->recording.config;
+    return cg_runs_differ(one, a->plan, other, b->plan, difference) ||
+           cg_shared_values_differ(one, &a->values, other, &b->values, difference);
 }
 
 bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_group_of_runs *group,
@@ -159,8 +168,7 @@ bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_gro
             .options = &options, .pool = &pool, .block = (int)(k % CG_MOST_BLOCKS), .notes = notes};
         ok = open_measurement(&m, paths[k], error) && quantity->measure(&m, error);
         cg_label difference;
-        if (ok && cg_runs_differ(&first.recording.config, first.plan, &m.recording.config, m.plan,
-                                 &difference))
+        if (ok && differ(&first, &m, &difference))
             cg_note(notes, "warning: %.400s and %.400s differ in %s, and are averaged all the same",
                     paths[0], paths[k], difference.text);
         cg_recording_close(&m.recording);

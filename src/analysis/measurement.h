@@ -3,6 +3,7 @@
 
 #include "cellgpu/recording.h"
 #include "pool.h"
+#include "shared_values.h"
 
 struct cg_measurement {
     cg_analysis_options *options; /* shared by the files, the first of which fills in defaults */
@@ -16,6 +17,7 @@ struct cg_measurement {
     int32_t cells, free_cells; /* in that frame */
     double spacing;            /* of those cells */
     double free_diffusion;     /* the free cells' mean of v0^2 / (2 dr), or NaN */
+    cg_shared_values values;   /* of those cells */
     cg_pool *pool;
     int block; /* of all its samples, or -1 if it is the only file and is cut into blocks */
     cg_notes notes;

@@ -26,7 +26,8 @@ const cg_quantity cg_quantities[] = {
     {"chi4", "four-point susceptibility of that overlap",
         "time", {"chi4"}, "χ₄(t)", MOTION | CG_USES_RADIUS, .log_x = true,
         .measure = cg_measure_overlap, cg_estimate_chi4,
-        "it is a variance, so it needs two time origins or two files"},
+        "it is a variance, so it needs two time origins or two files, and the rows with "
+        "samples = 1, at the longest times, have only one"},
     {"diffusion", "effective diffusion constant D / D0, and D",
         NULL, {"d_over_d0", "d"}, "D / D₀", MOTION, .log_y = true, .threshold = 1e-3,
         .measure = cg_measure_diffusion, cg_estimate_diffusion,

@@ -66,7 +66,9 @@ bool cg_study_of_sweep(cg_study *study, const char *folder, cg_notes notes, cg_e
     if (ok && study->groups.count == 0)
         return cg_reject(error, "%s: no point of this sweep is done", folder);
     if (ok && left_out > 0)
-        cg_note(notes, "warning: %ld points of the sweep are not done, and are left out", left_out);
+        cg_note(notes, "warning: %ld %s left out", left_out,
+                left_out == 1 ? "point of the sweep is not done, and is"
+                              : "points of the sweep are not done, and are");
     return ok;
 }
 

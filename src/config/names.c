@@ -183,8 +183,12 @@ bool cg_config_set_dotted(cg_config *config, const char *dotted, const char *tex
     if (!cg_section_is_named(section))
         return cg_find_key(section, name, &id, error) &&
                cg_config_set(config, id, text, place, error);
-    if (!cg_find_line(&config->lines, section, ""))
+    /* A stage or a type that the config lacks is more likely a slip than a new one. */
+    const bool is_new = !cg_find_line(&config->lines, section, "");
+    if (is_new && strcasecmp(section, "tension") != 0)
         return cg_reject(error, "the config has no section [%.60s]", section);
+    if (is_new && !cg_put_line(&config->lines, section, "", "", place, error))
+        return false;
     if (text[strcspn(text, "\r\n")] || !*text)
         return cg_reject(error, "%.60s needs a value, on one line", name);
     return cg_put_line(&config->lines, section, name, text, place, error);

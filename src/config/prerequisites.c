@@ -1,5 +1,6 @@
 /* Which of the prerequisites in the table of keys a config meets. What only the start's file could
  * tell is taken to hold, so that a value is never wrongly said to have no effect. */
+#include "cellgpu/doubts.h"
 #include "sections.h"
 
 const char *const cg_prerequisite_names[CG_PREREQUISITE_COUNT] = {
@@ -110,21 +111,22 @@ static bool is_thermal(const cg_conditions *d)
     return has_bath(d) || (cg_is(d, CG_INERTIAL) && d->starts_from_rest);
 }
 
-static bool has_noise(const cg_stage *stage)
+static bool has_noise(const cg_stage *stage, bool brings_velocities)
 {
     const cg_conditions *d = &stage->values.conditions;
-    return (is_thermal(d) && is_ever_positive(stage, CG_KEY_TEMPERATURE)) ||
+    return ((brings_velocities ? has_bath(d) : is_thermal(d)) &&
+            is_ever_positive(stage, CG_KEY_TEMPERATURE)) ||
            cg_population_changes(&d->population);
 }
 
-static bool has_chance(const cg_config *config)
+bool cg_config_has_chance(const cg_config *config, cg_brought brought)
 {
     bool has = config->init == CG_INIT_RELAXED || config->init == CG_INIT_RANDOM;
     for (int type = 0; type < cg_kinds_of_cell(config); type++)
-        has = has || config->types[type].fraction > 0 || has_spread(config, type) ||
-              directors_count(config, type);
+        has = has || (config->types[type].fraction > 0 && !brought.types) ||
+              has_spread(config, type) || directors_count(config, type);
     for (size_t i = 0; i < config->stage_count; i++)
-        has = has || has_noise(&config->stages[i]);
+        has = has || has_noise(&config->stages[i], i == 0 && brought.velocities);
     return has;
 }
 
@@ -134,7 +136,7 @@ cg_prerequisites cg_prerequisites_of_type(const cg_config *config, int type)
     return as_bits((const bool[CG_PREREQUISITE_COUNT]){
         [CG_IF_GENERATED] = !is_file,
         [CG_IF_FILE] = is_file,
-        [CG_IF_CHANCE] = has_chance(config),
+        [CG_IF_CHANCE] = cg_config_has_chance(config, (cg_brought){0}),
         [CG_IF_SPV] = config->model == CG_SPV,
         [CG_IF_AVM] = config->model == CG_AVM,
         [CG_IF_UNPINNED] = !config->types[type].pinned,

@@ -33,31 +33,53 @@ static size_t list_state(const cg_scene *scene, column columns[MOST_COLUMNS])
     return count;
 }
 
+/* Release 0.1.0 had no displacement under both kinds of shear, and columns keep their places. */
+static bool displacement_goes_last(const cg_config *config)
+{
+    bool simple = false, pure = false;
+    for (size_t k = 0; k < config->stage_count; k++) {
+        const cg_conditions *d = &config->stages[k].values.conditions;
+        simple |= cg_is_used(d, &d->deform.shear_rate) || d->deform.shear_amplitude != 0 ||
+                  d->deform.shear_increment != 0;
+        pure |= cg_is_used(d, &d->deform.pure_shear_rate);
+    }
+    return simple && pure;
+}
+
+static void write_value(double value, FILE *file)
+{
+    fprintf(file, isnan(value) ? "," : ",%.17g", value);
+}
+
 void cg_write_table(const cg_recording *recording, const cg_scene *scene, FILE *file)
 {
     const cg_snapshot *snapshot = &scene->snapshot;
     const bool has_names = cg_has_type_names(recording, scene);
     column columns[MOST_COLUMNS];
+    const double *last =
+        displacement_goes_last(&recording->config) ? scene->value[CG_CELL_DISPLACEMENT] : NULL;
     size_t count = list_state(scene, columns);
     for (int field = CG_CELL_TYPE + 1; field < CG_CELL_FIELD_COUNT; field++)
-        if (scene->value[field])
+        if (scene->value[field] && scene->value[field] != last)
             columns[count++] = (column){cg_cell_field_table[field].name, scene->value[field]};
 
     write_box(snapshot->tissue.box, file);
     fputs("id,x,y", file);
     for (size_t k = 0; k < count; k++)
         fprintf(file, ",%s", columns[k].name);
-    fputs(has_names ? ",type_name\n" : "\n", file);
+    fprintf(file, "%s%s\n", has_names ? ",type_name" : "", last ? ",displacement" : "");
     for (int32_t cell = 0; cell < snapshot->tissue.mesh.cells; cell++) {
         fprintf(file, "%d,%.17g,%.17g", snapshot->id[cell], snapshot->centre[cell].x,
                 snapshot->centre[cell].y);
         for (size_t k = 0; k < count; k++)
-            fprintf(file, isnan(columns[k].values[cell]) ? "," : ",%.17g", columns[k].values[cell]);
+            write_value(columns[k].values[cell], file);
         if (has_names) {
             const char *name = cg_type_name(recording, snapshot->tissue.species[cell]);
             fputc(',', file);
             cg_csv_text(file, name ? name : "");
         }
+        if (last)
+            write_value(last[cell], file);
         fputc('\n', file);
     }
 }

@@ -4,6 +4,7 @@
 
 #include "cellgpu/compare.h"
 #include "cellgpu/polygons.h"
+#include "fit.h"
 #include "kernels/lanes/noise.h"
 
 enum { UNCLAIMED = -1 };
@@ -151,7 +152,7 @@ static bool assign_values(const cg_config *config, cg_tissue *tissue, cg_paramet
 /* What became of one parameter of the init file. */
 typedef struct {
     int32_t replaced, kept;
-    bool overrules_cells, overrules_spread, keeps_usual_value;
+    bool overrules_cells, overrules_spread, default_misleads;
     bool overrules_type[CG_MOST_TYPES];
 } outcome;
 
@@ -177,8 +178,11 @@ static outcome merge_values(const cg_config *config, cg_tissue *tissue, cg_param
         result.overrules_spread |= origin == CG_OWN_VALUE && spread_of(config, type, which) > 0;
         if (!type_sets && !takes_usual && old != usual) {
             result.overrules_cells |= is_given;
-            result.keeps_usual_value |= origin == CG_USUAL_VALUE;
+            result.default_misleads |= origin == CG_USUAL_VALUE;
         }
+        /* The next start would take this type's value for one from [cells]. */
+        result.default_misleads |=
+            origin == CG_TYPE_VALUE && !type_sets && !is_given && old == usual;
     }
     return result;
 }
@@ -207,6 +211,22 @@ static void note_outcome(const cg_config *config, const outcome *result, int32_t
         cg_note(notes, "warning: a0_distribution %s", why);
 }
 
+static void warn_of_crowding(const cg_config *config, const cg_tissue *tissue, cg_notes notes)
+{
+    const bool a0_sizes_box =
+        config->init == CG_INIT_FILE ? config->rescale : !cg_config_is_given(config, CG_KEY_BOX);
+    bool types_set_a0 = false;
+    for (int type = 0; type < config->type_count; type++)
+        types_set_a0 |= config->types[type].sets[CG_A0];
+    const double a0 = cg_mean_preferred_area(tissue),
+                 area = cg_tissue_area(tissue) / tissue->mesh.cells;
+    if (a0_sizes_box && types_set_a0 && fabs(a0 / area - 1) > 0.1)
+        cg_note(notes,
+                "warning: the mean a0 is %.4g but the mean cell area is %.4g, since a0 in a [type] "
+                "does not size the box; a0 in [cells] does",
+                a0, area);
+}
+
 bool cg_assign_types(cg_config *config, cg_tissue *tissue, const cg_inheritance *inheritance,
                      cg_notes notes, cg_error *error)
 {
@@ -219,12 +239,13 @@ bool cg_assign_types(cg_config *config, cg_tissue *tissue, const cg_inheritance 
         if (tissue->parameter[which].per_cell) {
             const outcome result = merge_values(config, tissue, which, inheritance->origin[which]);
             note_outcome(config, &result, tissue->mesh.cells, cg_parameter_names[which], notes);
-            if (result.keeps_usual_value)
+            if (result.default_misleads)
                 cg_config_leave_to_init(config, which);
         } else if (cg_config_varies(config, which) &&
                    !assign_values(config, tissue, which, error)) {
             return false;
         }
     }
+    warn_of_crowding(config, tissue, notes);
     return true;
 }

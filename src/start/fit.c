@@ -48,7 +48,7 @@ static void impose_box(const cg_import *import)
     tissue->box = box;
 }
 
-static double mean_preferred_area(const cg_tissue *tissue)
+double cg_mean_preferred_area(const cg_tissue *tissue)
 {
     const cg_cell_values *a0 = &tissue->parameter[CG_A0];
     double sum = 0;
@@ -82,24 +82,30 @@ static void note_regions(const cg_import *import)
 }
 
 /* The stiffness of a cell's area grows with a0, so a0 in pixels makes the usual dt unstable. */
+void cg_warn_of_stiffness(const cg_config *config, double a0, cg_notes notes)
+{
+    const double step =
+        config->conditions.dt * config->conditions.mobility * config->parameter[CG_KA];
+    if (a0 > 10 && step * a0 > 0.1)
+        cg_note(
+            notes,
+            "warning: a0 = %.4g makes cells too stiff for run.dt. If that is in pixels or other "
+            "measured units, leave a0 at 1%s.",
+            a0, config->init == CG_INIT_FILE ? " and set system.rescale = yes" : "");
+}
+
 static void warn_of_a0_in_pixels(const cg_import *import, double a0)
 {
     const cg_config *config = import->config;
     const double ratio = a0 / config->parameter[CG_A0];
-    const double step =
-        config->conditions.dt * config->conditions.mobility * config->parameter[CG_KA];
     if (ratio > 10 || ratio < 0.1)
         cg_note(import->notes,
                 "warning: the file's a0 has a mean of %.4g, and system.rescale does not change the "
                 "units of a0. If it is in pixels or other measured units, divide it by its mean, "
                 "since dt, ka and v0 by default suit cells of area 1.",
                 a0);
-    else if (a0 > 10 && step * a0 > 0.1)
-        cg_note(
-            import->notes,
-            "warning: a0 = %.4g makes cells too stiff for run.dt. If that is in pixels or other "
-            "measured units, leave a0 at 1 and set system.rescale = yes.",
-            a0);
+    else
+        cg_warn_of_stiffness(config, a0, import->notes);
 }
 
 static bool settle_units(const cg_import *import, cg_error *error)
@@ -107,7 +113,7 @@ static bool settle_units(const cg_import *import, cg_error *error)
     cg_tissue *tissue = import->tissue;
     const cg_box box = tissue->box;
     const double area = cg_tissue_area(tissue) / tissue->mesh.cells,
-                 a0 = mean_preferred_area(tissue);
+                 a0 = cg_mean_preferred_area(tissue);
     if (import->config->rescale) {
         const double factor = sqrt(a0 / area);
         cg_note(import->notes, "lengths are multiplied by %.6g, so that the mean cell area is %g",

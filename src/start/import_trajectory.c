@@ -47,13 +47,17 @@ static cg_value_origin origin_of(const cg_config *earlier, int32_t species, cg_p
     const cg_cell_type *type = species < earlier->type_count ? &earlier->types[species] : NULL;
     if (type && type->sets[which])
         return value == type->parameter[which] ? CG_TYPE_VALUE : CG_OWN_VALUE;
-    if (cg_config_varies(earlier, which) && value == earlier->parameter[which])
+    const bool continues_a_run = cg_has_suffix(earlier->setting[CG_KEY_INIT].text, ".h5");
+    const bool cells_applied =
+        cg_config_varies(earlier, which) ||
+        (continues_a_run && cg_config_is_given(earlier, CG_KEY_FIRST_PARAMETER + which));
+    if (cells_applied && value == earlier->parameter[which])
         return CG_USUAL_VALUE;
     if (which == CG_A0 && ((type ? type->a0_spread : earlier->a0_spread) > 0 ||
                            cg_has_field(earlier->fields, CG_FIELD_FIRST_PARAMETER + CG_A0)))
         return CG_OWN_VALUE;
     /* That run took it from its own start: from a table, or from a type of a run before it. */
-    return cg_has_suffix(earlier->setting[CG_KEY_INIT].text, ".h5") ? CG_TYPE_VALUE : CG_OWN_VALUE;
+    return continues_a_run ? CG_TYPE_VALUE : CG_OWN_VALUE;
 }
 
 static void find_origins(const cg_config *earlier, const cg_tissue *tissue, cg_parameter which,

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "cellgpu/doubts.h"
 #include "cellgpu/h5.h"
 #include "cellgpu/layout.h"
 #include "cellgpu/sort.h"
@@ -40,6 +41,7 @@ static bool generate(const cg_config *config, cg_tissue *tissue, cg_notes notes,
     cg_import blank = {.config = config, .tissue = tissue};
     if (!cg_import_allocate(&blank, CG_SPV, config->cells, error))
         return false;
+    cg_warn_of_stiffness(config, config->parameter[CG_A0], notes);
     const double side = sqrt((double)config->cells * config->parameter[CG_A0]);
     tissue->box = cg_config_is_given(config, CG_KEY_BOX) ? config->box : (cg_box){side, side, 0};
     if (config->init == CG_INIT_HEXAGONAL || config->init == CG_INIT_SQUARE)
@@ -83,6 +85,20 @@ static bool connect(const cg_import *import, cg_error *error)
     return false;
 }
 
+/* The config has been warned of if it is plain from that alone. A sweep gives every point a seed,
+ * so the default is passed over. */
+static void warn_of_idle_seed(const cg_import *import, const cg_inheritance *inheritance)
+{
+    const cg_config *config = import->config;
+    const cg_brought brought = {inheritance->has_types, cg_tissue_has(import->tissue, CG_MOMENTA)};
+    if (strcmp(config->setting[CG_KEY_SEED].text, cg_keys[CG_KEY_SEED].fallback) != 0 &&
+        cg_config_has_chance(config, (cg_brought){0}) && !cg_config_has_chance(config, brought))
+        cg_note(import->notes,
+                "warning: seed has no effect, since the file brings the %s and nothing else is "
+                "random; replicas are all the same run",
+                brought.velocities ? "velocities" : "types");
+}
+
 static bool import_file(cg_config *config, cg_import *import, cg_inheritance *inheritance,
                         cg_error *error)
 {
@@ -98,6 +114,7 @@ static bool import_file(cg_config *config, cg_import *import, cg_inheritance *in
     if (config->type_count > 0 && !inheritance->has_types && import->type_names.count > 0)
         cg_note(import->notes,
                 "the file has only one type, so the [type] sections share out its cells");
+    warn_of_idle_seed(import, inheritance);
     return ((!inheritance->has_types || cg_match_types(import, error)) &&
             cg_import_fit(import, error) && connect(import, error) &&
             cg_config_adopt_cells(config, tissue->mesh.cells, error)) ||

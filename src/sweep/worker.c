@@ -26,7 +26,10 @@ static struct {
 
 static void note_with_name(const char *message)
 {
-    cg_note(speaker.notes, "%s: %s", speaker.file ? speaker.file : "a point", message);
+    if (speaker.file && strstr(message, speaker.file))
+        cg_note(speaker.notes, "%s", message);
+    else
+        cg_note(speaker.notes, "%s: %s", speaker.file ? speaker.file : "a point", message);
 }
 
 static void write_error_file(const cg_config *config, const char *message)

@@ -197,7 +197,7 @@ def test_a_column_that_divides_one_tissue_drops_no_cell(name, split):
         }[split]
         result = start(write_table("t.csv", x=points[:, 0], y=points[:, 1], **{name: value}))
         assert centres(result) == points.tolist(), seed
-        doubtful = name in ["t", "Slice", "Image"] and split != "measured"
+        doubtful = name in ["t", "Slice", "Image", "Label"] and split != "measured"
         assert ("warning" in result.stderr) == doubtful
 
 

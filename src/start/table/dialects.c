@@ -56,7 +56,7 @@ static const struct {
     {"image", CG_PERHAPS_FRAMES},
     {"ch", CG_SELDOM_FRAMES},
     {"channel", CG_SELDOM_FRAMES},
-    {"label", CG_SELDOM_FRAMES}, /* ImageJ puts the image's title there */
+    {"label", CG_PERHAPS_FRAMES}, /* ImageJ puts the image's title there */
 };
 
 enum { MOST_AXES = 5 };
