@@ -1,5 +1,6 @@
 /* The table of options, and their values. */
 #include "cellgpu/doubts.h"
+#include "cellgpu/old_runs.h"
 #include "cellgpu/text.h"
 #include "cli.h"
 #include "warnings.h"
@@ -99,5 +100,7 @@ bool cg_config_of_arguments(const cg_arguments *arguments, cg_config *config, cg
     if (output && cg_is_from_command_line(file))
         cg_note(cg_say, "warning: %s: file has no effect, since -o overrules it", file->place);
     return (!output || cg_config_set(config, CG_KEY_FILE, output, "-o", error)) &&
-           cg_config_complete(config, error) && cg_warn_of_run(config, error);
+           (arguments->option[CG_OPTION_RESUME] ? cg_config_complete_to_resume(config, error)
+                                                : cg_config_complete(config, error)) &&
+           cg_warn_of_run(config, error);
 }
