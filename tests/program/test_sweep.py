@@ -45,7 +45,7 @@ def test_a_gpu_advances_different_tissues_in_the_same_launches():
 
     cellgpu(
         "sweep",
-        write_sweep("replicas = 10", device="cuda", every=0),
+        write_sweep("replicas = 10", device="cuda", every=0, cuda_graph="no"),
         "-o",
         "ten",
         program=STANDIN,
