@@ -35,10 +35,13 @@ typedef struct {
 
 CG_KERNEL cg_stripe cg_stripe_of(cg_team team, int32_t count)
 {
+    if (CG_ON_A_GPU) {
+        const cg_stripe comb = {team.rank, count, team.size};
+        return comb;
+    }
     const cg_share groups = cg_share_of(team, (count + CG_LANES - 1) / CG_LANES);
     const cg_stripe stretch = {groups.first * CG_LANES, groups.end * CG_LANES, CG_LANES};
-    const cg_stripe comb = {team.rank, count, team.size};
-    return CG_ON_A_GPU ? comb : stretch;
+    return stretch;
 }
 
 /* Entries first, first + 1, ... of a list. The last group repeats its first member. */
