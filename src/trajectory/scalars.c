@@ -29,12 +29,12 @@ void cg_scalars_drop_after(cg_scalars *scalars, cg_h5 *h5, int64_t step)
         cg_h5_resize(h5, scalars->series[k], column, scalars->written);
 }
 
-void cg_scalars_add(cg_scalars *scalars, cg_h5 *h5, const cg_sample *seen, double time)
+void cg_scalars_add(cg_scalars *scalars, cg_h5 *h5, const cg_sample *sample, double time)
 {
     const double row[CG_SCALAR_COLUMNS] = {
-        time,         seen->energy,    seen->kinetic_energy, seen->shape_index, seen->msd,
-        seen->strain, seen->stress.xx, seen->stress.xy,      seen->stress.yy};
-    scalars->steps[scalars->held] = seen->step;
+        time,           sample->energy,    sample->kinetic_energy, sample->shape_index, sample->msd,
+        sample->strain, sample->stress.xx, sample->stress.xy,      sample->stress.yy};
+    scalars->steps[scalars->held] = sample->step;
     for (int k = 0; k < CG_SCALAR_COLUMNS; k++)
         scalars->values[k][scalars->held] = row[k];
     if (++scalars->held == CG_SCALARS_HELD)
