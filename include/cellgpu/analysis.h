@@ -17,7 +17,7 @@ typedef struct {
     bool cage;
 } cg_analysis_options;
 
-enum { CG_MOST_VALUES = 3 };
+enum { CG_MOST_VALUES = 12 };
 
 /* Options that only some quantities have, as bits. */
 enum { CG_USES_CAGE = 1, CG_USES_Q = 2, CG_USES_RADIUS = 4, CG_USES_BINS = 8, CG_USES_MAX = 16 };
@@ -25,22 +25,32 @@ enum { CG_USES_CAGE = 1, CG_USES_Q = 2, CG_USES_RADIUS = 4, CG_USES_BINS = 8, CG
 typedef struct cg_measurement cg_measurement;
 typedef struct cg_pool cg_pool;
 
+/* One of a row's values. In the table, its error follows it. */
+typedef struct {
+    const char *name, *label; /* in the table, and in a plot */
+    bool is_logarithmic;
+    double threshold; /* between two phases; or 0 */
+    const char *why_undefined;
+    /* It and those after it stand behind `samples`, so that older columns keep their places. */
+    bool follows_samples;
+} cg_column;
+
 typedef struct {
     const char *name, *help;
     const char *x_name; /* NULL if the result is a single row */
-    const char *value_names[CG_MOST_VALUES];
-    const char *label; /* of the first value, in a plot */
+    cg_column columns[CG_MOST_VALUES];
     unsigned uses;
-    bool log_x, log_y;
-    double threshold; /* of the first value, between two phases; or 0 */
+    bool log_x;
     /* Adds one file's samples to the pool, and turns the pooled sums into a row's values. */
     bool (*measure)(cg_measurement *measurement, cg_error *error);
     void (*estimate)(const cg_pool *pool, size_t row, double *values);
-    const char *why_undefined; /* for a first value that is missing */
 } cg_quantity;
 
 extern const cg_quantity cg_quantities[]; /* ends in one with no name */
 const cg_quantity *cg_find_quantity(const char *name, cg_error *error);
+
+int cg_count_columns(const cg_quantity *quantity);
+bool cg_find_column(const cg_quantity *quantity, const char *name, int *column, cg_error *error);
 
 /* NaN marks a value or an error that is not defined. */
 typedef struct {
@@ -73,5 +83,5 @@ bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_gro
 void cg_study_print(const cg_study *study, const cg_quantity *quantity, FILE *stream);
 
 /* Curves; or for a single number, a line over one swept key or a phase diagram over two. */
-bool cg_study_plot(const cg_study *study, const cg_quantity *quantity, bool cage,
+bool cg_study_plot(const cg_study *study, const cg_quantity *quantity, int column, bool cage,
                    const char *picture, cg_error *error);

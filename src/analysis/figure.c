@@ -1,4 +1,4 @@
-/* The plot of a study's first value. */
+/* The plot of a study's column. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,6 +14,7 @@ typedef struct {
     const cg_study *study;
     const cg_group_of_runs *groups;
     const cg_quantity *quantity;
+    int column;
     const char *picture;
     cg_label label;
     size_t varied[2], varied_count; /* the keys that take more than one value */
@@ -37,10 +38,11 @@ static bool varies(const figure *f, size_t key)
     return false;
 }
 
-static cg_plot_point point_of(const cg_result_row *row, double x)
+static cg_plot_point point_of(const figure *f, const cg_result_row *row, double x)
 {
-    const double error = isfinite(row->error[0]) ? row->error[0] : 0;
-    return (cg_plot_point){x, row->value[0], row->value[0] - error, row->value[0] + error};
+    const double value = row->value[f->column];
+    const double error = isfinite(row->error[f->column]) ? row->error[f->column] : 0;
+    return (cg_plot_point){x, value, value - error, value + error};
 }
 
 static void name_curve(const figure *f, const cg_group_of_runs *group, cg_label *title)
@@ -70,12 +72,16 @@ static bool draw_curves(const figure *f, cg_error *error)
         series[k] =
             (cg_plot_series){titles[k].text, points, f->groups[k].rows.count, (int)k, (int)k / 7};
         for (size_t i = 0; ok && i < series[k].count; i++)
-            points[i] = point_of(&rows[i], rows[i].x);
+            points[i] = point_of(f, &rows[i], rows[i].x);
         name_curve(f, &f->groups[k], &titles[k]);
     }
-    const cg_plot plot = {
-        "",   f->quantity->x_name, f->label.text, f->quantity->log_x, f->quantity->log_y, series,
-        count};
+    const cg_plot plot = {"",
+                          f->quantity->x_name,
+                          f->label.text,
+                          f->quantity->log_x,
+                          f->quantity->columns[f->column].is_logarithmic,
+                          series,
+                          count};
     ok = ok && cg_plot_show(&plot, f->picture, error);
     for (size_t k = 0; k < count; k++)
         free((void *)series[k].points);
@@ -93,10 +99,16 @@ static bool draw_line(const figure *f, bool *drawn, cg_error *error)
     for (size_t k = 0; k < count; k++) {
         double x = 0;
         *drawn &= cg_parse_real(value_of(&f->groups[k], key), &x);
-        points[k] = point_of(f->groups[k].rows.items, x);
+        points[k] = point_of(f, f->groups[k].rows.items, x);
     }
     const cg_plot_series series = {"", points, count};
-    const cg_plot plot = {"", key_of(f, key), f->label.text, false, f->quantity->log_y, &series, 1};
+    const cg_plot plot = {"",
+                          key_of(f, key),
+                          f->label.text,
+                          false,
+                          f->quantity->columns[f->column].is_logarithmic,
+                          &series,
+                          1};
     const bool ok = !*drawn || cg_plot_show(&plot, f->picture, error);
     free(points);
     return ok;
@@ -129,8 +141,8 @@ static bool draw_map(const figure *f, cg_error *error)
 {
     const size_t count = f->study->groups.count;
     cg_plot_map map = {.label = f->label.text,
-                       .logarithmic = f->quantity->log_y,
-                       .threshold = f->quantity->threshold};
+                       .logarithmic = f->quantity->columns[f->column].is_logarithmic,
+                       .threshold = f->quantity->columns[f->column].threshold};
     bool ok = CG_NEW(map.axis[0].ticks, count, error) && CG_NEW(map.axis[1].ticks, count, error);
     for (size_t a = 0; ok && a < 2; a++) {
         cg_plot_axis *axis = &map.axis[a];
@@ -147,7 +159,7 @@ static bool draw_map(const figure *f, cg_error *error)
     for (size_t k = 0; ok && k < count; k++)
         map.values[place_on(&map.axis[1], coordinate(f, k, 1)) * columns +
                    place_on(&map.axis[0], coordinate(f, k, 0))] =
-            ((cg_result_row *)f->groups[k].rows.items)->value[0];
+            ((cg_result_row *)f->groups[k].rows.items)->value[f->column];
     ok = ok && cg_plot_show_map(&map, f->picture, error);
     free((void *)map.axis[0].ticks);
     free((void *)map.axis[1].ticks);
@@ -155,12 +167,12 @@ static bool draw_map(const figure *f, cg_error *error)
     return ok;
 }
 
-bool cg_study_plot(const cg_study *study, const cg_quantity *quantity, bool cage,
+bool cg_study_plot(const cg_study *study, const cg_quantity *quantity, int column, bool cage,
                    const char *picture, cg_error *error)
 {
-    figure f = {study, study->groups.items, quantity, picture};
+    figure f = {study, study->groups.items, quantity, column, picture};
     snprintf(f.label.text, sizeof f.label.text, "%s%s", cage ? "cage-relative " : "",
-             quantity->label);
+             quantity->columns[column].label);
     if (quantity->x_name)
         return draw_curves(&f, error);
     for (size_t key = 0; key < study->keys.count; key++)

@@ -58,8 +58,8 @@ static bool add_pair(motion *s, const cg_places *from, int64_t frame, double lag
         }
     }
     const double mean = sum / count;
-    const double values[] = {mean, s->kind == OVERLAP ? mean * mean : mean / s->m->free_diffusion,
-                             count};
+    const double values[CG_MOST_VALUES] = {
+        mean, s->kind == OVERLAP ? mean * mean : mean / s->m->free_diffusion, count};
     /* A lone cell is its own drift. */
     return count < (from->has_pins ? 1 : 2) || cg_pool_add(s->m->pool, lag, block, values, error);
 }

@@ -15,52 +15,54 @@ enum { MOTION = CG_USES_CAGE | CG_USES_MAX, HISTOGRAM = CG_USES_BINS | CG_USES_M
 /* clang-format off */
 const cg_quantity cg_quantities[] = {
     {"msd", "mean squared displacement",
-        "time", {"msd"}, "mean squared displacement", MOTION, .log_x = true, .log_y = true,
-        .measure = cg_measure_msd, means},
+        "time", {{"msd", "mean squared displacement", .is_logarithmic = true}},
+        MOTION, .log_x = true, .measure = cg_measure_msd, means},
     {"fs", "self-intermediate scattering function",
-        "time", {"fs"}, "Fs(q, t)", MOTION | CG_USES_Q, .log_x = true,
-        .measure = cg_measure_scattering, means},
+        "time", {{"fs", "Fs(q, t)"}},
+        MOTION | CG_USES_Q, .log_x = true, .measure = cg_measure_scattering, means},
     {"overlap", "share of the cells that are still near where they were",
-        "time", {"overlap"}, "overlap Q(t)", MOTION | CG_USES_RADIUS, .log_x = true,
-        .measure = cg_measure_overlap, means},
+        "time", {{"overlap", "overlap Q(t)"}},
+        MOTION | CG_USES_RADIUS, .log_x = true, .measure = cg_measure_overlap, means},
     {"chi4", "four-point susceptibility of that overlap",
-        "time", {"chi4"}, "χ₄(t)", MOTION | CG_USES_RADIUS, .log_x = true,
-        .measure = cg_measure_overlap, cg_estimate_chi4,
-        "it is a variance, so it needs two time origins or two files, and the rows with "
-        "samples = 1, at the longest times, have only one"},
+        "time", {{"chi4", "χ₄(t)", .why_undefined =
+                     "it is a variance, so it needs two time origins or two files, and the rows "
+                     "with samples = 1, at the longest times, have only one"}},
+        MOTION | CG_USES_RADIUS, .log_x = true, .measure = cg_measure_overlap, cg_estimate_chi4},
     {"diffusion", "effective diffusion constant D / D0, and D",
-        NULL, {"d_over_d0", "d"}, "D / D₀", MOTION, .log_y = true, .threshold = 1e-3,
-        .measure = cg_measure_diffusion, cg_estimate_diffusion,
-        "D0 = v0^2 / (2 dr) needs active dynamics, with v0 and dr above 0 and no ramp"},
+        NULL, {{"d_over_d0", "D / D₀", .is_logarithmic = true, .threshold = 1e-3,
+                   "D0 = v0^2 / (2 dr) needs active dynamics, with v0 and dr above 0 and no ramp"},
+               {"d", "diffusion constant", .is_logarithmic = true}},
+        MOTION, .measure = cg_measure_diffusion, cg_estimate_diffusion},
     {"tau", "relaxation time, at which fs falls to 1/e",
-        NULL, {"tau"}, "relaxation time", MOTION | CG_USES_Q, .log_y = true,
-        .measure = cg_measure_scattering, cg_estimate_relaxation,
-        "fs does not fall to 1/e within the run"},
+        NULL, {{"tau", "relaxation time", .is_logarithmic = true,
+                   .why_undefined = "fs does not fall to 1/e within the run"}},
+        MOTION | CG_USES_Q, .measure = cg_measure_scattering, cg_estimate_relaxation},
     {"stress", "autocorrelation of the shear stress, and the modulus G(t)",
-        "time", {"correlation", "modulus"}, "⟨σxy(0) σxy(t)⟩", CG_USES_MAX, .log_x = true,
-        .measure = cg_measure_stress, means},
+        "time", {{"correlation", "⟨σxy(0) σxy(t)⟩"}, {"modulus", "G(t)"}},
+        CG_USES_MAX, .log_x = true, .measure = cg_measure_stress, means},
     {"gr", "pair correlation function",
-        "r", {"g"}, "g(r)", HISTOGRAM,
-        .measure = cg_measure_pairs, means},
+        "r", {{"g", "g(r)"}},
+        HISTOGRAM, .measure = cg_measure_pairs, means},
     {"sk", "structure factor",
-        "k", {"s"}, "S(k)", HISTOGRAM,
-        .measure = cg_measure_structure_factor, means},
+        "k", {{"s", "S(k)"}},
+        HISTOGRAM, .measure = cg_measure_structure_factor, means},
     {"psi6", "hexatic order, of the whole tissue and of each cell",
-        NULL, {"psi6", "local_psi6"}, "|⟨ψ₆⟩|", 0,
-        .measure = cg_measure_psi6, means},
+        NULL, {{"psi6", "|⟨ψ₆⟩|"}, {"local_psi6", "⟨|ψ₆|⟩"}},
+        0, .measure = cg_measure_psi6, means},
     {"neighbours", "distribution of the number of neighbours",
-        "neighbours", {"fraction"}, "fraction of cells", 0,
-        .measure = cg_measure_neighbours, means},
+        "neighbours", {{"fraction", "fraction of cells"}},
+        0, .measure = cg_measure_neighbours, means},
     {"shape", "distribution of the shape index",
-        "shape_index", {"density"}, "probability density", HISTOGRAM,
-        .measure = cg_measure_shapes, means},
+        "shape_index", {{"density", "probability density"}},
+        HISTOGRAM, .measure = cg_measure_shapes, means},
     {"means", "mean shape index, and the share of hexagons",
-        NULL, {"shape_index", "hexagons"}, "mean shape index", 0, .threshold = 3.81,
-        .measure = cg_measure_means, means},
+        NULL, {{"shape_index", "mean shape index", .threshold = 3.81},
+               {"hexagons", "share of hexagons"}},
+        0, .measure = cg_measure_means, means},
     {"mixing", "sides between unlike types, against a random mixture, over time",
-        "time", {"mixing", "unlike_sides"}, "mixing", 0,
-        .measure = cg_measure_mixing, means,
-        "all the cells are of one type"},
+        "time", {{"mixing", "mixing", .why_undefined = "all the cells are of one type"},
+                 {"unlike_sides", "share of sides between unlike types"}},
+        0, .measure = cg_measure_mixing, means},
     {0},
 };
 /* clang-format on */
@@ -77,4 +79,24 @@ const cg_quantity *cg_find_quantity(const char *name, cg_error *error)
     if (!cg_guess_suggest(&guess, error))
         cg_error_append(error, "; \"cellgpu help analyze\" lists them");
     return NULL;
+}
+
+int cg_count_columns(const cg_quantity *quantity)
+{
+    int count = 0;
+    while (count < CG_MOST_VALUES && quantity->columns[count].name)
+        count++;
+    return count;
+}
+
+bool cg_find_column(const cg_quantity *quantity, const char *name, int *column, cg_error *error)
+{
+    const int count = cg_count_columns(quantity);
+    for (*column = 0; *column < count; ++*column)
+        if (cg_is_word(name, quantity->columns[*column].name))
+            return true;
+    cg_error_set(error, CG_BAD_INPUT, "%s has no value \"%.60s\"; it has", quantity->name, name);
+    for (int k = 0; k < count; k++)
+        cg_error_append(error, "%s %s", k ? "," : "", quantity->columns[k].name);
+    return false;
 }

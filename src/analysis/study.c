@@ -96,31 +96,65 @@ static void print_number(double value, int digits, FILE *stream)
 {
     if (isfinite(value))
         fprintf(stream, "%.*g", digits, value);
+}
+
+static int columns_before_samples(const cg_quantity *quantity)
+{
+    int count = 0;
+    while (count < cg_count_columns(quantity) && !quantity->columns[count].follows_samples)
+        count++;
+    return count;
+}
+
+static void print_heading(const cg_study *study, const cg_quantity *quantity, FILE *stream)
+{
+    const cg_column *columns = quantity->columns;
+    const int before = columns_before_samples(quantity);
+    print_texts(&study->keys, stream);
+    if (quantity->x_name)
+        fprintf(stream, "%s,", quantity->x_name);
+    for (int k = 0; k < before; k++)
+        fprintf(stream, "%s,%s_error,", columns[k].name, columns[k].name);
+    fputs("samples", stream);
+    for (int k = before; k < cg_count_columns(quantity); k++)
+        fprintf(stream, ",%s,%s_error", columns[k].name, columns[k].name);
+    fputc('\n', stream);
+}
+
+static void print_value(const cg_result_row *row, int column, FILE *stream)
+{
+    print_number(row->value[column], 12, stream);
     fputc(',', stream);
+    print_number(row->error[column], 4, stream);
+}
+
+static void print_row(const cg_result_row *row, const cg_quantity *quantity, FILE *stream)
+{
+    const int before = columns_before_samples(quantity);
+    if (quantity->x_name) {
+        print_number(row->x, 12, stream);
+        fputc(',', stream);
+    }
+    for (int k = 0; k < before; k++) {
+        print_value(row, k, stream);
+        fputc(',', stream);
+    }
+    fprintf(stream, "%.0f", row->samples);
+    for (int k = before; k < cg_count_columns(quantity); k++) {
+        fputc(',', stream);
+        print_value(row, k, stream);
+    }
+    fputc('\n', stream);
 }
 
 void cg_study_print(const cg_study *study, const cg_quantity *quantity, FILE *stream)
 {
-    const char *const *name = quantity->value_names;
-    print_texts(&study->keys, stream);
-    if (quantity->x_name)
-        fprintf(stream, "%s,", quantity->x_name);
-    for (int k = 0; k < CG_MOST_VALUES && name[k]; k++)
-        fprintf(stream, "%s,%s_error,", name[k], name[k]);
-    fputs("samples\n", stream);
-
+    print_heading(study, quantity, stream);
     const cg_group_of_runs *groups = study->groups.items;
     for (const cg_group_of_runs *group = groups; group < groups + study->groups.count; group++) {
         for (size_t i = 0; i < group->rows.count; i++) {
-            const cg_result_row *row = (cg_result_row *)group->rows.items + i;
             print_texts(&group->values, stream);
-            if (quantity->x_name)
-                print_number(row->x, 12, stream);
-            for (int k = 0; k < CG_MOST_VALUES && name[k]; k++) {
-                print_number(row->value[k], 12, stream);
-                print_number(row->error[k], 4, stream);
-            }
-            fprintf(stream, "%.0f\n", row->samples);
+            print_row((cg_result_row *)group->rows.items + i, quantity, stream);
         }
     }
 }

@@ -64,23 +64,43 @@ static bool analyse_groups(cg_study *study, const cg_quantity *quantity,
                            cg_analysis_options options, cg_error *error)
 {
     cg_group_of_runs *groups = study->groups.items;
-    bool has_gaps = false, lacks_errors = false;
-    for (size_t k = 0; k < study->groups.count; k++) {
+    for (size_t k = 0; k < study->groups.count; k++)
         if (!cg_analyse(quantity, options, &groups[k], say_once, error))
             return false;
-        const cg_result_row *rows = groups[k].rows.items;
-        for (size_t i = 0; i < groups[k].rows.count; i++) {
-            has_gaps |= !isfinite(rows[i].value[0]);
-            lacks_errors |= isfinite(rows[i].value[0]) && !isfinite(rows[i].error[0]);
+    return true;
+}
+
+static void explain_gaps(const cg_study *study, const cg_quantity *quantity)
+{
+    const cg_group_of_runs *groups = study->groups.items;
+    bool lacks_errors = false;
+    for (int c = 0; c < cg_count_columns(quantity); c++) {
+        const cg_column *column = &quantity->columns[c];
+        bool has_gaps = false;
+        for (size_t k = 0; k < study->groups.count; k++) {
+            const cg_result_row *rows = groups[k].rows.items;
+            for (size_t i = 0; i < groups[k].rows.count; i++) {
+                has_gaps |= !isfinite(rows[i].value[c]);
+                lacks_errors |= isfinite(rows[i].value[c]) && !isfinite(rows[i].error[c]);
+            }
         }
+        if (has_gaps && column->why_undefined)
+            cg_note(cg_say, "%s is empty where it is not defined: %s", column->name,
+                    column->why_undefined);
     }
-    if (has_gaps && quantity->why_undefined)
-        cg_note(cg_say, "%s is empty where it is not defined: %s", quantity->value_names[0],
-                quantity->why_undefined);
     if (lacks_errors)
         cg_say(
             "an error is empty where there are too few independent samples; more files give more");
-    return true;
+}
+
+static bool read_plot_options(const cg_arguments *arguments, const cg_quantity *quantity,
+                              int *column, cg_error *error)
+{
+    const char *picture = arguments->option[CG_OPTION_PLOT], *y = arguments->option[CG_OPTION_Y];
+    if (!picture)
+        return !y || cg_reject(error, "--y chooses what --plot draws, so it needs --plot");
+    return cg_plot_check_name(picture, error) && cg_check_output(arguments, picture, error) &&
+           (!y || cg_find_column(quantity, y, column, error));
 }
 
 bool cg_command_analyze(const cg_arguments *arguments, cg_error *error)
@@ -89,14 +109,16 @@ bool cg_command_analyze(const cg_arguments *arguments, cg_error *error)
     const char *picture = arguments->option[CG_OPTION_PLOT];
     cg_analysis_options options;
     cg_study study = {0};
-    bool ok =
-        quantity && read_options(arguments, quantity, &options, error) &&
-        (!picture ||
-         (cg_plot_check_name(picture, error) && cg_check_output(arguments, picture, error))) &&
-        gather_files(arguments, &study, error) && analyse_groups(&study, quantity, options, error);
-    if (ok)
+    int column = 0;
+    bool ok = quantity && read_options(arguments, quantity, &options, error) &&
+              read_plot_options(arguments, quantity, &column, error) &&
+              gather_files(arguments, &study, error) &&
+              analyse_groups(&study, quantity, options, error);
+    if (ok) {
+        explain_gaps(&study, quantity);
         cg_study_print(&study, quantity, stdout);
-    ok = ok && (!picture || cg_study_plot(&study, quantity, options.cage, picture, error));
+    }
+    ok = ok && (!picture || cg_study_plot(&study, quantity, column, options.cage, picture, error));
     cg_study_destroy(&study);
     return ok;
 }

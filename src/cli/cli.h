@@ -17,6 +17,7 @@ typedef enum {
     CG_OPTION_QUICK,
     CG_OPTION_CELLS,
     CG_OPTION_PLOT,
+    CG_OPTION_Y,
     CG_OPTION_CAGE,
     CG_OPTION_STAGE,
     CG_OPTION_FROM,
@@ -54,7 +55,7 @@ typedef struct {
 
 struct cg_command {
     const char *name, *operands, *help, *examples;
-    unsigned options; /* a bit for each cg_option_id */
+    uint64_t options; /* a bit for each cg_option_id */
     int fewest_operands, most_operands;
     bool (*run)(const cg_arguments *arguments, cg_error *error);
 };

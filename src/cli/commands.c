@@ -3,7 +3,7 @@
 
 #include "cli.h"
 
-#define WITH(option) (1U << CG_OPTION_##option)
+#define WITH(option) (UINT64_C(1) << CG_OPTION_##option)
 
 /* clang-format off */
 const cg_command cg_commands[] = {
@@ -28,8 +28,8 @@ const cg_command cg_commands[] = {
     {"analyze", "WHAT FILE...", "print a quantity as CSV, averaged over files or for each point of a sweep",
      "  cellgpu analyze msd spv.h5 --plot msd.png\n"
      "  cellgpu analyze diffusion study --from 200 --plot phases.png\n",
-     WITH(PLOT) | WITH(CAGE) | WITH(STAGE) | WITH(FROM) | WITH(MAX) | WITH(SAMPLES) | WITH(BINS) |
-         WITH(Q) | WITH(RADIUS) | WITH(OVERWRITE),
+     WITH(PLOT) | WITH(Y) | WITH(CAGE) | WITH(STAGE) | WITH(FROM) | WITH(MAX) | WITH(SAMPLES) |
+         WITH(BINS) | WITH(Q) | WITH(RADIUS) | WITH(OVERWRITE),
      2, INT_MAX, cg_command_analyze},
     {"render", "FILE", "draw the tissue as .png, .svg or .pdf, or film it as .mp4 or .gif",
      "  cellgpu render spv.h5 -o tissue.png --color neighbours\n"

@@ -19,6 +19,7 @@ const cg_option cg_options[CG_OPTION_COUNT] = {
     [CG_OPTION_QUICK] = {"quick", NULL, 0, "up to 16384 cells, in under a minute"},
     [CG_OPTION_CELLS] = {"cells", "N", 0, "only this number of cells"},
     [CG_OPTION_PLOT] = {"plot", "FILE", 0, "also draw it, as .png, .svg or .pdf"},
+    [CG_OPTION_Y] = {"y", "COLUMN", 0, "the value to plot; by default the first"},
     [CG_OPTION_CAGE] = {"cage", NULL, 0, "take motion relative to each cell's first neighbours"},
     [CG_OPTION_STAGE] = {"stage", "NAME", 0, "the stage to take; by default the last that is saved"},
     [CG_OPTION_FROM] = {"from", "TIME", 0, "leave out earlier frames"},
