@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-typedef uint32_t cg_features;
+typedef uint64_t cg_features;
 
 enum {
     CG_ALWAYS = 0,
@@ -36,6 +36,11 @@ enum {
     CG_MANY_FLIPS = 1 << 19,
     CG_MANY_TERMS = 1 << 20, /* CG_CONTROL, with more points than one block loads quickly */
 
-    /* Of a tissue, shifted by a cg_parameter: each cell has its own value. */
-    CG_OWN_VALUES = 1 << 21,
+    /* Of a tissue's edges. */
+    CG_RIM = 1 << 21,  /* cells may border the outside */
+    CG_OPEN = 1 << 22, /* the box is not periodic */
+    CG_WALLS = 1 << 23,
 };
+
+/* Of a tissue, shifted by a cg_parameter: each cell has its own value. */
+#define CG_OWN_VALUES ((cg_features)1 << 40)

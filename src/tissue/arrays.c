@@ -42,7 +42,7 @@ const cg_array cg_arrays[CG_ARRAY_COUNT] = {CG_MESH_ARRAYS(MESH_ROW) CG_STATE_AR
 #define NAME(id, name) #name,
 const char *const cg_parameter_names[CG_PARAMETER_COUNT] = {CG_PARAMETERS(NAME)};
 
-_Static_assert((uint64_t)CG_OWN_VALUES << (CG_PARAMETER_COUNT - 1) <= INT32_MAX,
+_Static_assert(CG_OWN_VALUES << (CG_PARAMETER_COUNT - 1) != 0,
                "cg_features has no bit for another parameter");
 
 size_t cg_home_size(cg_home home, cg_model model, int32_t cells)
