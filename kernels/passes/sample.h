@@ -89,6 +89,39 @@ CG_KERNEL void cg_offer_all(const cg_view *view, cg_work *work, cg_sampler *samp
     }
 }
 
+#ifdef __CUDACC__
+/* Atomics on one word wait in line. So a block finds its own ranges first, with a copy for each
+ * thread of a warp, and hands in only those. */
+CG_KERNEL void cg_share_ranges(cg_team team, cg_range *shared, const cg_own_range *own)
+{
+    CG_IN_BLOCK cg_range in_block[CG_TERM_COUNT][CG_SUM_COPIES];
+    const int rank = (int)threadIdx.x;
+    const cg_range empty = {0, 0};
+    for (int k = rank; k < CG_TERM_COUNT * CG_SUM_COPIES; k += (int)blockDim.x)
+        in_block[k / CG_SUM_COPIES][k % CG_SUM_COPIES] = empty;
+    __syncthreads();
+    CG_UNROLL
+    for (int which = 0; which < CG_TERM_COUNT; which++)
+        cg_share_range(team, &in_block[which][rank % CG_SUM_COPIES], own[which]);
+    __syncthreads();
+    if (rank >= CG_TERM_COUNT)
+        return;
+    cg_range range = empty;
+    CG_UNROLL
+    for (int k = 0; k < CG_SUM_COPIES; k++)
+        range = cg_join_ranges(range, in_block[rank][(rank + k) % CG_SUM_COPIES]);
+    cg_atomic_max(team, &shared[rank].minus_lowest, range.minus_lowest);
+    cg_atomic_max(team, &shared[rank].highest, range.highest);
+}
+#else
+CG_KERNEL void cg_share_ranges(cg_team team, cg_range *shared, const cg_own_range *own)
+{
+    CG_UNROLL
+    for (int which = 0; which < CG_TERM_COUNT; which++)
+        cg_share_range(team, &shared[which], own[which]);
+}
+#endif
+
 CG_KERNEL void cg_range_pass(const cg_view *view, cg_work *work)
 {
     cg_sample_totals *totals = view->sampling.totals;
@@ -97,9 +130,7 @@ CG_KERNEL void cg_range_pass(const cg_view *view, cg_work *work)
     for (int which = 0; which < CG_TERM_COUNT; which++)
         sampler.range[which] = cg_empty_range();
     cg_offer_all(view, work, &sampler);
-    CG_UNROLL
-    for (int which = 0; which < CG_TERM_COUNT; which++)
-        cg_share_range(work->team, &totals->range[which], sampler.range[which]);
+    cg_share_ranges(work->team, totals->range, sampler.range);
     if (cg_lanes_in(cg_unless(cg_every_lane(), cg_less(sampler.poison, cg_all(1)))))
         cg_atomic_max(work->team, &totals->not_finite, 1);
 }

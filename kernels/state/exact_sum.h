@@ -58,6 +58,13 @@ CG_KERNEL void cg_share_range(cg_team team, cg_range *shared, cg_own_range own)
     }
 }
 
+CG_KERNEL cg_range cg_join_ranges(cg_range a, cg_range b)
+{
+    const cg_range both = {a.minus_lowest > b.minus_lowest ? a.minus_lowest : b.minus_lowest,
+                           a.highest > b.highest ? a.highest : b.highest};
+    return both;
+}
+
 CG_KERNEL double cg_middle_of(cg_range range)
 {
     return (cg_top_of(range.highest) - cg_top_of(range.minus_lowest)) / 2;
