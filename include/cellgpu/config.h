@@ -7,6 +7,7 @@
 #include "cellgpu/engine.h"
 #include "cellgpu/fields.h"
 #include "cellgpu/memory.h"
+#include "cellgpu/region.h"
 
 typedef enum {
     CG_KEY_MODEL,
@@ -74,12 +75,6 @@ typedef enum {
 } cg_init;
 
 typedef enum { CG_UNIFORM_SPREAD, CG_NORMAL_SPREAD } cg_distribution;
-
-typedef struct {
-    enum { CG_NO_REGION, CG_DISC, CG_X_STRIPE, CG_Y_STRIPE } shape;
-    cg_xy centre;
-    double radius, from, to;
-} cg_region;
 
 /* One key's value as text, and where it came from. */
 typedef struct {

@@ -23,32 +23,6 @@ bool cg_config_varies(const cg_config *config, cg_parameter which)
     return varies;
 }
 
-static bool parse_region(const char *text, cg_region *region, cg_error *error)
-{
-    char copy[200], *cursor = copy, *word[5] = {NULL};
-    snprintf(copy, sizeof copy, "%s", text);
-    int count = 0;
-    while (count < 5 && (word[count] = cg_next_word(&cursor, " \t")))
-        count++;
-    if (count == 4 && strcasecmp(word[0], "disc") == 0 &&
-        cg_parse_real(word[1], &region->centre.x) && cg_parse_real(word[2], &region->centre.y) &&
-        cg_parse_real(word[3], &region->radius) && region->radius > 0) {
-        region->shape = CG_DISC;
-        return true;
-    }
-    if (count == 4 && strcasecmp(word[0], "stripe") == 0 && !word[1][1] &&
-        strchr("xXyY", *word[1]) && cg_parse_real(word[2], &region->from) &&
-        cg_parse_real(word[3], &region->to) && region->from < region->to) {
-        region->shape = strchr("xX", *word[1]) ? CG_X_STRIPE : CG_Y_STRIPE;
-        return true;
-    }
-    return cg_reject(
-        error,
-        "a region is \"disc X Y RADIUS\", \"stripe x FROM TO\" or \"stripe y FROM TO\", "
-        "not \"%.60s\"",
-        text);
-}
-
 /* Where a type keeps its value for a key of the table, or NULL if it may have none. */
 static double *own_value(cg_cell_type *type, int key)
 {
@@ -84,7 +58,7 @@ static bool set_type_key(cg_cell_type *type, const cg_config_line *line, cg_erro
     static const cg_key pinned = {"type", "pinned", .kind = CG_VALUE_SWITCH};
     const char *name = line->name, *text = line->setting.text;
     if (strcasecmp(name, "region") == 0)
-        return parse_region(text, &type->region, error);
+        return cg_region_parse(text, &type->region, error);
     if (strcasecmp(name, fraction.name) == 0)
         return cg_key_parse(&fraction, text, &type->fraction, error);
     if (strcasecmp(name, pinned.name) == 0)

@@ -11,25 +11,9 @@ enum { UNCLAIMED = -1 };
 
 static bool lies_in(const cg_tissue *tissue, int32_t cell, const cg_region *region)
 {
-    cg_xy at =
+    const cg_xy at =
         tissue->model == CG_SPV ? tissue->position[cell] : cg_polygon_of(tissue, cell).centroid;
-    cg_box_wrap(tissue->box, &at);
-    if (region->shape != CG_DISC) {
-        const double coordinate = region->shape == CG_X_STRIPE ? at.x : at.y;
-        const double period = region->shape == CG_X_STRIPE ? tissue->box.lx : tissue->box.ly;
-        const double beyond = coordinate - region->from;
-        return beyond - period * floor(beyond / period) < region->to - region->from;
-    }
-    cg_xy centre = region->centre;
-    cg_box_wrap(tissue->box, &centre);
-    for (int32_t k = 0; k < 9; k++) {
-        const cg_xy gap =
-            cg_xy_add(cg_xy_sub(at, centre),
-                      cg_image_offset(tissue->box, cg_image_pack(k % 3 - 1, k / 3 - 1)));
-        if (cg_xy_dot(gap, gap) < region->radius * region->radius)
-            return true;
-    }
-    return false;
+    return cg_periodic_region_contains(region, tissue->box, at);
 }
 
 typedef struct {

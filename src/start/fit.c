@@ -63,8 +63,9 @@ static bool fits_in(const cg_region *region, cg_box box)
         const cg_xy at = cg_box_fraction(box, region->centre);
         return fabs(at.x) <= 1 && fabs(at.y) <= 1 && 2 * region->radius <= fmax(box.lx, box.ly);
     }
-    const double side = region->shape == CG_X_STRIPE ? box.lx : box.ly;
-    return fabs(region->from) < side && region->to - region->from < side;
+    const cg_xy size = cg_xy_sub(region->high, region->low);
+    return fabs(region->low.x) < box.lx && fabs(region->low.y) < box.ly && size.x < box.lx &&
+           size.y < box.ly;
 }
 
 /* system.box is in the file's units, so a region is easily written in them too. */

@@ -79,6 +79,16 @@ def test_a_straight_boundary_costs_its_length_times_the_tension(model):
     assert np.array_equal(result["cells/species"][0] == 0, (x < 3) | (x > 7))
 
 
+@pytest.mark.parametrize("tilt", [0, 3])
+def test_a_rectangle_repeats_with_the_box(tilt):
+    text = "[type in]\nregion = rectangle -2 7 3 12\n[type out]\n"
+    result = run(cells=100, box=f"10 10 {tilt}", steps=0, text=text)
+    images = [(i, j) for i in range(-2, 3) for j in range(-2, 3)] @ result.box()
+    tiled = result["cells/position"][0, :, None, :2] + images
+    inside = ((tiled > (-2, 7)) & (tiled < (3, 12))).all(axis=2).any(axis=1)
+    assert np.array_equal(result["cells/species"][0] == 0, inside) and 20 < inside.sum() < 30
+
+
 def unlike_share(result, frame):
     kinds = result["cells/species"][frame][result["vertex_cells"][frame]]
     return (kinds != np.roll(kinds, 1, axis=1)).mean()
@@ -142,6 +152,7 @@ def test_types_from_a_file_are_kept():
         ("[type a]\nfraction = 2", "run.ini:8: fraction must be"),
         ("[type a]\nfracton = 1", 'did you mean "fraction"?'),
         ("[type a]\nregion = disc 1 2", "run.ini:8: a region is"),
+        ("[type a]\nregion = rectangle 3 0 1 2", "the lower edges first"),
         ("[type a]\nregion = disc 1 2 3\nfraction = 1", "not both"),
         ("[type a]\n[type A]", "run.ini:8: the section [type A] is repeated"),
         ("[type a b]", "must be one word"),

@@ -1,0 +1,13 @@
+/* A part of the plane, as a config writes it. */
+#pragma once
+
+#include "types.h"
+
+typedef enum { CG_NO_REGION, CG_DISC, CG_X_STRIPE, CG_Y_STRIPE, CG_RECTANGLE } cg_region_shape;
+
+typedef struct {
+    cg_xy centre; /* of a disc */
+    double radius;
+    cg_region_shape shape;
+    cg_xy low, high; /* of a rectangle; a stripe has only their x, or only their y */
+} cg_region;
