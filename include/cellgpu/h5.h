@@ -1,5 +1,8 @@
 /* A thin layer over HDF5. A cg_h5 remembers its first failure and then does nothing, so a sequence
- * of calls needs one check, at the end. */
+ * of calls needs one check, at the end.
+ *
+ * HDF5 is not thread-safe, so the calls that read take turns. Threads may thus read one file at
+ * once, each through its own copy of the cg_h5. All other calls are for one thread alone. */
 #pragma once
 
 #include <hdf5.h>

@@ -1,4 +1,5 @@
-/* A trajectory that is open for reading. Frames are read as they are asked for. */
+/* A trajectory that is open for reading. Frames are read as they are asked for, by any number of
+ * threads at once. */
 #pragma once
 
 #include "cellgpu/config.h"
@@ -30,6 +31,19 @@ bool cg_recording_box(const cg_recording *recording, int64_t frame, cg_box *box,
 typedef struct {
     int64_t first, last, every;
 } cg_frame_range;
+
+static inline int64_t cg_range_length(cg_frame_range range)
+{
+    return (range.last - range.first) / range.every + 1;
+}
+
+static inline int64_t cg_nth_frame(cg_frame_range range, int64_t n)
+{
+    return range.first + n * range.every;
+}
+
+/* A generous estimate of the memory that work on one frame takes. */
+double cg_recording_frame_bytes(const cg_recording *recording);
 
 /* A frame as a user counts them: from 0, or from -1 at the end. */
 bool cg_pick_frame(int64_t wanted, int64_t frames, int64_t *frame, cg_error *error);

@@ -5,6 +5,7 @@
 
 #include "cellgpu/integers.h"
 #include "cellgpu/likeness.h"
+#include "cellgpu/tasks.h"
 #include "tracks.h"
 
 enum { BLOCKS_OF_ONE_FILE = 8 };
@@ -58,21 +59,6 @@ void cg_mark_long_lags(const cg_measurement *measurement, double span)
     cg_pool_row *rows = measurement->pool->rows.items;
     for (size_t k = 0; measurement->block < 0 && k < measurement->pool->rows.count; k++)
         rows[k].is_correlated = rows[k].x > 1.000001 * span / 4;
-}
-
-bool cg_sample_frames(cg_measurement *measurement, cg_snapshot_depth depth, cg_sampler sample,
-                      cg_error *error)
-{
-    cg_list frames = {0};
-    cg_snapshot snapshot = {0};
-    bool ok = cg_choose_frames(measurement, false, &frames, error);
-    for (size_t k = 0; ok && k < frames.count; k++)
-        ok = cg_recording_read(&measurement->recording, ((int64_t *)frames.items)[k], depth,
-                               &snapshot, error) &&
-             sample(measurement, &snapshot, cg_block_of(measurement, k, frames.count), error);
-    cg_snapshot_destroy(&snapshot);
-    free(frames.items);
-    return ok;
 }
 
 /* Stages differ in their physics, so an average stays within one. */
@@ -163,6 +149,7 @@ bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_gro
                             .block = group->paths.count > 1 ? 0 : -1,
                             .notes = notes};
     bool ok = open_measurement(&first, paths[0], error) && quantity->measure(&first, error);
+    cg_work_end_part();
     for (size_t k = 1; ok && k < group->paths.count; k++) {
         cg_measurement m = {
             .options = &options, .pool = &pool, .block = (int)(k % CG_MOST_BLOCKS), .notes = notes};
@@ -172,9 +159,10 @@ bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_gro
             cg_note(notes, "warning: %.400s and %.400s differ in %s, and are averaged all the same",
                     paths[0], paths[k], difference.text);
         cg_recording_close(&m.recording);
+        cg_work_end_part();
     }
     ok = ok && cg_pool_estimate(&pool, quantity, &group->rows, error);
     cg_recording_close(&first.recording);
-    free(pool.rows.items);
+    cg_pool_destroy(&pool);
     return ok;
 }

@@ -39,7 +39,9 @@ int64_t cg_next_even_lag(int64_t lag, int64_t every);
 /* Leaves out the errors of the lags that are too long for one file's blocks. */
 void cg_mark_long_lags(const cg_measurement *measurement, double span);
 
-/* Calls `sample` on each chosen frame. */
+/* Calls `sample` on each chosen frame. The first goes alone, and may fill in defaults and make
+ * notes. The others go on all cores at once, each with a copy of the measurement: they may read the
+ * recording and call cg_pool_add(), but must change nothing else. */
 typedef bool (*cg_sampler)(cg_measurement *measurement, const cg_snapshot *snapshot, int block,
                            cg_error *error);
 bool cg_sample_frames(cg_measurement *measurement, cg_snapshot_depth depth, cg_sampler sample,

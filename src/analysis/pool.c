@@ -1,10 +1,19 @@
 #include "pool.h"
 
+#include <assert.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
+
+typedef struct {
+    double x;
+    int block;
+    double values[CG_MOST_VALUES];
+} held_sample;
 
 cg_pool_row *cg_pool_row_at(cg_pool *pool, double x, cg_error *error)
 {
+    assert(!pool->holds_back);
     /* One time may be the product of different steps and dt in different files. */
     const double rounding = 1e-12 * fabs(x);
     size_t low = 0, high = pool->rows.count;
@@ -30,6 +39,11 @@ cg_pool_row *cg_pool_row_at(cg_pool *pool, double x, cg_error *error)
 bool cg_pool_add(cg_pool *pool, double x, int block, const double values[CG_MOST_VALUES],
                  cg_error *error)
 {
+    if (pool->holds_back) {
+        held_sample sample = {x, block};
+        memcpy(sample.values, values, sizeof sample.values);
+        return cg_list_append(&pool->held, &sample, sizeof sample, error);
+    }
     cg_pool_row *row = cg_pool_row_at(pool, x, error);
     if (!row)
         return false;
@@ -37,6 +51,22 @@ bool cg_pool_add(cg_pool *pool, double x, int block, const double values[CG_MOST
     for (int k = 0; k < CG_MOST_VALUES; k++)
         row->block[block].sum[k] += values[k];
     return true;
+}
+
+bool cg_pool_take(cg_pool *pool, cg_pool *other, cg_error *error)
+{
+    const held_sample *samples = other->held.items;
+    bool ok = true;
+    for (size_t k = 0; ok && k < other->held.count; k++)
+        ok = cg_pool_add(pool, samples[k].x, samples[k].block, samples[k].values, error);
+    other->held.count = 0;
+    return ok;
+}
+
+void cg_pool_destroy(cg_pool *pool)
+{
+    free(pool->rows.items);
+    free(pool->held.items);
 }
 
 static void use_all_but(cg_pool_row *rows, size_t count, int left_out)

@@ -18,6 +18,9 @@ typedef struct {
 
 struct cg_pool {
     cg_list rows; /* cg_pool_row, by rising x */
+    /* One thread's pool has no rows. It holds its samples back until cg_pool_take(). */
+    bool holds_back;
+    cg_list held;
 };
 
 /* The row at x, which is added if need be. It moves when another is added. */
@@ -26,6 +29,10 @@ cg_pool_row *cg_pool_row_at(cg_pool *pool, double x, cg_error *error);
 /* Adds one sample to a row. */
 bool cg_pool_add(cg_pool *pool, double x, int block, const double values[CG_MOST_VALUES],
                  cg_error *error);
+
+/* Adds the samples that `other` has held back, in their order, and empties it. */
+bool cg_pool_take(cg_pool *pool, cg_pool *other, cg_error *error);
+void cg_pool_destroy(cg_pool *pool);
 
 /* For estimates. */
 static inline const cg_pool_row *cg_pool_row_of(const cg_pool *pool, size_t row)

@@ -1,7 +1,8 @@
-/* Progress of a run: one changing line on a terminal, and ever sparser lines in a log. */
+/* Progress: one changing line on a terminal, and ever sparser lines in a log. */
 #pragma once
 
 #include "cellgpu/frame.h"
+#include "cli.h"
 
 typedef struct {
     bool on_terminal;
@@ -15,3 +16,6 @@ bool cg_meter_is_due(const cg_meter *meter);
 
 /* `cost` is how long the frame took to update, which reports keep to a small share of the run. */
 void cg_meter_report(cg_meter *meter, const cg_frame *frame, double cost);
+
+/* Shows the progress of the tasks that follow, which come in `parts`, unless --quiet is given. */
+void cg_meter_watch(const cg_arguments *arguments, int64_t parts);

@@ -2,6 +2,7 @@
 
 #include "cellgpu/text.h"
 #include "cli.h"
+#include "meter.h"
 
 /* Numbers with commas between them, of which the first half are below the second. */
 static bool read_corners(const cg_arguments *arguments, cg_option_id id, double *values, int count,
@@ -53,11 +54,13 @@ bool cg_command_render(const cg_arguments *arguments, cg_error *error)
     cg_render_request request = {.path = arguments->option[CG_OPTION_OUTPUT]};
     if (!request.path)
         return cg_reject(error, "render needs -o, such as -o tissue.png or -o movie.mp4");
+    cg_meter_watch(arguments, 1);
     cg_recording recording = {0};
     const bool ok = cg_check_output(arguments, request.path, error) &&
                     cg_recording_open(&recording, arguments->operands[0], error) &&
                     read_options(arguments, &recording, &request, error) &&
                     cg_render(&recording, &request, error);
+    cg_show_status("");
     cg_recording_close(&recording);
     return ok;
 }

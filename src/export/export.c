@@ -4,23 +4,24 @@
 #include <stdlib.h>
 
 #include "cellgpu/files.h"
+#include "cellgpu/tasks.h"
 #include "cellgpu/text.h"
 #include "formats.h"
 
 typedef void (*writer)(const cg_recording *recording, const cg_scene *scene, FILE *file);
 
-static bool write_frame(const cg_recording *recording, int64_t frame, writer write,
+/* If it fails, it leaves nothing. */
+static bool write_draft(const cg_recording *recording, int64_t frame, writer write,
                         const char *path, cg_error *error)
 {
     cg_scene scene = {0};
-    const cg_path draft = cg_draft_of(path);
     FILE *file = cg_scene_read(&scene, recording, frame, cg_possible_cell_fields(recording), error)
-                     ? cg_file_create(draft.text, error)
+                     ? cg_file_create(cg_draft_of(path).text, error)
                      : NULL;
     if (file)
         write(recording, &scene, file);
     cg_scene_destroy(&scene);
-    return file && cg_draft_finish(path, cg_file_finish(file, path, error), error);
+    return file && (cg_file_finish(file, path, error) || cg_draft_finish(path, false, error));
 }
 
 /* Beside the .pvd file, and named after it. */
@@ -30,6 +31,46 @@ static cg_path frame_path(const char *collection, int64_t frame)
     snprintf(path.text, sizeof path.text, "%.*s_%06" PRId64 ".vtp",
              (int)(strlen(collection) - strlen(".pvd")), collection, frame);
     return path;
+}
+
+typedef struct {
+    const cg_recording *recording;
+    const cg_export_request *request;
+    size_t folder; /* the length of that part of the path */
+    FILE *collection;
+} series;
+
+/* A frame gets its name only in its turn, so that none appears after one that failed. */
+typedef struct {
+    cg_path path;
+    bool is_draft;
+} frame_file;
+
+static bool draft_frame(const void *context, int64_t task, void *result, cg_error *error)
+{
+    const series *s = context;
+    frame_file *file = result;
+    const int64_t frame = cg_nth_frame(s->request->frames, task);
+    file->path = frame_path(s->request->path, frame);
+    file->is_draft = write_draft(s->recording, frame, cg_write_vtp, file->path.text, error);
+    return file->is_draft;
+}
+
+static bool add_frame(void *context, int64_t task, void *result, cg_error *error)
+{
+    const series *s = context;
+    frame_file *file = result;
+    file->is_draft = false;
+    cg_add_to_pvd(s->collection, s->recording->time[cg_nth_frame(s->request->frames, task)],
+                  file->path.text + s->folder);
+    return cg_draft_finish(file->path.text, true, error);
+}
+
+static void drop_draft(void *result)
+{
+    const frame_file *file = result;
+    if (file->is_draft)
+        remove(cg_draft_of(file->path.text).text);
 }
 
 static bool write_series(const cg_recording *recording, const cg_export_request *request,
@@ -47,14 +88,17 @@ static bool write_series(const cg_recording *recording, const cg_export_request 
     FILE *file = cg_file_create(cg_draft_of(request->path).text, error);
     if (!file)
         return false;
-    bool ok = true;
+    series s = {recording, request, folder, file};
+    const cg_tasks tasks = {cg_range_length(request->frames),
+                            &s,
+                            draft_frame,
+                            add_frame,
+                            drop_draft,
+                            sizeof(frame_file),
+                            cg_recording_frame_bytes(recording),
+                            .share = 1};
     cg_start_pvd(file);
-    for (int64_t frame = request->frames.first; ok && frame <= request->frames.last;
-         frame += request->frames.every) {
-        const cg_path path = frame_path(request->path, frame);
-        ok = write_frame(recording, frame, cg_write_vtp, path.text, error);
-        cg_add_to_pvd(file, recording->time[frame], path.text + folder);
-    }
+    const bool ok = cg_tasks_run(&tasks, error);
     cg_end_pvd(file);
     cg_error later;
     return cg_draft_finish(request->path,
@@ -71,7 +115,8 @@ bool cg_export(const cg_recording *recording, const cg_export_request *request, 
         return write_series(recording, request, error);
     for (size_t k = 0; k < CG_COUNT(formats); k++)
         if (cg_has_suffix(request->path, formats[k].suffix))
-            return write_frame(recording, request->frames.last, formats[k].write, request->path,
-                               error);
+            return write_draft(recording, request->frames.last, formats[k].write, request->path,
+                               error) &&
+                   cg_draft_finish(request->path, true, error);
     return cg_reject(error, "%s: an export must end in .pvd, .vtp, .csv or .obj", request->path);
 }

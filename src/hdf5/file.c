@@ -1,4 +1,5 @@
 #include <errno.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -11,6 +12,23 @@ static void quieten(void)
 {
     H5dont_atexit();
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
+static pthread_mutex_t turn = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+
+/* Some builds of HDF5 must be told in each thread not to print. */
+void cg_h5_take_turn(void)
+{
+    static _Thread_local bool is_quiet;
+    pthread_mutex_lock(&turn);
+    if (!is_quiet)
+        quieten();
+    is_quiet = true;
+}
+
+void cg_h5_end_turn(void)
+{
+    pthread_mutex_unlock(&turn);
 }
 
 bool cg_is_hdf5_file(const char *path)

@@ -8,6 +8,10 @@
 hid_t cg_h5_check(cg_h5 *h5, hid_t result, const char *doing, const char *what);
 void cg_h5_release(hid_t id);
 
+/* Each use of HDF5 that threads may make at once stands between these. Turns may be nested. */
+void cg_h5_take_turn(void);
+void cg_h5_end_turn(void);
+
 /* NULL once the file has failed. */
 cg_ordered_state *cg_h5_driver(cg_h5 *h5);
 

@@ -6,7 +6,10 @@
 
 bool cg_h5_exists(cg_h5 *h5, const char *path)
 {
-    return h5->ok && H5Oexists_by_name(h5->file, path, H5P_DEFAULT) > 0;
+    cg_h5_take_turn();
+    const bool exists = h5->ok && H5Oexists_by_name(h5->file, path, H5P_DEFAULT) > 0;
+    cg_h5_end_turn();
+    return exists;
 }
 
 static double length_of(cg_h5 *h5)
@@ -42,7 +45,9 @@ static hid_t open_dataset(cg_h5 *h5, const char *path, cg_h5_shape *shape)
 cg_h5_shape cg_h5_shape_of(cg_h5 *h5, const char *path)
 {
     cg_h5_shape shape;
+    cg_h5_take_turn();
     cg_h5_release(open_dataset(h5, path, &shape));
+    cg_h5_end_turn();
     return shape;
 }
 
@@ -83,6 +88,7 @@ static bool read_if_present(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape
                             void *values)
 {
     cg_h5_shape found;
+    cg_h5_take_turn();
     const hid_t dataset = open_dataset(h5, path, &found);
     bool fits = found.rank == shape.rank && row < found.size[0];
     for (int k = 1; k < shape.rank; k++)
@@ -100,6 +106,7 @@ static bool read_if_present(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape
         cg_h5_release(space[1]);
     }
     cg_h5_release(dataset);
+    cg_h5_end_turn();
     return is_present;
 }
 
@@ -113,6 +120,7 @@ void cg_h5_read_row(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shape, 
 void cg_h5_read_array(cg_h5 *h5, const char *path, hid_t type, void *values, size_t count)
 {
     cg_h5_shape found;
+    cg_h5_take_turn();
     const hid_t dataset = open_dataset(h5, path, &found);
     if (found.rank != 1 || found.size[0] != count)
         cg_h5_reject(h5, "the shape of %s does not match the rest of the file", path);
@@ -120,6 +128,7 @@ void cg_h5_read_array(cg_h5 *h5, const char *path, hid_t type, void *values, siz
         cg_h5_check(h5, H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), "read",
                     path);
     cg_h5_release(dataset);
+    cg_h5_end_turn();
 }
 
 static int64_t step_in(cg_h5 *h5, const char *path, hsize_t row)
@@ -148,6 +157,7 @@ static void read_attribute(cg_h5 *h5, const char *path, const char *name, hid_t 
 {
     if (!h5->ok)
         return;
+    cg_h5_take_turn();
     const hid_t attribute = cg_h5_check(
         h5, H5Aopen_by_name(h5->file, path, name, H5P_DEFAULT, H5P_DEFAULT), "read", name);
     const hid_t space = h5->ok ? H5Aget_space(attribute) : H5I_INVALID_HID;
@@ -157,6 +167,7 @@ static void read_attribute(cg_h5 *h5, const char *path, const char *name, hid_t 
         cg_h5_check(h5, H5Aread(attribute, type, value), "read", name);
     cg_h5_release(space);
     cg_h5_release(attribute);
+    cg_h5_end_turn();
 }
 
 long cg_h5_get_integer(cg_h5 *h5, const char *path, const char *name)
@@ -169,12 +180,14 @@ long cg_h5_get_integer(cg_h5 *h5, const char *path, const char *name)
 char *cg_h5_get_text(cg_h5 *h5, const char *path, const char *name)
 {
     char *theirs = NULL;
+    cg_h5_take_turn();
     const hid_t type = cg_h5_text_type(H5T_VARIABLE);
     read_attribute(h5, path, name, type, (void *)&theirs);
     cg_h5_release(type);
     char *text = h5->ok ? cg_format(h5->error, "%s", theirs ? theirs : "") : NULL;
     h5->ok = text != NULL;
     H5free_memory(theirs);
+    cg_h5_end_turn();
     return text;
 }
 
@@ -195,9 +208,11 @@ static herr_t visit_attribute(hid_t owner, const char *name, const H5A_info_t *i
 void cg_h5_visit_attributes(cg_h5 *h5, const char *path, cg_h5_visitor *visit, void *context)
 {
     attribute_walk walk = {h5, visit, context};
+    cg_h5_take_turn();
     if (h5->ok)
         cg_h5_check(h5,
                     H5Aiterate_by_name(h5->file, path, H5_INDEX_NAME, H5_ITER_NATIVE, NULL,
                                        visit_attribute, &walk, H5P_DEFAULT),
                     "read", path);
+    cg_h5_end_turn();
 }

@@ -8,6 +8,7 @@
 
 #include "cellgpu/files.h"
 #include "cellgpu/process.h"
+#include "cellgpu/tasks.h"
 #include "cellgpu/text.h"
 #include "picture.h"
 
@@ -106,21 +107,58 @@ static bool start_ffmpeg(const cg_picture *picture, cairo_surface_t *image, cons
     return false;
 }
 
+typedef struct {
+    const cg_picture *picture;
+    FILE *pipe;
+} movie;
+
+typedef struct {
+    cairo_surface_t *image;
+} still;
+
+static size_t bytes_of(cairo_surface_t *image)
+{
+    return (size_t)cairo_image_surface_get_stride(image) * cairo_image_surface_get_height(image);
+}
+
+static bool draw_still(const void *context, int64_t task, void *result, cg_error *error)
+{
+    const cg_picture *picture = ((const movie *)context)->picture;
+    still *s = result;
+    if (!s->image)
+        s->image = create_image(picture);
+    return draw(s->image, picture, cg_nth_frame(picture->request->frames, task), error);
+}
+
+static bool feed_still(void *context, int64_t task, void *result, cg_error *error)
+{
+    (void)task;
+    const movie *m = context;
+    cairo_surface_t *image = ((still *)result)->image;
+    cairo_surface_flush(image);
+    return fwrite(cairo_image_surface_get_data(image), bytes_of(image), 1, m->pipe) == 1 ||
+           cg_fail(error, "%s: ffmpeg stopped early", m->picture->request->path);
+}
+
+static void release_still(void *result)
+{
+    cairo_surface_destroy(((still *)result)->image);
+}
+
 static bool feed_frames(const cg_picture *picture, cairo_surface_t *image, FILE *pipe,
                         cg_error *error)
 {
-    const cg_render_request *request = picture->request;
-    const size_t bytes =
-        (size_t)cairo_image_surface_get_stride(image) * cairo_image_surface_get_height(image);
-    for (int64_t frame = request->frames.first; frame <= request->frames.last;
-         frame += request->frames.every) {
-        if (!draw(image, picture, frame, error))
-            return false;
-        cairo_surface_flush(image);
-        if (fwrite(cairo_image_surface_get_data(image), 1, bytes, pipe) != bytes)
-            return cg_fail(error, "%s: ffmpeg stopped early", request->path);
-    }
-    return true;
+    movie m = {picture, pipe};
+    const double bytes = cg_recording_frame_bytes(picture->recording) + 2 * (double)bytes_of(image);
+    const cg_tasks tasks = {cg_range_length(picture->request->frames),
+                            &m,
+                            draw_still,
+                            feed_still,
+                            release_still,
+                            sizeof(still),
+                            bytes,
+                            .share = 1};
+    return cg_tasks_run(&tasks, error);
 }
 
 static bool write_movie(const cg_picture *picture, const char *draft, cg_error *error)

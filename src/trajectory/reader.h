@@ -18,6 +18,14 @@ typedef struct cg_reader {
 cg_reader cg_reader_open(const char *path, cg_error *error);
 bool cg_reader_close(cg_reader *reader, const char *path);
 
+/* A copy with a failure of its own, for one thread's reads. It is not closed. */
+static inline cg_reader cg_reader_borrow(const cg_reader *reader, cg_error *error)
+{
+    cg_reader copy = *reader;
+    copy.h5.error = error;
+    return copy;
+}
+
 /* A frame of an element such as "/particles/cells/area". With no rows it is a single value, and
  * with one column a flat array. */
 void cg_reader_get(cg_reader *reader, const char *element, hsize_t frame, hid_t type, int32_t rows,

@@ -64,8 +64,8 @@ bool cg_recording_has(const cg_recording *recording, const char *path)
 double *cg_recording_series(const cg_recording *recording, const char *path, int64_t *count,
                             cg_error *error)
 {
-    cg_h5 *h5 = &recording->reader->h5;
-    h5->error = error;
+    cg_reader reader = cg_reader_borrow(recording->reader, error);
+    cg_h5 *h5 = &reader.h5;
     *count = cg_smaller(*count, (int64_t)cg_h5_shape_of(h5, path).size[0]);
     if (strcmp(path, "/scalars/step") == 0)
         *count = cg_smaller(*count, (int64_t)cg_h5_count_up_to(h5, path, INT64_MAX));
@@ -82,9 +82,15 @@ double *cg_recording_series(const cg_recording *recording, const char *path, int
 
 bool cg_recording_box(const cg_recording *recording, int64_t frame, cg_box *box, cg_error *error)
 {
-    recording->reader->h5.error = error;
-    *box = cg_reader_box(recording->reader, (hsize_t)frame);
-    return recording->reader->h5.ok || cg_blame(error, recording->path);
+    cg_reader reader = cg_reader_borrow(recording->reader, error);
+    *box = cg_reader_box(&reader, (hsize_t)frame);
+    return reader.h5.ok || cg_blame(error, recording->path);
+}
+
+double cg_recording_frame_bytes(const cg_recording *recording)
+{
+    const double bytes_per_cell = 1000;
+    return bytes_per_cell * recording->reader->cells;
 }
 
 bool cg_pick_frame(int64_t wanted, int64_t frames, int64_t *frame, cg_error *error)

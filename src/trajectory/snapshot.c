@@ -150,8 +150,8 @@ static void read_frame(source *s, cg_snapshot_depth depth, cg_snapshot *snapshot
 bool cg_recording_read(const cg_recording *recording, int64_t frame, cg_snapshot_depth depth,
                        cg_snapshot *snapshot, cg_error *error)
 {
-    source s = {recording->reader, (hsize_t)frame};
-    s.reader->h5.error = error;
+    cg_reader reader = cg_reader_borrow(recording->reader, error);
+    source s = {&reader, (hsize_t)frame};
     cg_snapshot_destroy(snapshot);
     read_frame(&s, depth, snapshot);
     snapshot->tissue.step = recording->step[frame];
@@ -173,8 +173,8 @@ bool cg_recording_has_velocities(const cg_recording *recording)
 bool cg_recording_read_momenta(const cg_recording *recording, int64_t frame, cg_tissue *tissue,
                                cg_error *error)
 {
-    source s = {recording->reader, (hsize_t)frame};
-    s.reader->h5.error = error;
+    cg_reader reader = cg_reader_borrow(recording->reader, error);
+    source s = {&reader, (hsize_t)frame};
     if (!cg_tissue_add(tissue, CG_MOMENTA, error) ||
         !CG_NEW(s.rows, cg_tissue_points(tissue), error))
         return false;
