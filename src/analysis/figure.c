@@ -88,6 +88,26 @@ static bool draw_curves(const figure *f, cg_error *error)
     return ok;
 }
 
+static int compare_points(const void *first, const void *second)
+{
+    const double a = ((const cg_plot_point *)first)->x, b = ((const cg_plot_point *)second)->x;
+    return (a > b) - (a < b);
+}
+
+/* Whether rising positive values lie more evenly on a logarithmic axis, as judged by the widest
+ * gap.
+ */
+static bool spans_decades(const cg_plot_point *points, size_t count)
+{
+    const double low = points[0].x, high = points[count - 1].x;
+    double gap = 0, log_gap = 0;
+    for (size_t k = 1; low > 0 && k < count; k++) {
+        gap = fmax(gap, (points[k].x - points[k - 1].x) / (high - low));
+        log_gap = fmax(log_gap, log(points[k].x / points[k - 1].x) / log(high / low));
+    }
+    return low > 0 && high > 9.99 * low && log_gap < gap;
+}
+
 /* Leaves `drawn` false if the key's values are not all numbers. */
 static bool draw_line(const figure *f, bool *drawn, cg_error *error)
 {
@@ -101,11 +121,12 @@ static bool draw_line(const figure *f, bool *drawn, cg_error *error)
         *drawn &= cg_parse_real(value_of(&f->groups[k], key), &x);
         points[k] = point_of(f, f->groups[k].rows.items, x);
     }
+    qsort(points, count, sizeof *points, compare_points);
     const cg_plot_series series = {"", points, count};
     const cg_plot plot = {"",
                           key_of(f, key),
                           f->label.text,
-                          false,
+                          spans_decades(points, count),
                           f->quantity->columns[f->column].is_logarithmic,
                           &series,
                           1};
