@@ -2,8 +2,9 @@
 
 #include <stdio.h>
 
+#include "triangles.h"
+
 typedef double vector3[3];
-typedef int32_t triple[3];
 
 static void store_vector(double *row, cg_xy vector)
 {
@@ -34,22 +35,48 @@ static particles movers_of(const cg_frame *frame)
                                             t->position, t->vertex_wraps};
 }
 
+/* The widest upright rectangle in the box. Nearly all points are in it, and need no wrapping. */
+typedef struct {
+    double left, right, top;
+} interior;
+
+static interior interior_of(cg_box box)
+{
+    return (interior){fmax(0, box.xy), box.lx + fmin(0, box.xy), box.ly};
+}
+
+static inline bool is_in(interior inside, cg_xy point)
+{
+    return point.x > inside.left && point.x < inside.right && point.y > 0 && point.y < inside.top;
+}
+
 static void fill_positions(cg_box box, particles p, vector3 *rows)
 {
+    const interior inside = interior_of(box);
     for (int32_t row = 0; row < p.count; row++) {
         cg_xy position = p.position[p.order[row]];
-        cg_box_wrap(box, &position);
+        if (!is_in(inside, position))
+            cg_box_wrap(box, &position);
         store_vector(rows[row], position);
     }
 }
 
-static void fill_images(cg_box box, particles p, triple *rows)
+/* Ids are scattered through memory. So this works in memory order, in the space after the rows,
+ * and then gathers only the results. */
+static void fill_images(cg_box box, particles p, cg_triple *rows)
 {
+    const interior inside = interior_of(box);
+    cg_wraps *total = memcpy(rows + p.count, p.wraps, (size_t)p.count * sizeof *total);
+    for (int32_t point = 0; point < p.count; point++) {
+        cg_xy position = p.position[point];
+        if (!is_in(inside, position)) {
+            const cg_wraps taken = cg_box_wrap(box, &position);
+            total[point].i += taken.i;
+            total[point].j += taken.j;
+        }
+    }
     for (int32_t row = 0; row < p.count; row++) {
-        cg_xy position = p.position[p.order[row]];
-        const cg_wraps taken = cg_box_wrap(box, &position), wraps = p.wraps[p.order[row]];
-        rows[row][0] = wraps.i + taken.i;
-        rows[row][1] = wraps.j + taken.j;
+        memcpy(rows[row], &total[p.order[row]], sizeof *total);
         rows[row][2] = 0;
     }
 }
@@ -111,69 +138,14 @@ static void box_edges(const cg_frame *frame, void *values)
     memcpy(values, edges, sizeof edges);
 }
 
-static int32_t id_at(const cg_mesh *mesh, int32_t corner)
-{
-    return mesh->cell_id[mesh->corner_cell[corner]];
-}
-
-/* The corner with the lowest id. In a tiny box, images break the tie. */
-static inline int32_t leading_corner(const cg_mesh *mesh, int32_t triangle)
-{
-    int64_t rank[3];
-    for (int k = 0; k < 3; k++)
-        rank[k] = (int64_t)id_at(mesh, 3 * triangle + k) * 0x100000000 +
-                  mesh->corner_image[3 * triangle + k];
-    const int lower = rank[1] < rank[0];
-    return 3 * triangle + (rank[2] < rank[lower] ? 2 : lower);
-}
-
-static inline void store_triangle(const cg_mesh *mesh, int32_t corner, int32_t *row)
-{
-    row[0] = id_at(mesh, corner);
-    row[1] = id_at(mesh, cg_next(corner));
-    row[2] = id_at(mesh, cg_previous(corner));
-}
-
-/* SPV triangles have no ids, so they are listed by their lowest cell, round its ring. The rings are
- * walked in memory order, which is several times as fast, after counting where their rows start. */
 static void delaunay_triangles(const cg_frame *frame, void *values)
 {
-    const cg_mesh *mesh = &frame->tissue->mesh;
-    triple *rows = values;
-    int32_t *first_row = (int32_t *)values + cg_corner_count(mesh),
-            *leader = first_row + mesh->cells;
-    memset(first_row, 0, (size_t)mesh->cells * sizeof *first_row);
-    for (int32_t triangle = 0; triangle < cg_vertex_count(mesh); triangle++) {
-        leader[triangle] = leading_corner(mesh, triangle);
-        first_row[mesh->corner_cell[leader[triangle]]]++;
-    }
-    for (int32_t k = 0, row = 0; k < mesh->cells; k++) {
-        const int32_t count = first_row[frame->cell_order[k]];
-        first_row[frame->cell_order[k]] = count > 0 ? row : -1;
-        row += count;
-    }
-    /* Each row first holds its leading corner. */
-    for (int32_t cell = 0; cell < mesh->cells; cell++) {
-        int32_t corner = mesh->first_corner[cell], row = first_row[cell], spare;
-        if (row < 0)
-            continue;
-        do {
-            const bool leads = leader[cg_triangle_of(corner)] == corner;
-            *(leads ? rows[row] : &spare) = corner;
-            row += leads;
-            corner = cg_swing(mesh, corner);
-        } while (corner != mesh->first_corner[cell]);
-    }
-    for (int32_t row = 0; row < cg_vertex_count(mesh); row++)
-        store_triangle(mesh, rows[row][0], rows[row]);
+    cg_list_triangles_by_cell(&frame->tissue->mesh, frame->cell_order, values);
 }
 
 static void vertex_cells(const cg_frame *frame, void *values)
 {
-    const cg_mesh *mesh = &frame->tissue->mesh;
-    for (int32_t row = 0; row < cg_vertex_count(mesh); row++)
-        store_triangle(mesh, leading_corner(mesh, frame->vertex_order[row]),
-                       ((triple *)values)[row]);
+    cg_list_triangles(&frame->tissue->mesh, frame->vertex_order, values);
 }
 
 /* Of the corners of a cell, that which comes next by the id of the neighbour at the following

@@ -32,8 +32,8 @@ size_t cg_elements_for(cg_model model, cg_features features, cg_fields fields,
                        cg_element list[CG_MOST_ELEMENTS]);
 cg_element cg_element_of(const cg_array *array, cg_model model, const char *name);
 
-/* In order of id. Connectivity also works in the rest of a buffer of cg_trajectory_buffer_bytes().
- */
+/* In order of id. Images and connectivity also work in the rest of a buffer of
+ * cg_trajectory_buffer_bytes(). */
 void cg_element_fill(const cg_element *element, const cg_frame *frame, void *values);
 
 cg_h5_shape cg_element_shape(const cg_element *element, int32_t cells, bool cells_change);

@@ -10,6 +10,7 @@
 #include "elements.h"
 #include "parameters.h"
 #include "scalars.h"
+#include "triangles.h"
 
 struct cg_trajectory {
     const cg_config *config;
@@ -42,7 +43,9 @@ size_t cg_trajectory_frame_bytes(const cg_config *config, const cg_tissue *tissu
 
 size_t cg_trajectory_buffer_bytes(int32_t cells)
 {
-    return cg_home_size(CG_ON_VERTICES, CG_AVM, cells) * 3 * sizeof(double);
+    const size_t vectors = cg_home_size(CG_ON_VERTICES, CG_AVM, cells) * 3 * sizeof(double);
+    const size_t triangles = cg_triangle_list_bytes(cells);
+    return vectors > triangles ? vectors : triangles;
 }
 
 static void write_h5md_header(cg_h5 *h5)

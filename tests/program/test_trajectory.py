@@ -120,3 +120,16 @@ def test_info_describes_a_trajectory():
         f"{result['energy'][-1]:.8g}",
     ]:
         assert part in text
+
+
+@pytest.mark.parametrize("model", ["spv", "avm"])
+@pytest.mark.parametrize("cells, box", [(20, "0.9 22 0.4"), (200, "14 14 -5")])
+def test_each_triangle_starts_at_its_lowest_cell(model, cells, box):
+    """In the narrow box, cells border themselves."""
+    found = run(model=model, cells=cells, box=box, init="random", steps=20, every=10, dt=0.002)
+    for triangles in found["vertex_cells"]:
+        assert (triangles[:, 0] == triangles.min(axis=1)).all()
+        assert (triangles[:, :1] == triangles[:, 1:]).any() == (cells == 20)
+        sides = np.stack([triangles, np.roll(triangles, 1, axis=1)], axis=-1).reshape(-1, 2)
+        assert sorted(sides.tolist()) == sorted(sides[:, ::-1].tolist())
+        assert model == "avm" or (np.diff(triangles[:, 0]) >= 0).all()

@@ -1,0 +1,16 @@
+/* A frame's connectivity: the ids of each triangle's cells, counter-clockwise from the lowest. */
+#pragma once
+
+#include <stddef.h>
+
+#include "kernels/state/corners.h"
+
+typedef int32_t cg_triple[3];
+
+/* What `rows` must hold for either function, since both work in the space after the result. */
+size_t cg_triangle_list_bytes(int32_t cells);
+
+void cg_list_triangles(const cg_mesh *mesh, const int32_t *vertex_order, cg_triple *rows);
+
+/* SPV triangles have no ids, so they are listed by their lowest cell, round its ring. */
+void cg_list_triangles_by_cell(const cg_mesh *mesh, const int32_t *cell_order, cg_triple *rows);
