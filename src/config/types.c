@@ -56,9 +56,10 @@ static bool set_type_key(cg_cell_type *type, const cg_config_line *line, cg_erro
 {
     static const cg_key fraction = {"type", "fraction", .kind = CG_VALUE_REAL, 1e-12, 1};
     static const cg_key pinned = {"type", "pinned", .kind = CG_VALUE_SWITCH};
+    static const cg_key region = {"type", "region", .kind = CG_VALUE_REGION};
     const char *name = line->name, *text = line->setting.text;
-    if (strcasecmp(name, "region") == 0)
-        return cg_region_parse(text, &type->region, error);
+    if (strcasecmp(name, region.name) == 0)
+        return cg_key_parse(&region, text, &type->region, error);
     if (strcasecmp(name, fraction.name) == 0)
         return cg_key_parse(&fraction, text, &type->fraction, error);
     if (strcasecmp(name, pinned.name) == 0)

@@ -19,6 +19,7 @@ cg_label cg_key_describe(const cg_key *key)
         [CG_VALUE_SEED] = "a whole number from 0 to 2^64 - 1",
         [CG_VALUE_DURATION] = CG_DURATION_FORMS,
         [CG_VALUE_BOX] = "Lx Ly, or Lx Ly xy",
+        [CG_VALUE_REGION] = "a region",
         [CG_VALUE_DEVICE] = "auto, cpu, cuda or cuda:K",
         [CG_VALUE_FIELDS] = "a list of fields",
         [CG_VALUE_PATH] = "a file",
@@ -49,6 +50,8 @@ size_t cg_key_size(const cg_key *key)
         return sizeof(int);
     case CG_VALUE_BOX:
         return sizeof(cg_box);
+    case CG_VALUE_REGION:
+        return sizeof(cg_region);
     default:
         return sizeof(int64_t);
     }
@@ -159,5 +162,7 @@ bool cg_key_parse(const cg_key *key, const char *text, void *value, cg_error *er
         return cg_reject(error, "%s may not hold a line break", key->name);
     if (key->kind == CG_VALUE_BOX)
         return cg_box_parse(text, value, error);
+    if (key->kind == CG_VALUE_REGION)
+        return cg_region_parse(text, value, error);
     return parse_simple(key, text, value) || reject_value(key, text, error);
 }
