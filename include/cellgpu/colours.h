@@ -10,3 +10,6 @@ uint32_t cg_ramp_colour(double share);
  */
 enum { CG_DISTINCT_COLOURS = 7 };
 uint32_t cg_distinct_colour(int index);
+
+/* A circle of hues for angles, which has the same colour at 0 and at 1. */
+uint32_t cg_cyclic_colour(double share);

@@ -25,3 +25,12 @@ uint32_t cg_distinct_colour(int index)
                                                           0x56B4E9, 0xD55E00, 0x555555};
     return colours[index % CG_DISTINCT_COLOURS];
 }
+
+uint32_t cg_cyclic_colour(double share)
+{
+    uint32_t colour = 0;
+    for (int channel = 0; channel < 3; channel++)
+        colour |= (uint32_t)lround(155 + 85 * cos(2 * M_PI * (share + channel / 3.0)))
+                  << 8 * channel;
+    return colour;
+}

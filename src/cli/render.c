@@ -21,6 +21,21 @@ static bool read_corners(const cg_arguments *arguments, cg_option_id id, double 
                      cg_options[id].value_name, text);
 }
 
+/* A picture of exchanges takes --every too, for how far it looks back. */
+static bool read_frames(const cg_arguments *arguments, const cg_recording *recording,
+                        cg_render_request *request, cg_error *error)
+{
+    cg_arguments others = *arguments;
+    const bool takes_many = cg_is_movie(request->path) && !arguments->option[CG_OPTION_FRAME];
+    if (request->colour == CG_CELL_EXCHANGES && !takes_many)
+        others.option[CG_OPTION_EVERY] = NULL;
+    if (!cg_option_frames(&others, recording, takes_many, &request->frames, error))
+        return false;
+    request->look_back = request->frames.every;
+    return others.option[CG_OPTION_EVERY] ||
+           cg_option_count(arguments, CG_OPTION_EVERY, 1, 1e15, &request->look_back, error);
+}
+
 static bool read_options(const cg_arguments *arguments, const cg_recording *recording,
                          cg_render_request *request, cg_error *error)
 {
@@ -29,6 +44,7 @@ static bool read_options(const cg_arguments *arguments, const cg_recording *reco
     request->colour = has_types && cg_possible_cell_fields(recording) >> CG_CELL_TYPE & 1
                           ? CG_CELL_TYPE
                           : CG_CELL_SHAPE;
+    request->type = CG_EVERY_TYPE;
     request->directors = option[CG_OPTION_DIRECTORS] != NULL;
     request->has_window = option[CG_OPTION_WINDOW] != NULL;
     request->has_range = option[CG_OPTION_RANGE] != NULL;
@@ -46,7 +62,7 @@ static bool read_options(const cg_arguments *arguments, const cg_recording *reco
             read_corners(arguments, CG_OPTION_RANGE, request->range, 2, error)) &&
            cg_option_count(arguments, CG_OPTION_WIDTH, 100, 16000, &request->width, error) &&
            cg_option_real(arguments, CG_OPTION_FPS, 0.1, 120, &request->frames_per_second, error) &&
-           cg_option_frames(arguments, recording, is_movie, &request->frames, error);
+           read_frames(arguments, recording, request, error);
 }
 
 bool cg_command_render(const cg_arguments *arguments, cg_error *error)

@@ -8,19 +8,19 @@
 #include "cellgpu/text.h"
 #include "formats.h"
 
-typedef void (*writer)(const cg_recording *recording, const cg_scene *scene, FILE *file);
+typedef void (*writer)(const cg_recording *recording, const cg_whole_frame *whole, FILE *file);
 
 /* If it fails, it leaves nothing. */
 static bool write_draft(const cg_recording *recording, int64_t frame, writer write,
                         const char *path, cg_error *error)
 {
-    cg_scene scene = {0};
-    FILE *file = cg_scene_read(&scene, recording, frame, cg_possible_cell_fields(recording), error)
+    cg_whole_frame whole = {0};
+    FILE *file = cg_whole_frame_read(&whole, recording, frame, error)
                      ? cg_file_create(cg_draft_of(path).text, error)
                      : NULL;
     if (file)
-        write(recording, &scene, file);
-    cg_scene_destroy(&scene);
+        write(recording, &whole, file);
+    cg_whole_frame_destroy(&whole);
     return file && (cg_file_finish(file, path, error) || cg_draft_finish(path, false, error));
 }
 

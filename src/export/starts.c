@@ -51,15 +51,44 @@ static void write_value(double value, FILE *file)
     fprintf(file, isnan(value) ? "," : ",%.17g", value);
 }
 
-void cg_write_table(const cg_recording *recording, const cg_scene *scene, FILE *file)
+/* The fields of release 0.1.0 stand before type_name, and the others after it. */
+enum { FIRST_NEWER_FIELD = CG_CELL_SHEAR_STRESS + 1 };
+
+static void write_newer_names(const cg_whole_frame *whole, FILE *file)
 {
+    const cg_extra *extras = whole->extras.items;
+    for (int field = FIRST_NEWER_FIELD; field < CG_CELL_FIELD_COUNT; field++)
+        if (whole->scene.value[field])
+            fprintf(file, ",%s", cg_cell_field_table[field].name);
+    for (const cg_extra *extra = extras; extra < extras + whole->extras.count; extra++) {
+        if (extra->owner == CG_OF_CELLS && extra->is_vector)
+            fprintf(file, ",%s_x,%s_y", extra->name, extra->name);
+        else if (extra->owner == CG_OF_CELLS)
+            fprintf(file, ",%s", extra->name);
+    }
+}
+
+static void write_newer_values(const cg_whole_frame *whole, int32_t cell, FILE *file)
+{
+    const cg_extra *extras = whole->extras.items;
+    for (int field = FIRST_NEWER_FIELD; field < CG_CELL_FIELD_COUNT; field++)
+        if (whole->scene.value[field])
+            write_value(whole->scene.value[field][cell], file);
+    for (const cg_extra *extra = extras; extra < extras + whole->extras.count; extra++)
+        for (int k = 0; extra->owner == CG_OF_CELLS && k <= extra->is_vector; k++)
+            write_value(extra->values[cell * extra->pitch + k], file);
+}
+
+void cg_write_table(const cg_recording *recording, const cg_whole_frame *whole, FILE *file)
+{
+    const cg_scene *scene = &whole->scene;
     const cg_snapshot *snapshot = &scene->snapshot;
     const bool has_names = cg_has_type_names(recording, scene);
     column columns[MOST_COLUMNS];
     const double *last =
         displacement_goes_last(&recording->config) ? scene->value[CG_CELL_DISPLACEMENT] : NULL;
     size_t count = list_state(scene, columns);
-    for (int field = CG_CELL_TYPE + 1; field < CG_CELL_FIELD_COUNT; field++)
+    for (int field = CG_CELL_TYPE + 1; field < FIRST_NEWER_FIELD; field++)
         if (scene->value[field] && scene->value[field] != last)
             columns[count++] = (column){cg_cell_field_table[field].name, scene->value[field]};
 
@@ -67,7 +96,9 @@ void cg_write_table(const cg_recording *recording, const cg_scene *scene, FILE *
     fputs("id,x,y", file);
     for (size_t k = 0; k < count; k++)
         fprintf(file, ",%s", columns[k].name);
-    fprintf(file, "%s%s\n", has_names ? ",type_name" : "", last ? ",displacement" : "");
+    fprintf(file, "%s%s", has_names ? ",type_name" : "", last ? ",displacement" : "");
+    write_newer_names(whole, file);
+    fputc('\n', file);
     for (int32_t cell = 0; cell < snapshot->tissue.mesh.cells; cell++) {
         fprintf(file, "%d,%.17g,%.17g", snapshot->id[cell], snapshot->centre[cell].x,
                 snapshot->centre[cell].y);
@@ -80,6 +111,7 @@ void cg_write_table(const cg_recording *recording, const cg_scene *scene, FILE *
         }
         if (last)
             write_value(last[cell], file);
+        write_newer_values(whole, cell, file);
         fputc('\n', file);
     }
 }
@@ -101,8 +133,9 @@ static void write_cell_comment(const column *columns, size_t count, int32_t cell
     fputc('\n', file);
 }
 
-void cg_write_obj(const cg_recording *recording, const cg_scene *scene, FILE *file)
+void cg_write_obj(const cg_recording *recording, const cg_whole_frame *whole, FILE *file)
 {
+    const cg_scene *scene = &whole->scene;
     const cg_tissue *tissue = &scene->snapshot.tissue;
     const cg_mesh *mesh = &tissue->mesh;
     write_box(tissue->box, file);

@@ -20,6 +20,48 @@ static void write_reals(FILE *file, const char *name, const double *values, int3
     fputs("</DataArray>\n", file);
 }
 
+static void write_row(const cg_extra *extra, int32_t row, FILE *file)
+{
+    const double *value = extra->values + row * extra->pitch;
+    if (extra->is_vector)
+        fprintf(file, isnan(*value) ? "nan nan 0\n" : "%.17g %.17g 0\n", value[0], value[1]);
+    else
+        fprintf(file, "%.17g\n", *value);
+}
+
+/* A vertex has a point in each of its polygons. */
+static void write_extras(const cg_whole_frame *whole, cg_field_owner owner, FILE *file)
+{
+    const cg_mesh *mesh = &whole->scene.snapshot.tissue.mesh;
+    const cg_extra *extras = whole->extras.items;
+    for (const cg_extra *extra = extras; extra < extras + whole->extras.count; extra++) {
+        if (extra->owner != owner)
+            continue;
+        open_array(file, "Float64", extra->name, extra->is_vector ? 3 : 1);
+        for (int32_t cell = 0; cell < mesh->cells; cell++) {
+            int32_t corner = mesh->first_corner[cell];
+            do {
+                write_row(extra, owner == CG_OF_CELLS ? cell : cg_triangle_of(corner), file);
+                corner = cg_swing(mesh, corner);
+            } while (owner == CG_OF_VERTICES && corner != mesh->first_corner[cell]);
+        }
+        fputs("</DataArray>\n", file);
+    }
+}
+
+static void write_observables(const cg_whole_frame *whole, FILE *file)
+{
+    const cg_extra *extras = whole->extras.items;
+    fputs("<FieldData>\n", file);
+    for (const cg_extra *extra = extras; extra < extras + whole->extras.count; extra++)
+        if (extra->owner == CG_OF_TISSUE)
+            fprintf(file,
+                    "<DataArray type=\"Float64\" Name=\"%s\" NumberOfTuples=\"1\" "
+                    "format=\"ascii\">%.17g</DataArray>\n",
+                    extra->name, *extra->values);
+    fputs("</FieldData>\n", file);
+}
+
 /* VTK spells a text as the numbers of its bytes, ending in 0. */
 static void write_type_names(const cg_recording *recording, const cg_tissue *tissue, FILE *file)
 {
@@ -33,8 +75,9 @@ static void write_type_names(const cg_recording *recording, const cg_tissue *tis
     fputs("</Array>\n", file);
 }
 
-static void write_cell_data(const cg_recording *recording, const cg_scene *scene, FILE *file)
+static void write_cell_data(const cg_recording *recording, const cg_whole_frame *whole, FILE *file)
 {
+    const cg_scene *scene = &whole->scene;
     const cg_tissue *tissue = &scene->snapshot.tissue;
     const int32_t cells = tissue->mesh.cells;
     fputs("<CellData Scalars=\"shape_index\">\n", file);
@@ -55,6 +98,7 @@ static void write_cell_data(const cg_recording *recording, const cg_scene *scene
     }
     if (cg_has_type_names(recording, scene))
         write_type_names(recording, tissue, file);
+    write_extras(whole, CG_OF_CELLS, file);
     fputs("</CellData>\n", file);
 }
 
@@ -82,15 +126,18 @@ static void write_polygons(const cg_tissue *tissue, FILE *file)
     fputs("</DataArray>\n</Polys>\n", file);
 }
 
-void cg_write_vtp(const cg_recording *recording, const cg_scene *scene, FILE *file)
+void cg_write_vtp(const cg_recording *recording, const cg_whole_frame *whole, FILE *file)
 {
-    const cg_mesh *mesh = &scene->snapshot.tissue.mesh;
-    fprintf(file,
-            "<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" version=\"1.0\">\n<PolyData>\n"
-            "<Piece NumberOfPoints=\"%d\" NumberOfPolys=\"%d\">\n",
-            cg_corner_count(mesh), mesh->cells);
-    write_cell_data(recording, scene, file);
-    write_polygons(&scene->snapshot.tissue, file);
+    const cg_tissue *tissue = &whole->scene.snapshot.tissue;
+    fputs("<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" version=\"1.0\">\n<PolyData>\n",
+          file);
+    write_observables(whole, file);
+    fprintf(file, "<Piece NumberOfPoints=\"%d\" NumberOfPolys=\"%d\">\n<PointData>\n",
+            cg_corner_count(&tissue->mesh), tissue->mesh.cells);
+    write_extras(whole, CG_OF_VERTICES, file);
+    fputs("</PointData>\n", file);
+    write_cell_data(recording, whole, file);
+    write_polygons(tissue, file);
     fputs("</Piece>\n</PolyData>\n</VTKFile>\n", file);
 }
 

@@ -19,6 +19,11 @@ static void line_to(const canvas *c, cg_xy point)
                   c->origin.y - c->scale * (point.y - c->low.y));
 }
 
+static bool is_chosen(const canvas *c, int32_t cell)
+{
+    return cg_is_of_type(c->scene->snapshot.tissue.species[cell], c->picture->request->type);
+}
+
 static void draw_polygon(const canvas *c, int32_t cell, cg_xy shift)
 {
     const cg_tissue *tissue = &c->scene->snapshot.tissue;
@@ -28,10 +33,10 @@ static void draw_polygon(const canvas *c, int32_t cell, cg_xy shift)
         corner = cg_swing(&tissue->mesh, corner);
     } while (corner != tissue->mesh.first_corner[cell]);
     cairo_close_path(c->cairo);
-    cg_use_colour(c->cairo,
-                  cg_colour_of(c->picture, c->scene->value[c->picture->request->colour][cell]));
+    const double value = c->scene->value[c->picture->request->colour][cell];
+    cg_use_colour(c->cairo, is_chosen(c, cell) ? cg_colour_of(c->picture, value) : 0xEFEFEF);
     cairo_fill_preserve(c->cairo);
-    cg_use_colour(c->cairo, 0x1A1A1A);
+    cg_use_colour(c->cairo, is_chosen(c, cell) ? 0x1A1A1A : 0xBBBBBB);
     if (c->has_outlines)
         cairo_stroke(c->cairo);
     cairo_new_path(c->cairo);
@@ -55,6 +60,41 @@ static void draw_director(const canvas *c, int32_t cell, cg_xy shift)
     cairo_stroke(c->cairo);
 }
 
+/* Through the centre, and longer for a longer cell. */
+static void draw_long_axis(const canvas *c, int32_t cell, cg_xy shift)
+{
+    const double angle = c->scene->value[CG_CELL_ORIENTATION][cell];
+    if (isnan(angle))
+        return;
+    const double length = 0.5 * c->spacing * (1 - 1 / c->scene->value[CG_CELL_ASPECT_RATIO][cell]);
+    const cg_xy half = cg_xy_scale(length, cg_xy_of(cos(angle), sin(angle)));
+    const cg_xy centre = cg_xy_add(c->scene->snapshot.centre[cell], shift);
+    line_to(c, cg_xy_sub(centre, half));
+    line_to(c, cg_xy_add(centre, half));
+    const bool is_on_dark =
+        c->picture->request->colour == CG_CELL_NEMATIC_ORDER &&
+        c->scene->value[CG_CELL_NEMATIC_ORDER][cell] < (c->picture->low + c->picture->high) / 2;
+    cg_use_colour(c->cairo, is_on_dark ? 0xFFFFFF : 0x1A1A1A);
+    cairo_stroke(c->cairo);
+}
+
+/* With round ends, since a new side is often very short. */
+static void draw_new_sides(const canvas *c, int32_t cell, cg_xy shift)
+{
+    const cg_tissue *tissue = &c->scene->snapshot.tissue;
+    int32_t corner = tissue->mesh.first_corner[cell];
+    do {
+        if (c->scene->is_new_side[corner]) {
+            line_to(c,
+                    cg_xy_add(cg_vertex_at(tissue, cg_swing_back(&tissue->mesh, corner)), shift));
+            line_to(c, cg_xy_add(cg_vertex_at(tissue, corner), shift));
+            cg_use_colour(c->cairo, 0x08306B);
+            cairo_stroke(c->cairo);
+        }
+        corner = cg_swing(&tissue->mesh, corner);
+    } while (corner != tissue->mesh.first_corner[cell]);
+}
+
 static void for_each_image(const canvas *c, int32_t cell,
                            void (*draw)(const canvas *c, int32_t cell, cg_xy shift))
 {
@@ -75,6 +115,14 @@ static void for_each_image(const canvas *c, int32_t cell,
              low.x + tilt + (double)i * box.lx <= c->high.x; i++)
             draw(c, cell, cg_box_vector(box, (double)i, (double)j));
     }
+}
+
+static void for_each_chosen(const canvas *c,
+                            void (*draw)(const canvas *c, int32_t cell, cg_xy shift))
+{
+    for (int32_t cell = 0; cell < c->scene->snapshot.tissue.mesh.cells; cell++)
+        if (is_chosen(c, cell))
+            for_each_image(c, cell, draw);
 }
 
 void cg_draw_cells(cairo_t *cairo, const cg_picture *picture, const cg_scene *scene, double pixel)
@@ -105,10 +153,19 @@ void cg_draw_cells(cairo_t *cairo, const cg_picture *picture, const cg_scene *sc
     cairo_set_line_join(cairo, CAIRO_LINE_JOIN_BEVEL);
     cairo_set_line_width(cairo, fmin(0.05 * cell_size, 0.7));
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
-        for_each_image(&c, cell, draw_polygon);
+        if (!is_chosen(&c, cell))
+            for_each_image(&c, cell, draw_polygon);
+    for_each_chosen(&c, draw_polygon);
+    cairo_set_line_cap(cairo, CAIRO_LINE_CAP_ROUND);
+    cairo_set_line_width(cairo, fmin(0.07 * cell_size, 1.2));
+    if (c.has_outlines && scene->value[CG_CELL_ORIENTATION])
+        for_each_chosen(&c, draw_long_axis);
+    cairo_set_line_width(cairo, fmin(0.2 * cell_size, 3));
+    if (c.has_outlines && scene->is_new_side)
+        for_each_chosen(&c, draw_new_sides);
     cairo_set_line_width(cairo, fmin(0.025 * cell_size, 0.4));
-    for (int32_t cell = 0; picture->request->directors && cell < tissue->mesh.cells; cell++)
-        for_each_image(&c, cell, draw_director);
+    if (picture->request->directors)
+        for_each_chosen(&c, draw_director);
     cairo_restore(cairo);
 
     cairo_rectangle(cairo, c.origin.x, c.origin.y - size.y, size.x, size.y);

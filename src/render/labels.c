@@ -1,5 +1,4 @@
 /* The colour bar or legend, the scale bar and the time. */
-#include "cellgpu/colours.h"
 #include "cellgpu/text.h"
 #include "picture.h"
 
@@ -32,15 +31,19 @@ static double round_number(double limit)
 static void draw_swatches(cairo_t *cairo, const cg_picture *picture, double left, double height)
 {
     static const char *const sides[] = {"≤ 4", "5", "6", "7", "≥ 8"};
+    static const char *const gains[] = {"0", "1", "2", "≥ 3"};
+    const bool is_gain = picture->request->colour == CG_CELL_EXCHANGES;
     const bool is_type = picture->request->colour == CG_CELL_TYPE;
-    const int count = is_type ? picture->type_count : (int)CG_COUNT(sides);
+    const int count =
+        is_type ? picture->type_count : (int)(is_gain ? CG_COUNT(gains) : CG_COUNT(sides));
     const double pitch = fmin(13, height / (count + 1)), room = CG_PICTURE_WIDTH - 1 - left;
     write_text(cairo, cg_xy_of(left, CG_MARGIN + pitch / 2), 0, room,
                cg_cell_field_table[picture->request->colour].label);
     for (int k = 0; k < count; k++) {
         const double middle = CG_MARGIN + (k + 1.5) * pitch, side = 0.7 * pitch;
-        const int32_t value = is_type ? picture->types[k] : 4 + k;
-        const char *name = is_type ? cg_type_name(picture->recording, value) : sides[k];
+        const int32_t value = is_type ? picture->types[k] : is_gain ? k : 4 + k;
+        const char *name =
+            is_type ? cg_type_name(picture->recording, value) : (is_gain ? gains : sides)[k];
         cairo_rectangle(cairo, left, middle - side / 2, side, side);
         cg_use_colour(cairo, cg_colour_of(picture, value));
         cairo_fill_preserve(cairo);
@@ -60,7 +63,7 @@ static void draw_colour_bar(cairo_t *cairo, const cg_picture *picture, double le
                  right = left + BAR_WIDTH;
     cairo_pattern_t *ramp = cairo_pattern_create_linear(0, bottom, 0, top);
     for (int k = 0; k <= STOPS; k++) {
-        const uint32_t colour = cg_ramp_colour((double)k / STOPS);
+        const uint32_t colour = cg_bar_colour(picture, (double)k / STOPS);
         cairo_pattern_add_color_stop_rgb(ramp, (double)k / STOPS, (colour >> 16) / 255.0,
                                          (colour >> 8 & 255) / 255.0, (colour & 255) / 255.0);
     }
@@ -119,6 +122,15 @@ void cg_draw_labels(cairo_t *cairo, const cg_picture *picture, const cg_scene *s
     cairo_fill(cairo);
     snprintf(text, sizeof text, "%g", length);
     write_text(cairo, cg_xy_of(CG_MARGIN + scale * length + 4, footer), 0, INFINITY, text);
-    snprintf(text, sizeof text, "t = %.10g", scene->time);
+    if (scene->is_new_side)
+        snprintf(text, sizeof text, "t = %.10g to %.10g", scene->earlier_time, scene->time);
+    else
+        snprintf(text, sizeof text, "t = %.10g", scene->time);
     write_text(cairo, cg_xy_of(right, footer), 1, INFINITY, text);
+    const int32_t type = picture->request->type;
+    const cg_real_text number = cg_print_real(type);
+    const char *name = cg_type_name(picture->recording, type);
+    if (type != CG_EVERY_TYPE)
+        write_text(cairo, cg_xy_of(CG_MARGIN + CG_PANEL_SIDE / 2.0, footer), 0.5,
+                   CG_PANEL_SIDE / 4.0, cg_path_with("type ", name ? name : number.text).text);
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "cellgpu/colours.h"
+#include "cellgpu/integers.h"
 
 enum { MOST_FRAMES_SAMPLED = 8, FOOTER = 20, SHORTEST_PANEL = 110 };
 
@@ -39,12 +40,25 @@ static void choose_range(cg_picture *picture, cg_list *values)
         picture->low -= 1e4 * least;
         picture->high += 1e4 * least;
     }
+    const double bound = cg_cell_field_table[picture->request->colour].bound;
+    if (bound > 0) {
+        picture->low = -bound;
+        picture->high = bound;
+    }
     if (picture->request->has_range) {
         picture->low = picture->request->range[0];
         picture->high = picture->request->range[1];
     }
-    picture->clips_low = count > 0 && value[0] < picture->low;
-    picture->clips_high = count > 0 && value[count - 1] > picture->high;
+    picture->clips_low = count > 0 && value[0] < picture->low - 1e-12 * bound;
+    picture->clips_high = count > 0 && value[count - 1] > picture->high + 1e-12 * bound;
+}
+
+bool cg_picture_read(const cg_picture *picture, int64_t frame, cg_scene *scene, cg_error *error)
+{
+    const cg_render_request *request = picture->request;
+    const cg_scene_request wanted = {frame, 1U << request->colour, request->type,
+                                     cg_larger(0, frame - request->look_back)};
+    return cg_scene_fill(scene, picture->recording, wanted, error);
 }
 
 static bool sample_colours(cg_picture *picture, cg_error *error)
@@ -60,7 +74,7 @@ static bool sample_colours(cg_picture *picture, cg_error *error)
             note_type(picture, type);
     for (int64_t frame = request->frames.first + span % every; ok && frame <= request->frames.last;
          frame += every) {
-        ok = cg_scene_read(&scene, picture->recording, frame, 1U << request->colour, error);
+        ok = cg_picture_read(picture, frame, &scene, error);
         for (int32_t cell = 0; ok && cell < scene.snapshot.tissue.mesh.cells; cell++) {
             const double *value = &scene.value[request->colour][cell];
             note_type(picture, scene.snapshot.tissue.species[cell]);
@@ -97,6 +111,13 @@ bool cg_picture_plan(cg_picture *picture, const cg_recording *recording,
     return sample_colours(picture, error);
 }
 
+uint32_t cg_bar_colour(const cg_picture *picture, double share)
+{
+    const bool wraps =
+        picture->request->colour == CG_CELL_ORIENTATION && !picture->request->has_range;
+    return wraps ? cg_cyclic_colour(share) : cg_ramp_colour(share);
+}
+
 uint32_t cg_colour_of(const cg_picture *picture, double value)
 {
     const uint32_t undefined = 0xD0D0D0;
@@ -104,8 +125,11 @@ uint32_t cg_colour_of(const cg_picture *picture, double value)
         return undefined;
     if (picture->request->colour == CG_CELL_NEIGHBOURS)
         return cg_ramp_colour((value - 4) / 4);
+    static const uint32_t by_exchanges[] = {0xFFFFFF, 0xFDC778, 0xF5853F, 0xD7442E};
+    if (picture->request->colour == CG_CELL_EXCHANGES)
+        return by_exchanges[(int)fmin(value, 3)];
     if (picture->request->colour != CG_CELL_TYPE)
-        return cg_ramp_colour((value - picture->low) / (picture->high - picture->low));
+        return cg_bar_colour(picture, (value - picture->low) / (picture->high - picture->low));
     for (int32_t k = 0; k < picture->type_count; k++)
         if (picture->types[k] == value)
             return picture->type_count <= CG_DISTINCT_COLOURS

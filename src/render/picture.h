@@ -23,6 +23,10 @@ typedef struct {
 bool cg_picture_plan(cg_picture *picture, const cg_recording *recording,
                      const cg_render_request *request, cg_error *error);
 
+/* With the field that gives the colours. */
+bool cg_picture_read(const cg_picture *picture, int64_t frame, cg_scene *scene, cg_error *error);
+
+uint32_t cg_bar_colour(const cg_picture *picture, double share);
 uint32_t cg_colour_of(const cg_picture *picture, double value);
 void cg_use_colour(cairo_t *cairo, uint32_t colour);
 

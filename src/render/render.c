@@ -26,8 +26,7 @@ static bool draw(cairo_surface_t *surface, const cg_picture *picture, int64_t fr
     const double pixel =
         has_pixels ? (double)CG_PICTURE_WIDTH / cairo_image_surface_get_width(surface) : 0;
     cg_scene scene = {0};
-    bool ok =
-        cg_scene_read(&scene, picture->recording, frame, 1U << picture->request->colour, error);
+    bool ok = cg_picture_read(picture, frame, &scene, error);
     if (ok) {
         cairo_t *cairo = cairo_create(surface);
         cairo_font_options_t *font = cairo_font_options_create();

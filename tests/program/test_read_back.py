@@ -16,6 +16,7 @@ MOTION = ["msd", "fs", "overlap", "chi4", "diffusion", "tau"]
 POLYGONS = ["psi6", "neighbours", "shape", "means", "mixing"]
 QUANTITIES = MOTION + POLYGONS + ["stress", "gr", "sk"]
 COLOURS = "type neighbours area perimeter shape displacement energy stress shear_stress".split()
+COLOURS += "aspect_ratio orientation nematic_order polar_order velocity_order exchanges".split()
 OPTIONAL_FIELDS = "-image -species -area -connectivity -vertices director force velocity"
 
 
@@ -97,6 +98,8 @@ class Run:
         reasons = {
             "the field image": self.lacks("image"),
             "the field species": self.lacks("species"),
+            "output.fields = director": "director" not in self.keys.get("fields", ""),
+            "output.fields = velocity": "velocity" not in self.keys.get("fields", ""),
             "vertices and connectivity": self.keys["model"] == "avm"
             and self.lacks("vertices", "connectivity"),
             "over half the box": self.keys["model"] == "avm" and self.has_long_cells(),

@@ -114,12 +114,16 @@ static bool read_centres(cg_sheet *sheet, cg_xy **centre, cg_error *error)
     return true;
 }
 
-/* What `export` adds to a start. It all follows from the rest, so nothing is lost with it. */
+/* What `export` adds to a start. It follows from the rest or tells of the past, so a start has no
+ * use for it. */
 static bool is_exported(const char *name)
 {
-    static const char *const names[] = {"id",        "neighbours",  "area",
-                                        "perimeter", "shape_index", "displacement",
-                                        "energy",    "stress",      "shear_stress"};
+    static const char *const names[] = {
+        "id",           "neighbours", "area",           "perimeter",    "shape_index",
+        "displacement", "energy",     "stress",         "shear_stress", "stress_xx",
+        "stress_xy",    "stress_yy",  "aspect_ratio",   "orientation",  "nematic_order",
+        "polar_order",  "speed",      "velocity_order", "image_x",      "image_y",
+        "velocity_x",   "velocity_y", "force_x",        "force_y",      "parent"};
     for (size_t k = 0; k < CG_COUNT(names); k++)
         if (strcmp(name, names[k]) == 0)
             return true;
