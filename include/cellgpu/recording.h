@@ -42,6 +42,8 @@ static inline int64_t cg_nth_frame(cg_frame_range range, int64_t n)
     return range.first + n * range.every;
 }
 
+int32_t cg_recording_most_cells(const cg_recording *recording);
+
 /* A generous estimate of the memory that work on one frame takes. */
 double cg_recording_frame_bytes(const cg_recording *recording);
 

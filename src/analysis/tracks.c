@@ -2,18 +2,16 @@
 
 #include <stdlib.h>
 
-static const size_t most_kept_bytes = (size_t)256 << 20;
-
 bool cg_tracks_open(cg_tracks *tracks, const cg_recording *recording, cg_error *error)
 {
     *tracks = (cg_tracks){.recording = recording};
     if (!cg_recording_has(recording, "/particles/cells/image"))
         return cg_reject(error, "%s: displacements need the field image, which was switched off",
                          recording->path);
-    return CG_NEW(tracks->kept, recording->frames, error);
+    return true;
 }
 
-static void forget(cg_places *places)
+void cg_places_destroy(cg_places *places)
 {
     free(places->id);
     free(places->position);
@@ -23,11 +21,8 @@ static void forget(cg_places *places)
 
 void cg_tracks_close(cg_tracks *tracks)
 {
-    for (int64_t frame = 0; tracks->kept && frame < tracks->recording->frames; frame++)
-        forget(&tracks->kept[frame]);
-    forget(&tracks->spare[0]);
-    forget(&tracks->spare[1]);
-    free(tracks->kept);
+    cg_places_destroy(&tracks->spare[0]);
+    cg_places_destroy(&tracks->spare[1]);
 }
 
 /* Takes over the snapshot's ids and centres. Without the field species, nothing tells which cells
@@ -37,7 +32,7 @@ static bool take_places(const cg_recording *recording, cg_snapshot *snapshot, cg
 {
     const cg_tissue *tissue = &snapshot->tissue;
     const bool has_types = cg_recording_has(recording, "/particles/cells/species");
-    forget(places);
+    cg_places_destroy(places);
     if (!CG_NEW(places->is_pinned, tissue->mesh.cells, error))
         return false;
     places->cells = tissue->mesh.cells;
@@ -58,19 +53,20 @@ static bool take_places(const cg_recording *recording, cg_snapshot *snapshot, cg
     return true;
 }
 
+bool cg_places_read(cg_places *places, const cg_recording *recording, int64_t frame,
+                    cg_error *error)
+{
+    cg_snapshot snapshot = {0};
+    const bool ok = cg_recording_read(recording, frame, CG_CENTRES_ONLY, &snapshot, error) &&
+                    take_places(recording, &snapshot, places, error);
+    cg_snapshot_destroy(&snapshot);
+    return ok;
+}
+
 const cg_places *cg_tracks_at(cg_tracks *tracks, int64_t frame, int slot, cg_error *error)
 {
-    if (tracks->kept[frame].id)
-        return &tracks->kept[frame];
-    cg_snapshot snapshot = {0};
-    bool ok = cg_recording_read(tracks->recording, frame, CG_CENTRES_ONLY, &snapshot, error);
-    tracks->kept_bytes +=
-        snapshot.tissue.mesh.cells * (sizeof(int32_t) + sizeof(cg_xy) + sizeof(bool));
-    cg_places *places =
-        tracks->kept_bytes <= most_kept_bytes ? &tracks->kept[frame] : &tracks->spare[slot];
-    ok = ok && take_places(tracks->recording, &snapshot, places, error);
-    cg_snapshot_destroy(&snapshot);
-    return ok ? places : NULL;
+    cg_places *places = &tracks->spare[slot];
+    return cg_places_read(places, tracks->recording, frame, error) ? places : NULL;
 }
 
 bool cg_find_displacements(const cg_tracks *tracks, const cg_places *from, const cg_places *to,

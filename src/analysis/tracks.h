@@ -12,12 +12,16 @@ typedef struct {
     cg_box_at when;
 } cg_places;
 
-/* Frames that have been read are kept, up to a fixed amount of memory. */
+enum { CG_PLACE_BYTES = sizeof(int32_t) + sizeof(cg_xy) + sizeof(bool) }; /* for each cell */
+
+/* Replaces what `places` held. Start it as {0}, and destroy it whatever the outcome. */
+bool cg_places_read(cg_places *places, const cg_recording *recording, int64_t frame,
+                    cg_error *error);
+void cg_places_destroy(cg_places *places);
+
 typedef struct {
     const cg_recording *recording;
-    cg_places *kept; /* by frame */
     cg_places spare[2];
-    size_t kept_bytes;
 } cg_tracks;
 
 /* Either way, it must be closed. */

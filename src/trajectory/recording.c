@@ -87,10 +87,15 @@ bool cg_recording_box(const cg_recording *recording, int64_t frame, cg_box *box,
     return reader.h5.ok || cg_blame(error, recording->path);
 }
 
+int32_t cg_recording_most_cells(const cg_recording *recording)
+{
+    return recording->reader->cells;
+}
+
 double cg_recording_frame_bytes(const cg_recording *recording)
 {
     const double bytes_per_cell = 1000;
-    return bytes_per_cell * recording->reader->cells;
+    return bytes_per_cell * cg_recording_most_cells(recording);
 }
 
 bool cg_pick_frame(int64_t wanted, int64_t frames, int64_t *frame, cg_error *error)
