@@ -2,26 +2,36 @@
 
 #include <stdlib.h>
 
+#include "cellgpu/integers.h"
 #include "cellgpu/memory.h"
 #include "cellgpu/mesh.h"
 #include "kernels/physics/centroid.h"
 #include "sites.h"
 
-/* Numbers the vertices by the ids of their cells, so that the ids owe nothing to CGAL's order. */
-static void number_vertices(cg_tissue *tissue, int32_t *index_of_id)
+/* Numbers the vertices by the ids of their cells, so that the ids owe nothing to CGAL's order. Each
+ * goes to its lowest cell, which numbers its own round its ring. Counting them first lets the
+ * rings be walked in memory order. `next_id` starts as zeros, one more than there are cells. */
+static void number_vertices(cg_tissue *tissue, int32_t *next_id)
 {
     const cg_mesh *mesh = &tissue->mesh;
-    for (int32_t cell = 0; cell < mesh->cells; cell++)
-        index_of_id[mesh->cell_id[cell]] = cell;
-    for (int32_t vertex = 0; vertex < cg_vertex_count(mesh); vertex++)
-        tissue->vertex_id[vertex] = -1;
-    int32_t next_id = 0;
-    for (int32_t id = 0; id < mesh->cells; id++) {
-        const int32_t first = cg_ring_start(mesh, index_of_id[id]);
-        int32_t corner = first;
+    const int32_t *id = mesh->cell_id;
+    for (int32_t vertex = 0; vertex < cg_vertex_count(mesh); vertex++) {
+        const int32_t *cell = mesh->corner_cell + (size_t)3 * vertex;
+        const int32_t owner =
+            (int32_t)cg_smaller(cg_smaller(id[cell[0]], id[cell[1]]), id[cell[2]]);
+        tissue->vertex_id[vertex] = -1 - owner;
+        next_id[owner + 1]++;
+    }
+    for (int32_t k = 0; k < mesh->cells; k++)
+        next_id[k + 1] += next_id[k];
+    for (int32_t cell = 0; cell < mesh->cells; cell++) {
+        const int32_t first = cg_ring_start(mesh, cell);
+        int32_t corner = first, next = next_id[id[cell]];
         do {
-            if (tissue->vertex_id[cg_triangle_of(corner)] < 0)
-                tissue->vertex_id[cg_triangle_of(corner)] = next_id++;
+            int32_t *vertex_id = &tissue->vertex_id[cg_triangle_of(corner)];
+            const bool is_own = *vertex_id == -1 - id[cell];
+            *vertex_id = is_own ? next : *vertex_id;
+            next += is_own;
             corner = cg_swing(mesh, corner);
         } while (corner != first);
     }
@@ -31,7 +41,7 @@ bool cg_tissue_to_voronoi_polygons(cg_tissue *tissue, cg_error *error)
 {
     const cg_mesh *mesh = &tissue->mesh;
     cg_xy *vertices = NULL;
-    int32_t *index_of_id = NULL;
+    int32_t *next_id = NULL;
     if (!CG_NEW(vertices, cg_vertex_count(mesh), error))
         return false;
     for (int32_t vertex = 0; vertex < cg_vertex_count(mesh); vertex++) {
@@ -43,15 +53,15 @@ bool cg_tissue_to_voronoi_polygons(cg_tissue *tissue, cg_error *error)
                                               cg_tissue_spoke(tissue, corner, corner + 2)));
     }
     const bool ok =
-        cg_tissue_add_vertices(tissue, error) && CG_NEW(index_of_id, mesh->cells, error);
+        cg_tissue_add_vertices(tissue, error) && CG_NEW(next_id, mesh->cells + 1, error);
     if (ok) {
         memcpy(tissue->position, vertices, cg_vertex_count(mesh) * sizeof *vertices);
-        number_vertices(tissue, index_of_id);
+        number_vertices(tissue, next_id);
         cg_tissue_wrap(tissue);
         memset(tissue->vertex_wraps, 0, cg_vertex_count(mesh) * sizeof *tissue->vertex_wraps);
     }
     free(vertices);
-    free(index_of_id);
+    free(next_id);
     return ok;
 }
 

@@ -7,12 +7,13 @@
 #include "kernels/lanes/philox.h"
 
 /* The distance along a Hilbert curve through a grid of 2^16 by 2^16 squares. */
-static uint32_t hilbert_distance(uint32_t x, uint32_t y)
+static inline uint32_t hilbert_distance(uint32_t square)
 {
-    uint32_t distance = 0;
+    uint32_t distance = 0, x = square >> 16, y = square & 65535;
+    CG_UNROLL
     for (int level = 15; level >= 0; level--) {
         const uint32_t right = x >> level & 1, up = y >> level & 1;
-        distance = distance << 2 | ((3 * right) ^ up);
+        distance = distance << 2 | right << 1 | (right ^ up);
         /* Both lower quadrants are transposed, and the right one is mirrored too. */
         const uint32_t mirror = 0 - (right & ~up), transpose = (x ^ y) & (up - 1);
         x ^= mirror ^ transpose;
@@ -21,12 +22,22 @@ static uint32_t hilbert_distance(uint32_t x, uint32_t y)
     return distance;
 }
 
-static uint32_t hilbert_key(cg_box box, cg_xy position)
+/* In two loops, since the second is then vectorised. */
+static void find_hilbert_keys(const cg_tissue *tissue, uint32_t *key)
 {
-    const cg_xy fraction = cg_box_fraction(box, position);
+    const cg_box box = tissue->box;
+    const int32_t cells = tissue->mesh.cells;
     const double scale = 65535 / fmax(box.lx, box.ly);
-    return hilbert_distance((uint32_t)((fraction.x - floor(fraction.x)) * box.lx * scale),
-                            (uint32_t)((fraction.y - floor(fraction.y)) * box.ly * scale));
+    for (int32_t cell = 0; cell < cells; cell++) {
+        const int32_t point =
+            tissue->model == CG_SPV ? cell : cg_triangle_of(tissue->mesh.first_corner[cell]);
+        const cg_xy fraction = cg_box_fraction(box, tissue->position[point]);
+        key[cell] = (uint32_t)((fraction.x - floor(fraction.x)) * box.lx * scale) << 16 |
+                    (uint32_t)((fraction.y - floor(fraction.y)) * box.ly * scale);
+    }
+#pragma omp simd
+    for (int32_t cell = 0; cell < cells; cell++)
+        key[cell] = hilbert_distance(key[cell]);
 }
 
 /* Working space for one reordering. */
@@ -37,25 +48,32 @@ typedef struct {
     int32_t count;
 } sorter;
 
-/* A stable radix sort of the indices by key. */
+/* A stable radix sort of the indices by key. Bytes that are zero in all keys are passed over. */
 static void rank_by_key(sorter *s)
 {
-    int32_t *from = s->order, *to = s->rank;
-    for (int32_t i = 0; i < s->count; i++)
+    enum { BYTES = 4 };
+    const int32_t count = s->count;
+    const uint32_t *key = s->key;
+    int32_t *from = s->order, *to = s->rank, start[BYTES][257] = {{0}};
+    for (int32_t i = 0; i < count; i++) {
         from[i] = i;
-    for (int shift = 0; shift < 32; shift += 8) {
-        int32_t start[257] = {0};
-        for (int32_t i = 0; i < s->count; i++)
-            start[(s->key[i] >> shift & 255) + 1]++;
+        for (int byte = 0; byte < BYTES; byte++)
+            start[byte][(key[i] >> 8 * byte & 255) + 1]++;
+    }
+    for (int byte = 0; byte < BYTES; byte++) {
+        if (start[byte][1] == count)
+            continue;
         for (int digit = 0; digit < 256; digit++)
-            start[digit + 1] += start[digit];
-        for (int32_t i = 0; i < s->count; i++)
-            to[start[s->key[from[i]] >> shift & 255]++] = from[i];
+            start[byte][digit + 1] += start[byte][digit];
+        for (int32_t i = 0; i < count; i++)
+            to[start[byte][key[from[i]] >> 8 * byte & 255]++] = from[i];
         int32_t *sorted = to;
         to = from;
         from = sorted;
     }
-    for (int32_t i = 0; i < s->count; i++)
+    if (from != s->order)
+        memcpy(s->order, from, (size_t)count * sizeof *from);
+    for (int32_t i = 0; i < count; i++)
         s->rank[s->order[i]] = i;
 }
 
@@ -152,15 +170,6 @@ static void reorder_triangles(cg_tissue *tissue, sorter *s)
     renumber_corners(s, mesh->first_corner, mesh->cells);
 }
 
-static uint32_t cell_key(const cg_tissue *tissue, const uint64_t *seed, int32_t cell)
-{
-    if (seed)
-        return cg_philox(*seed, CG_RANDOM_SHUFFLE, cell, 0).word[0];
-    const int32_t point =
-        tissue->model == CG_SPV ? cell : cg_triangle_of(tissue->mesh.first_corner[cell]);
-    return hilbert_key(tissue->box, tissue->position[point]);
-}
-
 static uint32_t triangle_key(const cg_mesh *mesh, const uint64_t *seed, int32_t triangle)
 {
     if (seed)
@@ -184,9 +193,10 @@ static bool reorder(cg_tissue *tissue, bool has_mesh, const uint64_t *seed, cg_e
                     CG_NEW(s.rank, most, error) &&
                     (s.spare = cg_allocate((size_t)most, widest, error)) != NULL;
     if (ok) {
-#pragma omp parallel for if (cells > 20000)
-        for (int32_t cell = 0; cell < cells; cell++)
-            s.key[cell] = cell_key(tissue, seed, cell);
+        for (int32_t cell = 0; seed && cell < cells; cell++)
+            s.key[cell] = cg_philox(*seed, CG_RANDOM_SHUFFLE, cell, 0).word[0];
+        if (!seed)
+            find_hilbert_keys(tissue, s.key);
         if (has_mesh && !seed)
             group_by_sides(&tissue->mesh, &s);
         reorder_cells(tissue, &s, has_mesh);
@@ -214,8 +224,7 @@ bool cg_tissue_plan_sort(const cg_tissue *tissue, int32_t *order, int32_t *rank,
     sorter s = {.order = order, .rank = rank};
     if (!CG_NEW(s.key, cg_vertex_count(mesh), error))
         return false;
-    for (int32_t cell = 0; cell < mesh->cells; cell++)
-        s.key[cell] = cell_key(tissue, NULL, cell);
+    find_hilbert_keys(tissue, s.key);
     group_by_sides(mesh, &s);
     rank_by_key(&s);
     s = (sorter){s.key, order + mesh->cells, rank + mesh->cells, .count = cg_vertex_count(mesh)};
