@@ -11,6 +11,10 @@ enum {
     CG_LONGEST_JUMPY_STREAK = 40,
     /* In cell spacings. Further than this, flips are hopeless and fixed-point points ambiguous. */
     CG_LONGEST_LOCAL_TRAVEL = 64,
+    /* The suspects that one block of a GPU takes on before it pauses: a few milliseconds' work. */
+    CG_REPAIR_BUDGET = 16384,
+    /* What a round costs beside its suspects, in the same unit. */
+    CG_COST_OF_A_ROUND = 64,
 };
 
 CG_KERNEL bool cg_step_is_quiet(const cg_view *view, int64_t step)
@@ -46,13 +50,15 @@ CG_KERNEL cg_halt cg_judge_step(const cg_view *view, cg_model model, const cg_ta
                                                       : CG_NEEDS_GLOBAL_REPAIR;
 }
 
-/* In a large fluid it has too many flips for one block, so a GPU gives its first two parts passes
- * of their own. */
+/* Of a step, or after a pause. In a large fluid it has too many flips for one block, so a GPU gives
+ * its first two parts passes of their own. */
 CG_KERNEL cg_round cg_first_round(const cg_view *view, cg_model model, int64_t step)
 {
     const cg_tally *tally = cg_tally_of(view->progress, step);
     const bool takes_place = cg_judge_step(view, model, tally) == CG_RUNNING;
-    return cg_round_of(view, step, 0, takes_place ? (int32_t)tally->suspects : 0);
+    const cg_progress *progress = view->progress;
+    const uint32_t suspects = progress->rounds ? progress->listed : tally->suspects;
+    return cg_round_of(view, step, progress->rounds, takes_place ? (int32_t)suspects : 0);
 }
 
 /* Keeps the record of jumps, and returns whether they have gone on for too long. */
@@ -77,11 +83,18 @@ CG_KERNEL void cg_run_rounds(const cg_view *view, cg_model model, cg_team team, 
     const cg_tally *tally = cg_tally_of(view->progress, step);
     cg_progress *progress = view->progress;
     cg_halt halt = cg_judge_step(view, model, tally);
-    uint32_t suspects = tally->suspects, flips = 0, stuck = 0;
+    int32_t count = progress->rounds;
+    uint32_t suspects = count ? progress->listed : tally->suspects, flips = 0, stuck = 0, cost = 0;
 
-    for (int32_t count = 0; halt == CG_RUNNING && suspects > 0; count++) {
+    for (bool is_begun = progress->wide_step == step; halt == CG_RUNNING && suspects > 0;
+         count++, is_begun = false) {
         const cg_round round = cg_round_of(view, step, count, (int32_t)suspects);
-        if (count > 0 || progress->wide_step != step) {
+        if (!is_begun) {
+            cost += suspects + CG_COST_OF_A_ROUND;
+            if (CG_ON_A_GPU && cost > CG_REPAIR_BUDGET) {
+                halt = CG_PAUSED_IN_REPAIR;
+                break;
+            }
             cg_open_round(view, model, team, round);
             cg_team_wait(team);
             cg_make_flips(view, model, team, round);
@@ -99,14 +112,20 @@ CG_KERNEL void cg_run_rounds(const cg_view *view, cg_model model, cg_team team, 
             break;
     }
 
-    if (team.rank == 0) {
+    if (team.rank != 0)
+        return;
+    if (halt == CG_PAUSED_IN_REPAIR) {
+        progress->step = step - 1;
+        progress->rounds = count;
+    } else {
         if (cg_jumps_persist(view, model, step, tally) && halt != CG_NOT_FINITE)
             halt = CG_UNSTABLE;
-        progress->rearrangements += flips;
         progress->blocked_crossings += model == CG_AVM ? stuck : 0;
-        progress->listed = suspects;
-        progress->halt = halt;
+        progress->rounds = 0;
     }
+    progress->rearrangements += flips;
+    progress->listed = suspects;
+    progress->halt = halt;
 }
 
 /* On a CPU, a team's barriers cost more than it saves on fewer suspects than this. */

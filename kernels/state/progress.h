@@ -34,9 +34,10 @@ typedef enum {
     CG_NEEDS_RING_REPAIR,
     CG_NEEDS_GLOBAL_REPAIR,
     CG_NEEDS_ROOM, /* for the daughters of the next step */
-    /* A desktop GPU ends a kernel that runs for seconds, so these two passes pause in mid-step. */
+    /* A desktop GPU ends a kernel that runs for seconds, so these passes pause in mid-step. */
     CG_PAUSED_IN_ORDERING,
     CG_PAUSED_IN_EVENTS,
+    CG_PAUSED_IN_REPAIR,
     CG_NOT_FINITE,
     CG_UNSTABLE,
 } cg_halt;
@@ -54,6 +55,7 @@ typedef struct {
     uint32_t blocked_crossings;
     uint32_t events, divisions; /* that the census has listed */
     int32_t sweeps;             /* that the sorting of that list made before it paused */
+    int32_t rounds;             /* of flips, that the repair made before it paused */
     cg_event_progress of_events;
     float last_longest_travel;
     cg_tally tally[CG_TALLIES];

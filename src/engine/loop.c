@@ -150,7 +150,8 @@ static bool finish_batch(cg_engine *engine, cg_error *error)
     if (engine->progress.last_step == tissue->step)
         engine->batch = BATCH_AFTER_SETTLING;
     engine->has_many_flips =
-        engine->backend->is_gpu && tissue->rearrangements - flips_before > MANY_FLIPS * made;
+        halt == CG_PAUSED_IN_REPAIR ||
+        (engine->backend->is_gpu && tissue->rearrangements - flips_before > MANY_FLIPS * made);
     return cg_engine_recover(engine, first, error) &&
            (tissue->step == first || cg_engine_tidy_if_due(engine, error));
 }

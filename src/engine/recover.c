@@ -175,21 +175,34 @@ static bool end_halt(cg_engine *engine, cg_error *error)
     }
 }
 
-/* Runs the rest of a step, from the pass that paused, for as long as one does. */
+/* Those that are left of a step that has paused, or none. A repair goes on with the whole chip. */
+static cg_pass_set rest_of_step(const cg_engine *engine)
+{
+    const cg_pass_set whole =
+        cg_passes_of_step(&engine->plan, &engine->conditions, engine->progress.step + 1);
+    switch (engine->progress.halt) {
+    case CG_PAUSED_IN_ORDERING:
+        return whole >> CG_PASS_ORDER_EVENTS << CG_PASS_ORDER_EVENTS;
+    case CG_PAUSED_IN_EVENTS:
+        return whole >> CG_PASS_EVENTS << CG_PASS_EVENTS;
+    case CG_PAUSED_IN_REPAIR:
+        return engine->plan.with_many_flips | 1U << CG_PASS_REPAIR;
+    default:
+        return 0;
+    }
+}
+
 static bool finish_paused_step(cg_engine *engine, cg_error *error)
 {
-    cg_progress *progress = &engine->progress;
-    while (progress->halt == CG_PAUSED_IN_ORDERING || progress->halt == CG_PAUSED_IN_EVENTS) {
-        const cg_pass paused =
-            progress->halt == CG_PAUSED_IN_ORDERING ? CG_PASS_ORDER_EVENTS : CG_PASS_EVENTS;
-        const cg_pass_set whole =
-            cg_passes_of_step(&engine->plan, &engine->conditions, progress->step + 1);
-        progress->halt = CG_RUNNING;
-        if (!cg_engine_send(engine, 0, error) ||
-            !cg_engine_request(engine, whole >> paused << paused, error) ||
+    /* Sending would forget that the minimiser has settled in this step. */
+    const int64_t last_step = engine->progress.last_step;
+    for (cg_pass_set rest = rest_of_step(engine); rest; rest = rest_of_step(engine)) {
+        engine->progress.halt = CG_RUNNING;
+        if (!cg_engine_send(engine, 0, error) || !cg_engine_request(engine, rest, error) ||
             !cg_engine_fetch(engine, 0, error))
             return false;
     }
+    engine->progress.last_step = last_step;
     return true;
 }
 

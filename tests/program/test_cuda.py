@@ -57,6 +57,24 @@ def test_a_step_with_many_flips_takes_five_launches(keys):
     assert_same_bits(result, run(**keys, steps=30))
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        dict(cells=24000, v0=10, dt=0.04, steps=1),
+        dict(model="avm", cells=40000, t1_length=0.5, steps=4, dynamics="fire", force_tolerance=99),
+    ],
+    ids=["spv", "avm that settles in a paused step"],
+)
+def test_a_repair_too_long_for_one_launch_pauses_and_changes_no_bit(keys):
+    keys = dict(keys, every=0, cuda_graph="no")
+    _, idle = calls(**dict(keys, steps=0))
+    result, busy = calls(**keys)
+    # Two waits each for the batch with its frame, a repair on the host, and at least two pauses.
+    assert busy["cudaStreamSynchronize"] - idle["cudaStreamSynchronize"] >= 8
+    assert_same_bits(result, run(**keys, output="cpu.h5"))
+    assert ("minimised in 3 steps" in result.stderr) == ("dynamics" in keys)
+
+
 def test_the_host_repairs_in_mid_batch():
     keys = dict(cells=300, init="random", dt=0.05, steps=100, every=0)
     result = on_stand_in(**keys)
