@@ -43,6 +43,7 @@ struct cg_backend {
     bool (*upload)(cg_backend *self, void *device, const void *host, size_t bytes, cg_error *error);
     bool (*download)(cg_backend *self, void *host, const void *device, size_t bytes,
                      cg_error *error);
+    bool (*copy)(cg_backend *self, void *to, const void *from, size_t bytes, cg_error *error);
     /* After a halt, the passes of a step do nothing. */
     bool (*run)(cg_backend *self, const cg_company *company, const cg_sequence *sequence,
                 cg_error *error);
@@ -53,7 +54,6 @@ struct cg_backend {
      * its copies come after all that has been queued here so far. */
     cg_backend *beside;
     bool (*fork)(cg_backend *self, cg_error *error);
-    bool (*copy)(cg_backend *self, void *to, const void *from, size_t bytes, cg_error *error);
 };
 
 /* Each returns NULL on failure. */

@@ -66,6 +66,8 @@ bool cg_engine_fetch(cg_engine *engine, unsigned kinds, cg_error *error);
 bool cg_engine_upload(cg_engine *engine, cg_error *error);
 /* Sends only the numbers of the present step. */
 bool cg_engine_send_instant(cg_engine *engine, cg_error *error);
+/* Gives the tissue on the device a later step's number, as it stands. */
+bool cg_engine_skip_to(cg_engine *engine, int64_t step, cg_error *error);
 /* Makes the tissue on the device ready for a step. */
 bool cg_engine_index(cg_engine *engine, cg_error *error);
 /* The first is only queued. The second does not wait for passes. */

@@ -82,7 +82,7 @@ static bool make_room(cg_engine *engine, cg_error *error)
  */
 static bool close_minimisation(cg_engine *engine, int64_t first_step, bool settled, cg_error *error)
 {
-    cg_tissue *tissue = engine->tissue;
+    const cg_tissue *tissue = engine->tissue;
     const cg_conditions *conditions = &engine->conditions;
     const int64_t budget = cg_minimiser_budget(conditions);
     const int64_t end =
@@ -100,11 +100,7 @@ static bool close_minimisation(cg_engine *engine, int64_t first_step, bool settl
     if (conditions->deform.shear_increment == 0)
         cg_note(engine->notes, "minimised in %" PRId64 " steps: no force exceeds %g",
                 tissue->step - conditions->first_step, conditions->force_tolerance);
-    if (!cg_engine_fetch(engine, CG_WHOLE_TISSUE, error))
-        return false;
-    tissue->step = end;
-    memset(engine->progress.tally, 0, sizeof engine->progress.tally);
-    return cg_engine_upload(engine, error);
+    return cg_engine_skip_to(engine, end, error);
 }
 
 static bool check_box(const cg_engine *engine, cg_error *error)

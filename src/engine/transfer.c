@@ -137,6 +137,19 @@ bool cg_engine_send_instant(cg_engine *engine, cg_error *error)
     return cg_engine_send(engine, CG_CONSTANTS, error);
 }
 
+bool cg_engine_skip_to(cg_engine *engine, int64_t step, cg_error *error)
+{
+    cg_backend *backend = engine->backend;
+    const cg_mirror *mirrors = engine->mirrors.items;
+    for (const cg_mirror *m = mirrors; m < mirrors + engine->mirrors.count; m++)
+        if (present_copy(engine, m) != m->device &&
+            !backend->copy(backend, m->device, present_copy(engine, m), m->bytes, error))
+            return false;
+    engine->tissue->step = step;
+    memset(engine->progress.tally, 0, sizeof engine->progress.tally);
+    return cg_engine_send_instant(engine, error) && cg_engine_index(engine, error);
+}
+
 bool cg_engine_upload(cg_engine *engine, cg_error *error)
 {
     set_instant(engine);

@@ -58,6 +58,17 @@ def test_no_array_crosses_while_the_gpu_waits_unless_memory_is_short(model):
 
 
 @pytest.mark.parametrize("model", ["spv", "avm"])
+def test_no_array_crosses_between_two_minimisations(model):
+    keys = dict(model=model, cells=2100, every=0, dynamics="fire", force_tolerance=99)
+    calls = calls_between(5, 20, shear_increment=0.01, increment_every=5, **keys)
+    assert calls["largeCopyAmongKernels"] == 0
+    assert_same_run(
+        Trajectory("run.h5"),
+        run(output="cpu.h5", steps=20, shear_increment=0.01, increment_every=5, **keys),
+    )
+
+
+@pytest.mark.parametrize("model", ["spv", "avm"])
 @pytest.mark.parametrize(
     "keys",
     [

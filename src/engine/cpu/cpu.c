@@ -118,6 +118,7 @@ cg_backend *cg_cpu_open(const cg_hardware *hardware, cg_model model, int32_t cel
     *cpu = (cpu_backend){.base = {.allocate = allocate,
                                   .upload = copy,
                                   .download = copy,
+                                  .copy = copy,
                                   .run = run,
                                   .wait = nothing_to_wait_for,
                                   .close = close_cpu},
