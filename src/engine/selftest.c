@@ -22,6 +22,8 @@ const cg_selftest_case cg_selftest_cases[] = {
     {"AVM, all options", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .features = ALL_OPTIONS,
      .samples = true},
     {"AVM, fire", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .kind = CG_FIRE},
+    {"AVM, wide sums", CG_AVM, CG_REPAIR_FLIP, true, 301, 6, .kind = CG_FIRE,
+     .features = CG_MANY_TERMS},
     {"AVM, two langevin", CG_AVM, CG_REPAIR_FLIP, true, 150, 10, .together = true,
      .kind = CG_LANGEVIN},
     {"SPV, population", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .features = CG_EVENTS},
@@ -97,6 +99,8 @@ static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial
     }
     if (!build_tissue(test, &t->tissue, error))
         return false;
+    /* A plan takes over its tissue's features, so a small tissue can sum as a large one does. */
+    t->tissue.features |= test->features & CG_MANY_TERMS;
     if (test->geometry != CG_GEOMETRY_AUTO)
         hardware.cuda_geometry = test->geometry;
     t->conditions = conditions;
@@ -208,15 +212,15 @@ bool cg_selftest_run(const cg_selftest_case *test, const cg_hardware *hardware,
 static bool *record_of(const cg_selftest_case *test, cg_precision precision)
 {
     _Static_assert((ALL_OPTIONS | CG_EVENTS) < 1024, "the features must fit the table");
-    static bool passed[2][CG_PRECISION_COUNT][CG_DYNAMICS_COUNT][1024];
-    return &passed[test->model][precision][test->kind][test->features];
+    static bool passed[2][CG_PRECISION_COUNT][CG_DYNAMICS_COUNT][2][1024];
+    return &passed[test->model][precision][test->kind][!!(test->features & CG_MANY_TERMS)]
+                  [test->features % 1024];
 }
 
 bool cg_selftest_briefly(const cg_tissue *tissue, const cg_conditions *conditions,
                          const cg_hardware *hardware, cg_error *error)
 {
-    const cg_features features = cg_features_of(
-        conditions, tissue->model, tissue->parameter[CG_A0].uniform, hardware->precision);
+    const cg_features features = cg_make_plan(tissue, conditions, hardware->precision).features;
     const cg_selftest_case test = {"",
                                    tissue->model,
                                    CG_REPAIR_FLIP,
@@ -224,7 +228,7 @@ bool cg_selftest_briefly(const cg_tissue *tissue, const cg_conditions *condition
                                    150,
                                    30,
                                    .kind = conditions->kind,
-                                   .features = features & (ALL_OPTIONS | CG_EVENTS),
+                                   .features = features & (ALL_OPTIONS | CG_EVENTS | CG_MANY_TERMS),
                                    .samples = true};
     bool *passed = record_of(&test, hardware->precision);
     if (*passed)
