@@ -7,7 +7,7 @@
 
 #include <hdf5.h>
 
-#include "cellgpu/error.h"
+#include "cellgpu/memory.h"
 
 enum { CG_H5_MOST_DIMENSIONS = 3 };
 
@@ -17,6 +17,7 @@ typedef struct {
     /* A file that cannot be read is bad input; one that cannot be written is not. */
     cg_status blame;
     cg_error *error;
+    cg_list *known; /* what has been looked up in a file that is only read; else NULL */
 } cg_h5;
 
 typedef struct {

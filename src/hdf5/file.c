@@ -2,6 +2,7 @@
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -86,6 +87,17 @@ static hid_t access_list(cg_h5_format format)
     return list;
 }
 
+/* HDF5 lets this cache grow with the chunk index, whose nodes take seven times their nominal size.
+ */
+static void fix_metadata_cache(hid_t list)
+{
+    H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
+    H5Pget_mdc_config(list, &cache);
+    cache.set_initial_size = true;
+    cache.initial_size = cache.min_size = cache.max_size = 1 << 20;
+    H5Pset_mdc_config(list, &cache);
+}
+
 static cg_h5 opened(hid_t file, const char *doing, cg_status blame, cg_error *error)
 {
     cg_h5 h5 = {file, true, blame, error};
@@ -110,14 +122,31 @@ cg_h5 cg_h5_create(const char *path, cg_h5_format format, cg_error *error)
 cg_h5 cg_h5_open(const char *path, bool for_writing, cg_error *error)
 {
     const hid_t access = access_list(CG_H5_PLAIN);
-    const cg_h5 h5 = opened(H5Fopen(path, for_writing ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access),
-                            "open", for_writing ? CG_FAILED : CG_BAD_INPUT, error);
+    if (!for_writing)
+        fix_metadata_cache(access);
+    cg_h5 h5 = opened(H5Fopen(path, for_writing ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access), "open",
+                      for_writing ? CG_FAILED : CG_BAD_INPUT, error);
     cg_h5_release(access);
+    h5.ok = h5.ok && (for_writing || CG_NEW(h5.known, 1, error));
     return h5;
+}
+
+static void forget_objects(cg_list *known)
+{
+    const cg_known_object *objects = known->items;
+    for (size_t k = 0; k < known->count; k++) {
+        cg_h5_release(objects[k].dataset);
+        free(objects[k].path);
+    }
+    free(known->items);
+    free(known);
 }
 
 bool cg_h5_close(cg_h5 *h5)
 {
+    if (h5->known)
+        forget_objects(h5->known);
+    h5->known = NULL;
     if (h5->file > 0)
         cg_h5_check(h5, H5Fclose(h5->file), "close", "it");
     h5->file = H5I_INVALID_HID;

@@ -12,6 +12,13 @@ void cg_h5_release(hid_t id);
 void cg_h5_take_turn(void);
 void cg_h5_end_turn(void);
 
+/* A path that has been looked up. To do so again would take longer than to read a small frame. */
+typedef struct {
+    char *path;
+    bool exists;
+    hid_t dataset; /* once it has been opened */
+} cg_known_object;
+
 /* NULL once the file has failed. */
 cg_ordered_state *cg_h5_driver(cg_h5 *h5);
 

@@ -1,13 +1,38 @@
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 
 #include "cellgpu/memory.h"
 #include "handles.h"
 
+static bool look_up(const cg_h5 *h5, const char *path)
+{
+    return H5Oexists_by_name(h5->file, path, H5P_DEFAULT) > 0;
+}
+
+/* NULL if it cannot be remembered. */
+static cg_known_object *recall(const cg_h5 *h5, const char *path)
+{
+    cg_list *known = h5->known;
+    if (!known)
+        return NULL;
+    for (size_t k = 0; k < known->count; k++)
+        if (strcmp(((cg_known_object *)known->items)[k].path, path) == 0)
+            return (cg_known_object *)known->items + k;
+    cg_error ignored;
+    const cg_known_object added = {cg_format(&ignored, "%s", path), look_up(h5, path)};
+    if (added.path && cg_list_append(known, &added, sizeof added, &ignored))
+        return (cg_known_object *)known->items + known->count - 1;
+    free(added.path);
+    return NULL;
+}
+
 bool cg_h5_exists(cg_h5 *h5, const char *path)
 {
     cg_h5_take_turn();
-    const bool exists = h5->ok && H5Oexists_by_name(h5->file, path, H5P_DEFAULT) > 0;
+    const cg_known_object *object = h5->ok ? recall(h5, path) : NULL;
+    const bool exists = object ? object->exists : h5->ok && look_up(h5, path);
     cg_h5_end_turn();
     return exists;
 }
@@ -19,6 +44,23 @@ static double length_of(cg_h5 *h5)
     return driver && fstat(driver->descriptor, &status) == 0 ? (double)status.st_size : INFINITY;
 }
 
+static hid_t open_or_share(const cg_h5 *h5, const char *path)
+{
+    if (!h5->known)
+        return H5Dopen2(h5->file, path, H5P_DEFAULT);
+    cg_known_object *object = recall(h5, path);
+    if (object && object->dataset <= 0)
+        object->dataset = H5Dopen2(h5->file, path, H5P_DEFAULT);
+    return object ? object->dataset : H5I_INVALID_HID;
+}
+
+/* A shared one is not counted, since H5Drefresh() does nothing to a dataset with two references. */
+static void close_dataset(const cg_h5 *h5, hid_t dataset)
+{
+    if (!h5->known)
+        cg_h5_release(dataset);
+}
+
 static hid_t open_dataset(cg_h5 *h5, const char *path, cg_h5_shape *shape)
 {
     *shape = (cg_h5_shape){0};
@@ -26,7 +68,7 @@ static hid_t open_dataset(cg_h5 *h5, const char *path, cg_h5_shape *shape)
         cg_h5_reject(h5, "it has no %s", path);
         return H5I_INVALID_HID;
     }
-    const hid_t dataset = cg_h5_check(h5, H5Dopen2(h5->file, path, H5P_DEFAULT), "read", path);
+    const hid_t dataset = cg_h5_check(h5, open_or_share(h5, path), "read", path);
     const hid_t space = h5->ok ? H5Dget_space(dataset) : H5I_INVALID_HID;
     const int rank = h5->ok ? H5Sget_simple_extent_ndims(space) : 0;
     if (rank >= 1 && rank <= CG_H5_MOST_DIMENSIONS)
@@ -46,7 +88,7 @@ cg_h5_shape cg_h5_shape_of(cg_h5 *h5, const char *path)
 {
     cg_h5_shape shape;
     cg_h5_take_turn();
-    cg_h5_release(open_dataset(h5, path, &shape));
+    close_dataset(h5, open_dataset(h5, path, &shape));
     cg_h5_end_turn();
     return shape;
 }
@@ -105,7 +147,7 @@ static bool read_if_present(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape
         cg_h5_release(space[0]);
         cg_h5_release(space[1]);
     }
-    cg_h5_release(dataset);
+    close_dataset(h5, dataset);
     cg_h5_end_turn();
     return is_present;
 }
@@ -127,7 +169,7 @@ void cg_h5_read_array(cg_h5 *h5, const char *path, hid_t type, void *values, siz
     if (h5->ok)
         cg_h5_check(h5, H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), "read",
                     path);
-    cg_h5_release(dataset);
+    close_dataset(h5, dataset);
     cg_h5_end_turn();
 }
 
