@@ -21,6 +21,12 @@ void cg_recording_close(cg_recording *recording);
 /* Whether it holds an element or a dataset, such as "/particles/cells/image". */
 bool cg_recording_has(const cg_recording *recording, const char *path);
 
+/* Lowers `*count` to the length of a flat dataset of reals, and reads some of its rows. */
+bool cg_recording_count_rows(const cg_recording *recording, const char *path, int64_t *count,
+                             cg_error *error);
+bool cg_recording_rows(const cg_recording *recording, const char *path, int64_t first,
+                       int64_t count, double *values, cg_error *error);
+
 /* A whole flat dataset of reals, to be released with free(). At most `*count` entries are kept, and
  * `*count` is lowered to their number. */
 double *cg_recording_series(const cg_recording *recording, const char *path, int64_t *count,

@@ -8,12 +8,21 @@
 #include "parameters.h"
 #include "reader.h"
 
+/* In pieces, since HDF5 sets up more memory for each chunk of a read than the chunk holds. */
+static void read_flat(cg_h5 *h5, const char *path, hid_t type, int64_t first, int64_t count,
+                      void *values)
+{
+    enum { PIECE = 1 << 16, VALUE_BYTES = 8 };
+    for (int64_t done = 0; h5->ok && done < count; done += PIECE)
+        cg_h5_read_row(h5, path, type, (cg_h5_shape){1, {(hsize_t)cg_smaller(PIECE, count - done)}},
+                       (hsize_t)(first + done), (char *)values + done * VALUE_BYTES);
+}
+
 static void *read_start(cg_h5 *h5, const char *path, hid_t type, int64_t count)
 {
     void *values = h5->ok ? cg_allocate((size_t)count, H5Tget_size(type), h5->error) : NULL;
     h5->ok = values != NULL;
-    if (h5->ok && count > 0)
-        cg_h5_read_row(h5, path, type, (cg_h5_shape){1, {(hsize_t)count}}, 0, values);
+    read_flat(h5, path, type, 0, count, values);
     return values;
 }
 
@@ -61,22 +70,37 @@ bool cg_recording_has(const cg_recording *recording, const char *path)
     return cg_h5_exists(&recording->reader->h5, path);
 }
 
-double *cg_recording_series(const cg_recording *recording, const char *path, int64_t *count,
-                            cg_error *error)
+bool cg_recording_count_rows(const cg_recording *recording, const char *path, int64_t *count,
+                             cg_error *error)
 {
     cg_reader reader = cg_reader_borrow(recording->reader, error);
     cg_h5 *h5 = &reader.h5;
     *count = cg_smaller(*count, (int64_t)cg_h5_shape_of(h5, path).size[0]);
     if (strcmp(path, "/scalars/step") == 0)
         *count = cg_smaller(*count, (int64_t)cg_h5_count_up_to(h5, path, INT64_MAX));
-    double *values = read_start(h5, path, H5T_NATIVE_DOUBLE, *count);
-    for (int64_t row = 0; h5->ok && row < *count; row++)
+    return h5->ok || cg_blame(error, recording->path);
+}
+
+bool cg_recording_rows(const cg_recording *recording, const char *path, int64_t first,
+                       int64_t count, double *values, cg_error *error)
+{
+    cg_reader reader = cg_reader_borrow(recording->reader, error);
+    cg_h5 *h5 = &reader.h5;
+    read_flat(h5, path, H5T_NATIVE_DOUBLE, first, count, values);
+    for (int64_t row = 0; h5->ok && row < count; row++)
         if (!isfinite(values[row]))
-            cg_h5_reject(h5, "row %" PRId64 " of %s is not a finite number", row, path);
-    if (h5->ok)
+            cg_h5_reject(h5, "row %" PRId64 " of %s is not a finite number", first + row, path);
+    return h5->ok || cg_blame(error, recording->path);
+}
+
+double *cg_recording_series(const cg_recording *recording, const char *path, int64_t *count,
+                            cg_error *error)
+{
+    double *values = NULL;
+    if (cg_recording_count_rows(recording, path, count, error) && CG_NEW(values, *count, error) &&
+        cg_recording_rows(recording, path, 0, *count, values, error))
         return values;
     free(values);
-    cg_blame(error, recording->path);
     return NULL;
 }
 
