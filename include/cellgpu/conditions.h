@@ -10,15 +10,21 @@ static inline bool cg_is(const cg_conditions *conditions, uint32_t traits)
     return (cg_traits_of(conditions->kind) & traits) == traits;
 }
 
-/* Whether a member of `dynamics` is other than zero at some step. */
-static inline bool cg_is_used(const cg_conditions *conditions, const double *member)
+/* Whether a ramp changes this member of the conditions. */
+static inline bool cg_is_ramped(const cg_conditions *conditions, const double *member)
 {
-    bool used = *member != 0;
+    bool ramped = false;
     for (const cg_ramp *ramp = conditions->ramps; ramp < conditions->ramps + conditions->ramp_count;
          ramp++)
-        used |=
+        ramped |=
             ramp->parameter < 0 && (const char *)conditions + ramp->offset == (const char *)member;
-    return used;
+    return ramped;
+}
+
+/* Whether it is other than zero at some step. */
+static inline bool cg_is_used(const cg_conditions *conditions, const double *member)
+{
+    return *member != 0 || cg_is_ramped(conditions, member);
 }
 
 static inline bool cg_deforms(const cg_conditions *d)

@@ -6,6 +6,9 @@
 /* The stage that makes the step after this one, or else the last. */
 const cg_stage *cg_stage_after(const cg_config *config, int64_t step);
 
+/* By its name, in any letter case. */
+const cg_stage *cg_find_stage(const cg_config *config, const char *name, cg_error *error);
+
 double cg_time_at(const cg_config *config, int64_t step);
 
 /* The first such step beyond `step`, which may be -1, or INT64_MAX. */

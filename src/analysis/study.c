@@ -1,5 +1,4 @@
 /* Which files are averaged together, and the table of their results. */
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -84,20 +83,6 @@ void cg_study_destroy(cg_study *study)
     free(groups);
 }
 
-static void print_texts(const cg_list *texts, FILE *stream)
-{
-    for (size_t k = 0; k < texts->count; k++) {
-        cg_csv_text(stream, ((char **)texts->items)[k]);
-        fputc(',', stream);
-    }
-}
-
-static void print_number(double value, int digits, FILE *stream)
-{
-    if (isfinite(value))
-        fprintf(stream, "%.*g", digits, value);
-}
-
 static int columns_before_samples(const cg_quantity *quantity)
 {
     int count = 0;
@@ -110,7 +95,7 @@ static void print_heading(const cg_study *study, const cg_quantity *quantity, FI
 {
     const cg_column *columns = quantity->columns;
     const int before = columns_before_samples(quantity);
-    print_texts(&study->keys, stream);
+    cg_csv_texts(stream, &study->keys);
     if (quantity->x_name)
         fprintf(stream, "%s,", quantity->x_name);
     for (int k = 0; k < before; k++)
@@ -123,16 +108,16 @@ static void print_heading(const cg_study *study, const cg_quantity *quantity, FI
 
 static void print_value(const cg_result_row *row, int column, FILE *stream)
 {
-    print_number(row->value[column], 12, stream);
+    cg_csv_number(stream, row->value[column], 12);
     fputc(',', stream);
-    print_number(row->error[column], 4, stream);
+    cg_csv_number(stream, row->error[column], 4);
 }
 
 static void print_row(const cg_result_row *row, const cg_quantity *quantity, FILE *stream)
 {
     const int before = columns_before_samples(quantity);
     if (quantity->x_name) {
-        print_number(row->x, 12, stream);
+        cg_csv_number(stream, row->x, 12);
         fputc(',', stream);
     }
     for (int k = 0; k < before; k++) {
@@ -153,7 +138,7 @@ void cg_study_print(const cg_study *study, const cg_quantity *quantity, FILE *st
     const cg_group_of_runs *groups = study->groups.items;
     for (const cg_group_of_runs *group = groups; group < groups + study->groups.count; group++) {
         for (size_t i = 0; i < group->rows.count; i++) {
-            print_texts(&group->values, stream);
+            cg_csv_texts(stream, &group->values);
             print_row((cg_result_row *)group->rows.items + i, quantity, stream);
         }
     }

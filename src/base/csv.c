@@ -1,5 +1,6 @@
 #include "cellgpu/csv.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "cellgpu/text.h"
@@ -26,4 +27,18 @@ void cg_csv_text(FILE *stream, const char *text)
     for (; *text; text++)
         fprintf(stream, *text == '"' ? "%c\"" : "%c", *text);
     fputc('"', stream);
+}
+
+void cg_csv_texts(FILE *stream, const cg_list *texts)
+{
+    for (size_t k = 0; k < texts->count; k++) {
+        cg_csv_text(stream, ((char **)texts->items)[k]);
+        fputc(',', stream);
+    }
+}
+
+void cg_csv_number(FILE *stream, double value, int digits)
+{
+    if (isfinite(value))
+        fprintf(stream, "%.*g", digits, value);
 }

@@ -1,5 +1,7 @@
 #include "cellgpu/schedule.h"
 
+#include <strings.h>
+
 #include "cellgpu/integers.h"
 
 const cg_stage *cg_stage_after(const cg_config *config, int64_t step)
@@ -9,6 +11,15 @@ const cg_stage *cg_stage_after(const cg_config *config, int64_t step)
            stage->values.conditions.last_step <= step)
         stage++;
     return stage;
+}
+
+const cg_stage *cg_find_stage(const cg_config *config, const char *name, cg_error *error)
+{
+    for (size_t k = 0; k < config->stage_count; k++)
+        if (config->stages[k].name && strcasecmp(config->stages[k].name, name) == 0)
+            return &config->stages[k];
+    cg_error_set(error, CG_BAD_INPUT, "it has no [stage %.60s]", name);
+    return NULL;
 }
 
 double cg_time_at(const cg_config *config, int64_t step)
