@@ -6,6 +6,7 @@ project(cellgpu VERSION ${version} LANGUAGES C CXX)
 
 option(CELLGPU_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(CELLGPU_CAIRO "Build the renderer if cairo is found" ON)
+option(CELLGPU_SOLVERS "Build the moduli and modes if SuiteSparse and ARPACK are found" ON)
 option(CELLGPU_TESTS "Build the tests" OFF)
 option(CELLGPU_WERROR "Treat compiler warnings as errors" OFF)
 set(CELLGPU_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
@@ -32,8 +33,8 @@ target_compile_definitions(cellgpu_cgal PRIVATE CGAL_NDEBUG)
 # Everything but the command line and the CUDA back end, for which the tests have a second build.
 file(GLOB core_sources CONFIGURE_DEPENDS
     src/analysis/*.c src/base/*.c src/bench/*.c src/config/*.c src/engine/*.c src/engine/cpu/*.c
-    src/export/*.c src/hdf5/*.c src/job/*.c src/plot/*.c src/start/*.c src/start/table/*.c
-    src/sweep/*.c src/tissue/*.c src/trajectory/*.c)
+    src/export/*.c src/hdf5/*.c src/job/*.c src/plot/*.c src/response/*.c src/start/*.c
+    src/start/table/*.c src/sweep/*.c src/tissue/*.c src/trajectory/*.c)
 list(FILTER core_sources EXCLUDE REGEX "cpu/loops\\.c$")
 add_library(cellgpu_core STATIC ${core_sources})
 target_link_libraries(cellgpu_core
@@ -47,6 +48,14 @@ if(CAIRO_FOUND)
     target_link_libraries(cellgpu_core PRIVATE PkgConfig::CAIRO)
 else()
     target_sources(cellgpu_core PRIVATE src/render/absent.c)
+endif()
+
+if(SOLVERS_FOUND)
+    target_sources(cellgpu_core PRIVATE src/response/solvers/eigen.c src/response/solvers/factor.c)
+    target_include_directories(cellgpu_core SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR} ${ARPACK_INCLUDE_DIR})
+    target_link_libraries(cellgpu_core PRIVATE ${CHOLMOD_LIBRARY} ${ARPACK_LIBRARY} ${LAPACK_LIBRARY})
+else()
+    target_sources(cellgpu_core PRIVATE src/response/solvers/absent.c)
 endif()
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)

@@ -14,13 +14,22 @@ typedef struct {
     double max;        /* the end of the table's first column */
     double q, radius;
     int64_t samples, bins;
-    bool cage;
+    int64_t count, frame; /* of modes; and the one frame to take, as cg_pick_frame() counts */
+    bool cage, has_frame;
 } cg_analysis_options;
 
 enum { CG_MOST_VALUES = 12 };
 
 /* Options that only some quantities have, as bits. */
-enum { CG_USES_CAGE = 1, CG_USES_Q = 2, CG_USES_RADIUS = 4, CG_USES_BINS = 8, CG_USES_MAX = 16 };
+enum {
+    CG_USES_CAGE = 1 << 0,
+    CG_USES_Q = 1 << 1,
+    CG_USES_RADIUS = 1 << 2,
+    CG_USES_BINS = 1 << 3,
+    CG_USES_MAX = 1 << 4,
+    CG_USES_COUNT = 1 << 5,
+    CG_USES_FRAME = 1 << 6, /* it takes one frame of each file */
+};
 
 typedef struct cg_measurement cg_measurement;
 typedef struct cg_pool cg_pool;

@@ -71,6 +71,9 @@ bool cg_engine_set_origins(cg_engine *engine, cg_error *error);
 
 cg_engine_counts cg_engine_count(const cg_engine *engine);
 
+/* Of its tissue and its stage. */
+cg_features cg_engine_features(const cg_engine *engine);
+
 /* Such as "cpu (avx2, 2 threads)". */
 const char *cg_engine_backend(const cg_engine *engine);
 bool cg_engine_is_on_gpu(const cg_engine *engine);

@@ -2,6 +2,7 @@
 #include <strings.h>
 
 #include "cellgpu/text.h"
+#include "elasticity.h"
 #include "measurement.h"
 
 static void means(const cg_pool *pool, size_t row, double *values)
@@ -63,6 +64,16 @@ const cg_quantity cg_quantities[] = {
         "time", {{"mixing", "mixing", .why_undefined = "all the cells are of one type"},
                  {"unlike_sides", "share of sides between unlike types"}},
         0, .measure = cg_measure_mixing, means},
+    {"moduli", "shear and bulk moduli of a minimised tissue",
+        NULL, {{"shear_modulus", "shear modulus"}, {"affine_shear_modulus", "affine shear modulus"},
+               {"bulk_modulus", "bulk modulus"}},
+        CG_USES_FRAME, .measure = cg_measure_moduli, means},
+    {"modes", "its lowest normal modes",
+        "mode", {{"eigenvalue", "eigenvalue"}, {"participation", "participation ratio"}},
+        CG_USES_FRAME | CG_USES_COUNT, .measure = cg_measure_modes, means},
+    {"dos", "its density of states",
+        "frequency", {{"density", "D(ω)"}},
+        CG_USES_FRAME | HISTOGRAM, .measure = cg_measure_density_of_states, means},
     {0},
 };
 /* clang-format on */

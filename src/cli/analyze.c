@@ -5,17 +5,32 @@
 #include "cellgpu/plot.h"
 #include "cli.h"
 
+static bool read_frame_options(const cg_arguments *arguments, const cg_quantity *quantity,
+                               cg_analysis_options *options, cg_error *error)
+{
+    const char *const *option = arguments->option;
+    if (quantity->uses & CG_USES_FRAME && (option[CG_OPTION_FROM] || option[CG_OPTION_SAMPLES]))
+        return cg_reject(error,
+                         "--%s does not apply to %s, which takes one frame of each file; "
+                         "--frame or --stage chooses it",
+                         option[CG_OPTION_FROM] ? "from" : "samples", quantity->name);
+    options->has_frame = option[CG_OPTION_FRAME] != NULL;
+    if (options->has_frame && options->stage)
+        return cg_reject(error,
+                         "--frame counts the frames of all stages, so it does not go with --stage");
+    return cg_option_count(arguments, CG_OPTION_FRAME, -1e15, 1e15, &options->frame, error);
+}
+
 static bool read_options(const cg_arguments *arguments, const cg_quantity *quantity,
                          cg_analysis_options *options, cg_error *error)
 {
     static const struct {
         cg_option_id option;
         unsigned bit;
-    } special[] = {{CG_OPTION_CAGE, CG_USES_CAGE},
-                   {CG_OPTION_Q, CG_USES_Q},
-                   {CG_OPTION_RADIUS, CG_USES_RADIUS},
-                   {CG_OPTION_BINS, CG_USES_BINS},
-                   {CG_OPTION_MAX, CG_USES_MAX}};
+    } special[] = {{CG_OPTION_CAGE, CG_USES_CAGE},     {CG_OPTION_Q, CG_USES_Q},
+                   {CG_OPTION_RADIUS, CG_USES_RADIUS}, {CG_OPTION_BINS, CG_USES_BINS},
+                   {CG_OPTION_MAX, CG_USES_MAX},       {CG_OPTION_MODES, CG_USES_COUNT},
+                   {CG_OPTION_FRAME, CG_USES_FRAME}};
     for (size_t k = 0; k < CG_COUNT(special); k++)
         if (arguments->option[special[k].option] && !(quantity->uses & special[k].bit))
             return cg_reject(error, "--%s does not apply to %s", cg_options[special[k].option].name,
@@ -29,7 +44,9 @@ static bool read_options(const cg_arguments *arguments, const cg_quantity *quant
            cg_option_real(arguments, CG_OPTION_Q, 1e-12, 1e12, &options->q, error) &&
            cg_option_real(arguments, CG_OPTION_RADIUS, 1e-12, 1e12, &options->radius, error) &&
            cg_option_count(arguments, CG_OPTION_SAMPLES, 1, 1e9, &options->samples, error) &&
-           cg_option_count(arguments, CG_OPTION_BINS, 1, 10000, &options->bins, error);
+           cg_option_count(arguments, CG_OPTION_BINS, 1, 10000, &options->bins, error) &&
+           cg_option_count(arguments, CG_OPTION_MODES, 1, 10000, &options->count, error) &&
+           read_frame_options(arguments, quantity, options, error);
 }
 
 static bool gather_files(const cg_arguments *arguments, cg_study *study, cg_error *error)

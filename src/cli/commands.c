@@ -29,7 +29,7 @@ const cg_command cg_commands[] = {
      "  cellgpu analyze msd spv.h5 --plot msd.png\n"
      "  cellgpu analyze diffusion study --from 200 --plot phases.png\n",
      WITH(PLOT) | WITH(Y) | WITH(CAGE) | WITH(STAGE) | WITH(FROM) | WITH(MAX) | WITH(SAMPLES) |
-         WITH(BINS) | WITH(Q) | WITH(RADIUS) | WITH(OVERWRITE),
+         WITH(BINS) | WITH(Q) | WITH(RADIUS) | WITH(MODES) | WITH(FRAME) | WITH(OVERWRITE),
      2, INT_MAX, cg_command_analyze},
     {"render", "FILE", "draw the tissue as .png, .svg or .pdf, or film it as .mp4 or .gif",
      "  cellgpu render spv.h5 -o tissue.png --color neighbours\n"

@@ -127,6 +127,11 @@ cg_engine_counts cg_engine_count(const cg_engine *engine)
     return counts;
 }
 
+cg_features cg_engine_features(const cg_engine *engine)
+{
+    return engine->plan.features;
+}
+
 const char *cg_engine_backend(const cg_engine *engine)
 {
     return engine->backend->name.text;
