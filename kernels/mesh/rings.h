@@ -15,6 +15,26 @@ CG_KERNEL cg_image cg_ring_image(const cg_mesh *mesh, cg_model model, int32_t co
                            : -mesh->corner_image[corner];
 }
 
+/* The ring starts at the lowest; see cg_ring_start(). */
+CG_KERNEL int64_t cg_ring_rank(const cg_mesh *mesh, int32_t corner)
+{
+    return (int64_t)mesh->cell_id[mesh->corner_cell[cg_next(corner)]] * 0x100000000 +
+           cg_image_between(mesh, corner, cg_next(corner));
+}
+
+/* The corner that lies `slot` swings on from a cell's first, reached the shorter way round. */
+CG_KERNEL int32_t cg_corner_at_slot(const cg_mesh *mesh, int32_t cell, int32_t slot, int32_t sides)
+{
+    const bool forwards = 2 * slot <= sides;
+    int32_t corner = mesh->first_corner[cell];
+    CG_NO_UNROLL
+    for (int32_t k = forwards ? slot : sides - slot; k > 0; k--) {
+        const int32_t across = mesh->opposite[forwards ? cg_next(corner) : cg_previous(corner)];
+        corner = forwards ? cg_next(across) : cg_previous(across);
+    }
+    return corner;
+}
+
 /* The kernels read the slots beyond a ring, and mask what they find. In SPV those hold 0, which is
  * always a live index. In AVM a T1 may be moving any vertex but the cell's own, so they hold one of
  * those. Images are zero already, except near the seam. */

@@ -3,6 +3,9 @@
 #pragma once
 
 #include "kernels/passes/rounds.h"
+#ifdef __CUDACC__
+#include "kernels/passes/small_round.h"
+#endif
 
 enum {
     /* Rounding could make Delaunay flips cycle. T1s cannot, since an edge flips once a step. */
@@ -77,6 +80,25 @@ CG_KERNEL bool cg_jumps_persist(const cg_view *view, cg_model model, int64_t ste
     return progress->jumpy_streak >= CG_LONGEST_JUMPY_STREAK;
 }
 
+/* `is_begun` if passes of their own have done its first two parts. */
+CG_KERNEL void cg_run_round(const cg_view *view, cg_model model, cg_team team, cg_round round,
+                            bool is_begun)
+{
+#ifdef __CUDACC__
+    if (!is_begun && round.suspects <= CG_RINGS_AT_ONCE) {
+        cg_run_small_round(view, model, team, round);
+        return;
+    }
+#endif
+    if (!is_begun) {
+        cg_open_round(view, model, team, round);
+        cg_team_wait(team);
+        cg_make_flips(view, model, team, round);
+        cg_team_wait(team);
+    }
+    cg_close_round(view, team, round);
+}
+
 /* The whole team calls this on a step that is not quiet. Rank 0 alone writes the outcome. */
 CG_KERNEL void cg_run_rounds(const cg_view *view, cg_model model, cg_team team, int64_t step)
 {
@@ -89,18 +111,12 @@ CG_KERNEL void cg_run_rounds(const cg_view *view, cg_model model, cg_team team, 
     for (bool is_begun = progress->wide_step == step; halt == CG_RUNNING && suspects > 0;
          count++, is_begun = false) {
         const cg_round round = cg_round_of(view, step, count, (int32_t)suspects);
-        if (!is_begun) {
-            cost += suspects + CG_COST_OF_A_ROUND;
-            if (CG_ON_A_GPU && cost > CG_REPAIR_BUDGET) {
-                halt = CG_PAUSED_IN_REPAIR;
-                break;
-            }
-            cg_open_round(view, model, team, round);
-            cg_team_wait(team);
-            cg_make_flips(view, model, team, round);
-            cg_team_wait(team);
+        cost += is_begun ? 0 : suspects + CG_COST_OF_A_ROUND;
+        if (CG_ON_A_GPU && cost > CG_REPAIR_BUDGET) {
+            halt = CG_PAUSED_IN_REPAIR;
+            break;
         }
-        cg_close_round(view, team, round);
+        cg_run_round(view, model, team, round, is_begun);
         cg_team_wait(team);
         suspects = round.counts->suspects;
         flips += round.counts->flips;

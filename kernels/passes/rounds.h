@@ -16,34 +16,41 @@ CG_KERNEL uint32_t cg_priority(const cg_view *view, int32_t cell)
     return ((uint32_t)view->mesh.cell_id[cell] + 1) * 0x9E3779B1U;
 }
 
-CG_KERNEL void cg_propose(const cg_view *view, cg_model model, cg_team team, int64_t step,
-                          int32_t cell, cg_proposal *proposal)
+/* The first edge that can flip, of `count` spokes from the one at a cell's corner. */
+CG_KERNEL cg_proposal cg_search_spokes(const cg_view *view, cg_model model, int64_t step,
+                                       int32_t cell, int32_t corner, int32_t count)
 {
-    const int32_t first = view->mesh.first_corner[cell];
-    int32_t corner = first, outcome = CG_NO_FLIP_NEEDED;
-    cg_quad quad;
+    cg_proposal found = {CG_NO_FLIP_NEEDED, {cell}};
     CG_NO_UNROLL
-    for (int32_t k = model == CG_SPV ? cg_sound_spokes(view, cg_points_at(view, step), cell) : 0;
-         k > 0; k--)
-        corner = cg_swing(&view->mesh, corner);
-    do {
-        quad = cg_quad_at(&view->mesh, cg_previous(corner));
+    for (; count > 0 && found.edge < 0; count--) {
+        const cg_quad quad = cg_quad_at(&view->mesh, cg_previous(corner));
         corner = cg_swing(&view->mesh, corner);
         const cg_verdict verdict = model == CG_SPV
                                        ? cg_delaunay_verdict(view, cg_points_at(view, step), &quad)
                                        : cg_t1_verdict(view, step, &quad);
         if (verdict != CG_EDGE_FINE)
-            outcome = verdict == CG_EDGE_FLIP ? quad.near_edge : CG_NO_FLIP_POSSIBLE;
-    } while (outcome < 0 && corner != first);
-
-    const uint32_t priority = cg_priority(view, cell);
-    proposal->edge = outcome;
-    CG_UNROLL
-    for (int k = 0; k < 4; k++) {
-        proposal->cell[k] = quad.cell[k];
-        if (outcome >= 0)
-            cg_atomic_max(team, &view->repair.claim[quad.cell[k]], priority);
+            found.edge = verdict == CG_EDGE_FLIP ? quad.near_edge : CG_NO_FLIP_POSSIBLE;
+        CG_UNROLL
+        for (int k = 0; k < 4; k++)
+            found.cell[k] = quad.cell[k];
     }
+    return found;
+}
+
+CG_KERNEL cg_proposal cg_propose(const cg_view *view, cg_model model, cg_team team, int64_t step,
+                                 int32_t cell)
+{
+    const int32_t sides = cg_cell_sides(view, cell);
+    const int32_t sound =
+        model == CG_SPV ? cg_sound_spokes(view, cg_points_at(view, step), cell) : 0;
+    const cg_proposal proposal = cg_search_spokes(
+        view, model, step, cell, cg_corner_at_slot(&view->mesh, cell, sound, sides), sides - sound);
+    const uint32_t priority = cg_priority(view, cell);
+    CG_UNROLL
+    for (int k = 0; k < 4; k++)
+        if (proposal.edge >= 0)
+            cg_atomic_max(team, &view->repair.claim[proposal.cell[k]], priority);
+    return proposal;
 }
 
 CG_KERNEL bool cg_holds_its_claims(const cg_view *view, const cg_proposal *proposal)
@@ -78,8 +85,22 @@ CG_KERNEL void cg_open_round(const cg_view *view, cg_model model, cg_team team, 
         round.counts->flips = round.counts->stuck = round.counts->suspects = 0;
     const cg_share share = cg_share_of(team, round.suspects);
     for (int32_t i = share.first; i < share.end; i++)
-        cg_propose(view, model, team, round.step, view->repair.suspects[i],
-                   &view->repair.proposals[i]);
+        view->repair.proposals[i] =
+            cg_propose(view, model, team, round.step, view->repair.suspects[i]);
+}
+
+CG_KERNEL void cg_make_flip(const cg_view *view, cg_model model, cg_round round,
+                            cg_proposal *proposal)
+{
+    const cg_quad quad = cg_quad_at(&view->mesh, proposal->edge);
+    if (model == CG_SPV)
+        cg_flip(&view->mesh, &quad);
+    else
+        cg_t1(view, round.step, &quad);
+    proposal->edge = CG_FLIP_MADE;
+    CG_UNROLL
+    for (int k = 0; k < 4; k++)
+        view->repair.changed_at[quad.cell[k]] = round.stamp;
 }
 
 CG_KERNEL bool cg_try_flip(const cg_view *view, cg_model model, cg_round round,
@@ -87,26 +108,25 @@ CG_KERNEL bool cg_try_flip(const cg_view *view, cg_model model, cg_round round,
 {
     if (proposal->edge < 0 || !cg_holds_its_claims(view, proposal))
         return false;
-    const cg_quad quad = cg_quad_at(&view->mesh, proposal->edge);
-    if (model == CG_SPV)
-        cg_flip(&view->mesh, &quad);
-    else
-        cg_t1(view, round.step, &quad);
-    proposal->edge = CG_FLIP_MADE;
+    cg_make_flip(view, model, round, proposal);
     return true;
 }
 
-/* A flip's four cells are its own, so they can be measured while other flips are being made. */
 CG_KERNEL void cg_measure_again(const cg_view *view, cg_model model, cg_team team, cg_round round,
                                 const cg_group *cells)
 {
-    for (int lane = 0; lane < CG_LANES && cells->live >> lane; lane++) {
-        view->repair.changed_at[cells->member[lane]] = round.stamp;
-        cg_build_ring_quickly(view, model, cells->member[lane]);
-    }
     const cg_ring ring = cg_ring_of(&view->geometry.ring, cells);
     cg_group_append(cells, cg_measure(view, model, &ring, round.step, NULL).suspects, team,
                     view->repair.suspects, &round.counts->suspects);
+}
+
+/* A flip's four cells are its own, so this may run while other flips are being made. */
+CG_KERNEL void cg_renew_cells(const cg_view *view, cg_model model, cg_team team, cg_round round,
+                              const cg_group *cells)
+{
+    for (int lane = 0; lane < CG_LANES && cells->live >> lane; lane++)
+        cg_build_ring_quickly(view, model, cells->member[lane]);
+    cg_measure_again(view, model, team, round, cells);
 }
 
 #ifdef __CUDACC__
@@ -123,7 +143,7 @@ CG_KERNEL void cg_make_flips(const cg_view *view, cg_model model, cg_team team, 
         cg_team_wait(team);
         if (i < round.suspects && view->repair.proposals[i].edge == CG_FLIP_MADE) {
             const cg_group cell = cg_group_listed(view->repair.proposals[i].cell, k, k + 1);
-            cg_measure_again(view, model, team, round, &cell);
+            cg_renew_cells(view, model, team, round, &cell);
         }
     }
 }
@@ -145,7 +165,7 @@ CG_KERNEL void cg_make_flips(const cg_view *view, cg_model model, cg_team team, 
             continue;
         for (int32_t first = 0; first < count; first += CG_LANES) {
             const cg_group cells = cg_group_listed(changed, first, count);
-            cg_measure_again(view, model, team, round, &cells);
+            cg_renew_cells(view, model, team, round, &cells);
         }
         count = 0;
     }

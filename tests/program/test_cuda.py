@@ -112,3 +112,12 @@ def test_a_failure_of_any_call_is_reported_or_harmless():
             assert "CUDA" in done.stderr
         else:
             assert_same_bits(Trajectory("run.h5"), expected)
+
+
+@pytest.mark.parametrize("model, cells", [("spv", 5), ("spv", 12), ("avm", 16), ("avm", 40)])
+def test_flips_that_compete_for_the_cells_of_a_tiny_tissue_keep_their_order(model, cells):
+    keys = dict(model=model, cells=cells, p0=4.0, v0=1, dt=0.02, steps=300, every=0)
+    keys.update(dict(t1_length=0.25) if model == "avm" else {})
+    result = on_stand_in(**keys)
+    assert result["rearrangements"][-1] > 10
+    assert_same_bits(result, run(**keys, output="cpu.h5"))
