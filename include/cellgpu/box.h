@@ -11,6 +11,12 @@ static inline cg_xy cg_box_fraction(cg_box box, cg_xy position)
     return cg_xy_of((position.x - t * box.xy) / box.lx, t);
 }
 
+/* No edge of a Delaunay mesh reaches further along x or y. */
+static inline double cg_longest_side(cg_box box)
+{
+    return fmax(box.lx + fabs(box.xy), box.ly);
+}
+
 /* The distances between opposite sides. */
 cg_xy cg_box_widths(cg_box box);
 

@@ -17,6 +17,7 @@ typedef enum {
     CG_KEY_FRAME,
     CG_KEY_BOX,
     CG_KEY_RESCALE,
+    CG_KEY_CELL_RADIUS,
     CG_KEY_FIRST_PARAMETER, /* then the rest of cg_parameter, in order */
     CG_KEY_A0 = CG_KEY_FIRST_PARAMETER + CG_A0,
     CG_KEY_A0_SPREAD = CG_KEY_FIRST_PARAMETER + CG_PARAMETER_COUNT,
@@ -38,6 +39,7 @@ typedef enum {
     CG_KEY_PRECISION,
     CG_KEY_REPAIR,
     CG_KEY_T1_LENGTH,
+    CG_KEY_LEAST_CONTACT,
     CG_KEY_SORT_EVERY,
     CG_KEY_SHEAR_RATE,
     CG_KEY_SHEAR_AMPLITUDE,
@@ -110,6 +112,7 @@ typedef struct {
     int64_t frame;
     cg_box box;
     bool rescale;
+    double cell_radius;
     double parameter[CG_PARAMETER_COUNT];
     double a0_spread;
     cg_distribution a0_distribution;
@@ -170,6 +173,8 @@ typedef enum {
     CG_IF_CHANCE,
     CG_IF_SPV,
     CG_IF_AVM,
+    CG_IF_RIM,
+    CG_IF_DISCS,
     CG_IF_ACTIVE,
     CG_IF_FRICTION,
     CG_IF_THERMAL,
@@ -213,6 +218,7 @@ typedef struct {
     enum { CG_STAGE_MAY_NOT_SET, CG_STAGE_MAY_SET, CG_STAGE_MAY_RAMP } in_stage;
     cg_prerequisites needs;      /* to have an effect */
     cg_prerequisites ramp_needs; /* besides, for a ramp to have one */
+    bool is_for_edges;           /* see cg_config_lists() */
 } cg_key;
 
 extern const cg_key cg_keys[CG_KEY_COUNT];
@@ -269,6 +275,20 @@ bool cg_config_set(cg_config *config, cg_key_id key, const char *text, const cha
 static inline bool cg_config_is_given(const cg_config *config, cg_key_id key)
 {
     return config->setting[key].place != NULL;
+}
+
+/* Whether the run's tissue has CG_RIM. */
+static inline bool cg_config_has_rim(const cg_config *config)
+{
+    return config->cell_radius > 0;
+}
+
+/* Whether the effective config has a line for a key. A run without edges leaves out their keys, so
+ * that older programs can read its files. */
+static inline bool cg_config_lists(const cg_config *config, cg_key_id key)
+{
+    return !cg_keys[key].is_for_edges || cg_config_is_given(config, key) ||
+           cg_config_has_rim(config);
 }
 
 static inline bool cg_is_from_command_line(const cg_setting *setting)

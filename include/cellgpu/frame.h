@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cellgpu/conditions.h"
+#include "cellgpu/outline.h"
 
 /* Start it with its tissue, conditions and observation, and the rest zero. */
 typedef struct {
@@ -12,6 +13,8 @@ typedef struct {
     double time, largest_force;
     int64_t crossed_cells;
     int32_t *cell_order, *vertex_order; /* indices, from the lowest id up */
+    cg_contacts contacts;               /* of finite cells */
+    cg_outline outline;                 /* with CG_RIM */
 } cg_frame;
 
 static inline const cg_xy *cg_frame_centres(const cg_frame *frame)

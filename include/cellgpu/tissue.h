@@ -20,6 +20,9 @@ typedef struct {
     int64_t step, rearrangements;
     double strain;        /* simple shear so far */
     double first_spacing; /* of the cells at step 0; set by the first engine */
+    double cell_radius;   /* of finite cells; else 0 */
+    double area;          /* with CG_RIM: of all cells, as it was made or read */
+    double first_side;    /* with CG_RIM: the longest of the box, as it was made */
     cg_control control;
     cg_population population; /* with CG_LINEAGE */
     CG_STATE_MEMBERS
@@ -28,6 +31,12 @@ typedef struct {
 static inline bool cg_tissue_has(const cg_tissue *tissue, cg_features features)
 {
     return (tissue->features & features) == features;
+}
+
+/* Whether its cells are finite: Voronoi regions that are cut by discs. */
+static inline bool cg_has_discs(const cg_tissue *tissue)
+{
+    return tissue->model == CG_SPV && cg_tissue_has(tissue, CG_RIM);
 }
 
 /* NULL if the tissue lacks it. */
@@ -75,14 +84,17 @@ static inline double cg_cell_value(const cg_cell_values *values, int32_t cell)
     return values->per_cell ? values->per_cell[cell] : values->uniform;
 }
 
-/* That of all its cells, which tile the box. */
+/* That of all its cells. Without a rim they tile the box. */
 static inline double cg_tissue_area(const cg_tissue *tissue)
 {
-    return cg_box_area(tissue->box);
+    return cg_tissue_has(tissue, CG_RIM) ? tissue->area : cg_box_area(tissue->box);
 }
 
 /* The side of a square of the mean cell area. */
 double cg_tissue_spacing(const cg_tissue *tissue);
+
+/* The same, if the cells were spread over the whole box. */
+double cg_spacing_in_box(const cg_tissue *tissue);
 
 /* Moves every point back into the box, keeping unwrapped positions and the mesh. */
 void cg_tissue_wrap(cg_tissue *tissue);

@@ -4,13 +4,13 @@
 #include "cellgpu/config.h"
 
 /* Raise it when the layout changes, and keep reading every earlier one. */
-enum { CG_FORMAT_VERSION = 2 };
+enum { CG_FORMAT_VERSION = 3 };
 
-/* Version 2 adds cells that divide and die. Other files stay at 1, which older programs can read.
- */
+/* Version 2 adds cells that divide and die, and version 3 a rim. A file has the lowest that will
+ * do, so that older programs can read it. */
 static inline int cg_format_version_for(const cg_tissue *tissue)
 {
-    return cg_tissue_has(tissue, CG_LINEAGE) ? 2 : 1;
+    return cg_tissue_has(tissue, CG_RIM) ? 3 : cg_tissue_has(tissue, CG_LINEAGE) ? 2 : 1;
 }
 
 typedef struct cg_trajectory cg_trajectory;
@@ -47,7 +47,7 @@ bool cg_trajectory_close(cg_trajectory *trajectory, cg_error *error);
 
 /* The bytes of one frame before compression, and of the buffer that it is written through. */
 size_t cg_trajectory_frame_bytes(const cg_config *config, const cg_tissue *tissue);
-size_t cg_trajectory_buffer_bytes(int32_t cells);
+size_t cg_trajectory_buffer_bytes(int32_t cells, cg_features features);
 
 typedef struct {
     int64_t frames, last_step; /* 0 and -1 if it is empty */

@@ -94,3 +94,27 @@ CG_KERNEL cg_vec cg_unit_vector(cg_real angle)
     return cg_vec_of(cg_from_bits(cg_bits_of(turned.x) ^ sign),
                      cg_from_bits(cg_bits_of(turned.y) ^ sign));
 }
+
+/* The angle from the x axis to a vector other than zero, from -pi to pi. */
+CG_KERNEL cg_real cg_angle_of(cg_vec vector)
+{
+    /* Mirror it into the first octant, and turn it back by pi/4 if that brings it nearer to 0. */
+    const cg_real x = cg_magnitude(vector.x), y = cg_magnitude(vector.y);
+    const cg_mask is_steep = cg_less(x, y);
+    const cg_real run = cg_select(is_steep, y, x), rise = cg_select(is_steep, x, y);
+    const cg_mask is_turned = cg_less(cg_all(0.41421356237309503) * run, rise);
+    const cg_real t = (rise - cg_keep(is_turned, run)) / (run + cg_keep(is_turned, rise));
+
+    /* The Taylor series of atan t, in two halves that need not wait for each other. */
+    const cg_real t2 = t * t, t4 = t2 * t2;
+    cg_real added = cg_all(0), taken = cg_all(0);
+    CG_UNROLL
+    for (int n = CG_BY_PRECISION(41, 17); n >= 1; n -= 4) {
+        added = cg_horner(added, t4, 1.0 / n);
+        taken = cg_horner(taken, t4, 1.0 / (n + 2));
+    }
+    cg_real angle = cg_fma(t, cg_fma(-t2, taken, added), cg_keep(is_turned, cg_all(CG_PI / 4)));
+    angle = cg_select(is_steep, cg_all(CG_PI / 2) - angle, angle);
+    angle = cg_select(cg_less(vector.x, cg_all(0)), cg_all(CG_PI) - angle, angle);
+    return cg_select(cg_less(vector.y, cg_all(0)), -angle, angle);
+}

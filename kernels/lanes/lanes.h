@@ -40,6 +40,17 @@ CG_KERNEL cg_mask cg_unless(cg_mask a, cg_mask b)
     return a & (b ^ cg_every_lane());
 }
 
+/* The second, if either is NaN. */
+CG_KERNEL cg_real cg_larger_of(cg_real a, cg_real b)
+{
+    return cg_select(cg_less(b, a), a, b);
+}
+
+CG_KERNEL cg_real cg_magnitude(cg_real a)
+{
+    return cg_from_bits(cg_bits_of(a) << 1 >> 1);
+}
+
 typedef struct {
     cg_real x, y;
 } cg_vec;

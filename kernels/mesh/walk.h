@@ -4,6 +4,9 @@
 #include "kernels/mesh/rings.h"
 #include "kernels/state/records.h"
 
+/* Whether the cells are cut by discs. The passes of every step know that as they are compiled. */
+typedef enum { CG_PERHAPS_CUT, CG_CUT, CG_UNCUT } cg_cutting;
+
 /* The rows of a group. Most groups are plain: they have no images to read, and no slots beyond the
  * stored ones. */
 typedef struct {
@@ -11,12 +14,14 @@ typedef struct {
     cg_int length;
     bool plain;
     bool general; /* known at compile time: whether to look for more than a plain active run */
+    cg_cutting cut;
 } cg_ring;
 
 CG_KERNEL cg_ring cg_ring_of(const cg_rows *rows, const cg_group *group)
 {
     const cg_int header = cg_group_ints(group, rows->header);
-    const cg_ring ring = {group, header >> 1, cg_lanes_in(cg_exceeds(header & 1, 0)) == 0, false};
+    const cg_ring ring = {group, header >> 1, cg_lanes_in(cg_exceeds(header & 1, 0)) == 0, false,
+                          CG_PERHAPS_CUT};
     return ring;
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/passes/avm.h"
-#include "kernels/passes/spv.h"
+#include "kernels/passes/finite.h"
 #include "kernels/passes/work.h"
 #include "kernels/physics/dynamics/active.h"
 #include "kernels/state/turns.h"
@@ -19,6 +19,7 @@ typedef struct {
     cg_shape shape;
     cg_mechanics mechanics;
     uint32_t suspects;
+    cg_real rim; /* its length */
 } cg_measures;
 
 /* Also stores the cells' records for the next move. `sides` is as for cg_avm_shape(). */
@@ -28,10 +29,13 @@ CG_KERNEL cg_measures cg_measure(const cg_view *view, cg_model model, const cg_r
     const cg_group *cells = ring->group;
     const void *points = cg_points_at(view, step);
     cg_measures found;
+    found.rim = cg_all(0);
     cg_vec vector;
     if (model == CG_SPV) {
         vector = cg_gather_points(points, cells->member);
-        found.shape = cg_spv_shape(view, ring, points, vector, &found.suspects);
+        found.shape = cg_is_cut(view, ring)
+                          ? cg_finite_shape(view, ring, points, vector, &found.suspects, &found.rim)
+                          : cg_spv_shape(view, ring, points, vector, &found.suspects);
     } else {
         vector = cg_propulsion(view, cells);
         found.shape =
@@ -50,10 +54,11 @@ CG_KERNEL void cg_store_headings(const cg_view *view, const cg_group *cells)
                            cg_unit_vector(cg_group_reals(cells, view->director)));
 }
 
-CG_KERNEL void cg_measure_pass(const cg_view *view, cg_work *work)
+CG_KERNEL void cg_measure_group(const cg_view *view, cg_work *work, cg_cutting cut)
 {
     const cg_group *cells = &work->group;
-    const cg_ring ring = cg_ring_of(&view->geometry.ring, cells);
+    cg_ring ring = cg_ring_of(&view->geometry.ring, cells);
+    ring.cut = cut;
     if (view->now.traits & CG_PROPELLED)
         cg_group_accumulate(cells, view->director,
                             cg_director_turn(view, cells, cg_turn_noise(view, cells, work->step)));
@@ -63,6 +68,17 @@ CG_KERNEL void cg_measure_pass(const cg_view *view, cg_work *work)
         cells->live & (cg_takes_plain_copy(&ring, &plain)
                            ? cg_measure(view, work->model, &plain, work->step, NULL).suspects
                            : cg_measure(view, work->model, &ring, work->step, NULL).suspects);
+}
+
+CG_KERNEL void cg_measure_pass(const cg_view *view, cg_work *work)
+{
+    cg_measure_group(view, work, CG_UNCUT);
+}
+
+CG_KERNEL void cg_finite_measure_pass(const cg_view *view, cg_work *work)
+{
+    if (work->model == CG_SPV)
+        cg_measure_group(view, work, CG_CUT);
 }
 
 /* For the cells that the host has listed, after it has repaired their rings. */

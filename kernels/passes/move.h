@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/passes/avm.h"
-#include "kernels/passes/spv.h"
+#include "kernels/passes/finite.h"
 #include "kernels/passes/terms.h"
 #include "kernels/physics/box.h"
 #include "kernels/physics/dynamics/table.h"
@@ -29,7 +29,7 @@ CG_KERNEL cg_movers cg_find_forces(const cg_view *view, const cg_work *work, con
             points.propulsion = ring->general && cg_has(view, CG_ALIGNMENT)
                                     ? cg_propulsion_along_headings(view, ring->group)
                                     : cg_propulsion(view, ring->group);
-        *spv = cg_spv_forces(view, ring);
+        *spv = cg_is_cut(view, ring) ? cg_finite_forces(view, ring) : cg_spv_forces(view, ring);
         points.force = spv->force;
     }
     if (ring->general && view->now.traits & CG_COASTS)
@@ -115,9 +115,10 @@ CG_KERNEL void cg_move(const cg_view *view, const cg_work *work, const cg_ring *
         cg_deform_points(view, ring->group, work->step);
 }
 
-CG_KERNEL void cg_move_group(const cg_view *view, const cg_work *work, bool general)
+CG_KERNEL void cg_move_group(const cg_view *view, const cg_work *work, bool general, cg_cutting cut)
 {
-    const cg_ring ring = cg_rows_of_points(view, work, general);
+    cg_ring ring = cg_rows_of_points(view, work, general);
+    ring.cut = cut;
     cg_ring plain;
     if (cg_takes_plain_copy(&ring, &plain))
         cg_move(view, work, &plain);
@@ -125,14 +126,20 @@ CG_KERNEL void cg_move_group(const cg_view *view, const cg_work *work, bool gene
         cg_move(view, work, &ring);
 }
 
-/* Two copies, so that a plain run pays nothing for what it does not use. */
+/* Several copies, so that a plain run pays nothing for what it does not use. */
 
 CG_KERNEL void cg_plain_move_pass(const cg_view *view, cg_work *work)
 {
-    cg_move_group(view, work, false);
+    cg_move_group(view, work, false, CG_UNCUT);
 }
 
 CG_KERNEL void cg_general_move_pass(const cg_view *view, cg_work *work)
 {
-    cg_move_group(view, work, true);
+    cg_move_group(view, work, true, CG_UNCUT);
+}
+
+CG_KERNEL void cg_finite_move_pass(const cg_view *view, cg_work *work)
+{
+    if (work->model == CG_SPV)
+        cg_move_group(view, work, true, CG_CUT);
 }

@@ -26,6 +26,10 @@ CG_KERNEL void cg_observe_cells_pass(const cg_view *view, cg_work *work)
     cg_group_store(cells, view->observed.area, found.shape.area);
     cg_group_store(cells, view->observed.perimeter, found.shape.perimeter);
     cg_group_store(cells, view->observed.energy, found.mechanics.energy + sides.energy);
+    if (cg_has(view, CG_RIM)) {
+        cg_group_store(cells, view->observed.rim_length, found.rim);
+        cg_group_accumulate(cells, view->observed.energy, cg_rim_energy(view, cells, found.rim));
+    }
     if (work->model == CG_AVM)
         cg_store_stress(
             view, cells,

@@ -37,13 +37,15 @@ typedef enum { CG_EVERY_STEP, CG_AT_A_CENSUS, CG_AT_A_SAMPLE, CG_ON_REQUEST } cg
     X(CG_PASS_ORDER_EVENTS,   cg_order_events_pass,   CG_BY_ONE_TEAM,   CG_AT_A_CENSUS, CG_EVENTS,     SCALAR) \
     X(CG_PASS_PLAIN_MOVE,     cg_plain_move_pass,     CG_OVER_POINTS,   CG_EVERY_STEP,  CG_PLAIN,      VECTOR) \
     X(CG_PASS_GENERAL_MOVE,   cg_general_move_pass,   CG_OVER_POINTS,   CG_EVERY_STEP,  CG_GENERAL,    VECTOR) \
+    X(CG_PASS_FINITE_MOVE,    cg_finite_move_pass,    CG_OVER_POINTS,   CG_EVERY_STEP,  CG_DISCS,      VECTOR) \
     X(CG_PASS_ALIGN,          cg_align_pass,          CG_OVER_CELLS,    CG_EVERY_STEP,  CG_ALIGNMENT,  VECTOR) \
     X(CG_PASS_SUM_COLUMNS,    cg_sum_columns_pass,    CG_BY_MANY_TEAMS, CG_EVERY_STEP,  CG_MANY_TERMS, VECTOR) \
     X(CG_PASS_CONTROL,        cg_control_pass,        CG_BY_ONE_TEAM,   CG_EVERY_STEP,  CG_CONTROL,    VECTOR) \
     X(CG_PASS_ADVANCE,        cg_advance_pass,        CG_BY_ONE_THREAD, CG_EVERY_STEP,  CG_VARIES,     DOUBLE) \
     X(CG_PASS_EVENTS,         cg_events_pass,         CG_BY_ONE_TEAM,   CG_AT_A_CENSUS, CG_EVENTS,     SCALAR) \
     X(CG_PASS_GROW,           cg_grow_pass,           CG_OVER_POINTS,   CG_AT_A_CENSUS, CG_EVENTS,     SCALAR) \
-    X(CG_PASS_MEASURE,        cg_measure_pass,        CG_OVER_CELLS,    CG_EVERY_STEP,  CG_ALWAYS,     VECTOR) \
+    X(CG_PASS_MEASURE,        cg_measure_pass,        CG_OVER_CELLS,    CG_EVERY_STEP,  CG_NO_DISCS,   VECTOR) \
+    X(CG_PASS_FINITE_MEASURE, cg_finite_measure_pass, CG_OVER_CELLS,    CG_EVERY_STEP,  CG_DISCS,      VECTOR) \
     X(CG_PASS_PROPOSE,        cg_propose_pass,        CG_BY_MANY_TEAMS, CG_EVERY_STEP,  CG_MANY_FLIPS, GPU) \
     X(CG_PASS_FLIP,           cg_flip_pass,           CG_BY_MANY_TEAMS, CG_EVERY_STEP,  CG_MANY_FLIPS, GPU) \
     X(CG_PASS_REPAIR,         cg_repair_pass,         CG_BY_ONE_TEAM,   CG_EVERY_STEP,  CG_ALWAYS,     VECTOR) \

@@ -13,7 +13,8 @@ CG_KERNEL void cg_set_box(cg_view *view, cg_model model, cg_box before, cg_defor
     now->box = box;
     now->box_before = before;
     now->deformation = deformation;
-    now->spacing = sqrt(cg_box_area(box) / view->mesh.cells);
+    now->spacing =
+        cg_has(view, CG_RIM) ? view->first_spacing : sqrt(cg_box_area(box) / view->mesh.cells);
     now->jump_length = 0.1 * now->spacing;
     /* If neither of its ends moves further, an AVM edge that passes through zero length is still
      * short enough for the usual T1 test to find it. */

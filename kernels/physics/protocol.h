@@ -84,6 +84,7 @@ CG_KERNEL void cg_set_conditions(cg_view *view, cg_conditions *conditions, int64
     cg_instant *now = &view->now;
     cg_apply_ramps(view, conditions, step);
     now->mobility = conditions->mobility;
+    now->least_half_side = conditions->least_contact * view->cell_radius / 2;
     now->travel_per_force = now->dt * (now->traits & CG_COASTS ? now->dt : now->mobility);
     now->restarts = now->traits & CG_MINIMISES &&
                     (step - conditions->first_step) % cg_minimiser_budget(conditions) == 0;

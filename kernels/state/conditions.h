@@ -37,7 +37,7 @@ enum { CG_MOST_RAMPS = 20 };
 typedef struct {
     uint64_t seed;
     int kind; /* a cg_dynamics_kind */
-    double dt, mobility, t1_length;
+    double dt, mobility, t1_length, least_contact;
     double temperature, thermostat_time, force_tolerance;
     double self_alignment, neighbour_alignment;
     cg_deformation_rates deform;

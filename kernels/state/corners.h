@@ -82,6 +82,17 @@ CG_KERNEL int32_t cg_ring_start(const cg_mesh *mesh, int32_t cell)
     return start;
 }
 
+/* A triangle's corner with the lowest id. In a tiny box, images break the tie. */
+CG_KERNEL int32_t cg_leading_corner(const cg_mesh *mesh, int32_t triangle)
+{
+    int64_t rank[3];
+    for (int k = 0; k < 3; k++)
+        rank[k] = (int64_t)mesh->cell_id[mesh->corner_cell[3 * triangle + k]] * 0x100000000 +
+                  mesh->corner_image[3 * triangle + k];
+    const int lower = rank[1] < rank[0];
+    return 3 * triangle + (rank[2] < rank[lower] ? 2 : lower);
+}
+
 /* A vertex is pinned if any of its cells is. */
 CG_KERNEL bool cg_point_is_pinned(const cg_mesh *mesh, cg_model model, const int32_t *species,
                                   uint32_t pinned_types, int32_t point)

@@ -40,6 +40,8 @@ enum {
     CG_RIM = 1 << 21,  /* cells may border the outside */
     CG_OPEN = 1 << 22, /* the box is not periodic */
     CG_WALLS = 1 << 23,
+    CG_DISCS = 1 << 24,    /* of the engine: finite cells, which is CG_RIM in SPV */
+    CG_NO_DISCS = 1 << 25, /* all other cells */
 };
 
 /* Of a tissue, shifted by a cg_parameter: each cell has its own value. */

@@ -26,6 +26,7 @@ typedef struct {
     uint32_t traits, pinned_types;
     uint64_t seed;
     double dt, mobility, t1_length;
+    double least_half_side; /* of finite cells; see cg_contact_between() */
 } cg_instant;
 
 /* Neighbour lists copied out of the mesh, so that the hot loops never chase corners. Slot k of
@@ -103,7 +104,7 @@ typedef struct {
 
 /* For the tissue's present positions, in memory order. Some need a feature. */
 typedef struct {
-    double *area, *perimeter, *energy;
+    double *area, *perimeter, *rim_length, *energy;
     cg_xy *centroid;         /* AVM */
     uint8_t *may_cross;      /* AVM: whether a cell is concave enough that it might cross itself */
     cg_xy *force, *velocity; /* per point */
@@ -130,7 +131,8 @@ typedef struct {
 
 typedef struct cg_view {
     cg_features features;
-    int32_t capacity; /* in cells */
+    int32_t capacity;                  /* in cells */
+    double cell_radius, first_spacing; /* as in the host's tissue */
     CG_STATE_MEMBERS
 
     cg_conditions *conditions;

@@ -12,6 +12,7 @@ static const char *const repair_names[] = {"flip", "ring", "global", NULL};
 #define STAGED .in_stage = CG_STAGE_MAY_SET
 #define RAMPED .in_stage = CG_STAGE_MAY_RAMP
 #define IF(prerequisite) (1U << CG_IF_##prerequisite)
+#define FOR_EDGES .is_for_edges = true
 #define PARAMETER(which) (CG_KEY_FIRST_PARAMETER + (which))
 
 /* clang-format off */
@@ -41,6 +42,9 @@ const cg_key cg_keys[CG_KEY_COUNT] = {
         "scale a file's coordinates and box so that the mean cell area is a0",
         AT(rescale), CG_VALUE_SWITCH,
         .needs = IF(FILE)},
+    [CG_KEY_CELL_RADIUS] = {"system", "cell_radius", "0",
+        "SPV: cut each cell by a disc of this radius; 0 for a confluent tissue",
+        AT(cell_radius), CG_VALUE_REAL, 0, 1e6, FOR_EDGES},
 
     [PARAMETER(CG_A0)] = {"cells", "a0", "1",
         "preferred area",
@@ -63,6 +67,10 @@ const cg_key cg_keys[CG_KEY_COUNT] = {
         "rotational diffusion constant of the director",
         AT(parameter[CG_DR]), CG_VALUE_REAL, 0, 1e12, RAMPED,
         .needs = IF(ACTIVE) | IF(DIRECTORS)},
+    [PARAMETER(CG_RIM_TENSION)] = {"cells", "rim_tension", "0",
+        "energy per length of free edge",
+        AT(parameter[CG_RIM_TENSION]), CG_VALUE_REAL, -1e12, 1e12, RAMPED, FOR_EDGES,
+        .needs = IF(RIM)},
     [CG_KEY_A0_SPREAD] = {"cells", "a0_spread", "0",
         "relative half-width (uniform) or standard deviation (normal) of a0",
         AT(a0_spread), CG_VALUE_REAL, 0, 0.9},
@@ -131,6 +139,10 @@ const cg_key cg_keys[CG_KEY_COUNT] = {
         "an AVM edge shorter than this makes a T1 transition",
         AT(conditions.t1_length), CG_VALUE_REAL, 1e-12, 1e12, STAGED,
         .needs = IF(AVM)},
+    [CG_KEY_LEAST_CONTACT] = {"topology", "least_contact", "0.45",
+        "in cell radii; bounds the force as two finite cells part. 0 gives the exact gradient",
+        AT(conditions.least_contact), CG_VALUE_REAL, 0, 2, STAGED, FOR_EDGES,
+        .needs = IF(DISCS)},
     [CG_KEY_SORT_EVERY] = {"topology", "sort_every", "auto",
         "steps between Hilbert sorts; 0 for never",
         AT(conditions.sort_every), CG_VALUE_COUNT_OR_AUTO, 0, 1e15, .may_change = true},

@@ -43,7 +43,7 @@ void cg_config_print(const cg_config *config, FILE *stream)
         /* A default that log-spaced frames replace must stay a default. */
         const bool is_replaced =
             id == CG_KEY_EVERY && !cg_config_is_given(config, id) && uses_log_frames(config);
-        if (text && *text && !is_replaced)
+        if (text && *text && !is_replaced && cg_config_lists(config, id))
             print_line(key->name, text, stream);
     }
     const cg_config_line *line = config->lines.items;

@@ -27,6 +27,8 @@ static inline int cg_kinds_of_cell(const cg_config *config)
 /* Refuses values that do not go together as a stage begins. The stages must be resolved. */
 bool cg_check_stages(const cg_config *config, cg_error *error);
 
+bool cg_check_edges(const cg_config *config, cg_error *error);
+
 /* The value of a CG_VALUE_REAL key. In a stage that ramps it, this is the first. */
 static inline double cg_real_value(const cg_config *config, cg_key_id key)
 {

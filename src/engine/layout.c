@@ -42,6 +42,7 @@ static const work_array work_arrays[] = {
     {AT(census.events),         CG_ON_CELLS,    sizeof(cg_event), 0, CG_EVENTS},
     OBSERVED(area,      CG_ON_CELLS,  double,    CG_ALWAYS),
     OBSERVED(perimeter, CG_ON_CELLS,  double,    CG_ALWAYS),
+    OBSERVED(rim_length, CG_ON_CELLS, double,    CG_RIM),
     OBSERVED(energy,    CG_ON_CELLS,  double,    CG_ALWAYS),
     OBSERVED(centroid,  CG_ON_CELLS,  cg_xy,     CG_POLYGONS),
     OBSERVED(may_cross, CG_ON_CELLS,  uint8_t,   CG_POLYGONS),
@@ -196,10 +197,13 @@ bool cg_engine_lay_out(cg_engine *engine, cg_error *error)
     if (!engine->backend)
         return false;
     engine->hardware.device.kind = engine->backend->is_gpu ? CG_DEVICE_CUDA : CG_DEVICE_CPU;
-    const bool stores_wedges = tissue->model == CG_SPV && engine->backend->stores_wedges;
+    const bool stores_wedges =
+        tissue->model == CG_SPV && !cg_has_discs(tissue) && engine->backend->stores_wedges;
     engine->view =
         (cg_view){.features = engine->plan.features | (stores_wedges ? CG_STORES_WEDGES : 0),
-                  .capacity = tissue->capacity};
+                  .capacity = tissue->capacity,
+                  .cell_radius = tissue->cell_radius,
+                  .first_spacing = tissue->first_spacing};
     engine->has_spare = has_room_for_spares(engine);
     engine->sorting = CG_SORTED;
     builder b = {engine, error, true};

@@ -82,6 +82,10 @@ cg_plan cg_make_plan(const cg_tissue *tissue, const cg_conditions *conditions,
                                                                   tissue->parameter[CG_A0].uniform,
                                                                   precision),
                     .wrap_every = steps_to_mix(tissue, conditions)};
+    /* Finite cells have a move pass of their own. */
+    plan.features = cg_has_discs(tissue)
+                        ? (plan.features & ~(cg_features)(CG_PLAIN | CG_GENERAL)) | CG_DISCS
+                        : plan.features | CG_NO_DISCS;
     enum { MANY_TERMS = 16384 };
     plan.features |= only_if(plan.features & CG_CONTROL && cg_tissue_points(tissue) >= MANY_TERMS,
                              CG_MANY_TERMS);

@@ -151,7 +151,7 @@ hid_t cg_h5_add_series(cg_h5 *h5, const char *path, hid_t type, cg_h5_shape shap
     cg_h5_shape limit = shape, chunk = shape;
     shape.size[0] = 0;
     limit.size[0] = H5S_UNLIMITED;
-    const bool small = shape.rank == 1 || shape.size[1] < SMALL_ROW;
+    const bool small = shape.rank == 1 || (shape.size[1] < SMALL_ROW && !shape.ragged);
     chunk.size[0] = small ? SMALL_ROWS_PER_CHUNK : 1;
     if (!small) {
         const hsize_t pieces = (shape.size[1] + LONGEST_CHUNK - 1) / LONGEST_CHUNK;

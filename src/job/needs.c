@@ -7,6 +7,7 @@
 static cg_tissue outline_of(const cg_config *config, int32_t cells)
 {
     cg_tissue tissue = {.model = config->model, .mesh.cells = cells, .capacity = cells};
+    tissue.features = cg_config_has_rim(config) ? CG_RIM : 0;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         tissue.features |= cg_config_varies(config, which) ? CG_OWN_VALUES << which : 0;
     for (size_t k = 0; k < config->stage_count; k++)
@@ -18,7 +19,7 @@ cg_needs cg_estimate_needs(const cg_config *config, int32_t cells)
 {
     cg_tissue tissue = outline_of(config, cells);
     /* A frame's orders, and the room that a sort takes. */
-    const size_t extras = (size_t)cells * 58 + cg_trajectory_buffer_bytes(cells);
+    const size_t extras = (size_t)cells * 58 + cg_trajectory_buffer_bytes(cells, tissue.features);
     cg_needs needs = {.frame = (double)cg_trajectory_frame_bytes(config, &tissue)};
     for (size_t k = 0; k < config->stage_count; k++) {
         const cg_engine_bytes engine = cg_engine_size(&tissue, &config->stages[k].values.conditions,

@@ -12,6 +12,8 @@ static bool adopt(cg_import *import, cg_snapshot *snapshot, cg_error *error)
     *import->tissue = snapshot->tissue;
     snapshot->tissue = (cg_tissue){0};
     import->tissue->step = 0;
+    import->tissue->features &= ~(cg_features)(CG_RIM | CG_OPEN);
+    import->tissue->cell_radius = 0;
     import->has_box = true;
     import->has_directors = snapshot->has_directors;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
@@ -179,6 +181,11 @@ static void note_losses(const cg_import *import, const cg_recording *recording, 
                     "set pinned = yes in its section",
                     name);
     }
+    if (earlier->cell_radius > 0 && !cg_config_is_given(config, CG_KEY_CELL_RADIUS))
+        cg_note(import->notes,
+                "warning: the file's run had cell_radius = %g, and this one has none, so its cells "
+                "fill the box",
+                earlier->cell_radius);
     if (earlier->line_tension && !config->line_tension)
         cg_note(import->notes, "warning: the file's run had a [tension], and this one has none");
     if (!import->has_directors && cg_is(&config->stages[0].values.conditions, CG_PROPELLED) &&

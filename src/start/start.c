@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "cellgpu/doubts.h"
+#include "cellgpu/finite_cells.h"
 #include "cellgpu/h5.h"
 #include "cellgpu/layout.h"
 #include "cellgpu/sort.h"
@@ -184,6 +185,7 @@ bool cg_start_named_tissue(cg_config *config, cg_tissue *tissue, cg_list *type_n
         (config->init == CG_INIT_FILE ? import_file(config, &import, &inheritance, error)
                                       : generate(config, tissue, notes, error)) &&
         cg_assign_types(config, tissue, &inheritance, notes, error) &&
+        (config->cell_radius == 0 || cg_tissue_cut_by_discs(tissue, config->cell_radius, error)) &&
         cg_check_config_on(config, tissue, error) &&
         (!cg_has_field(config->fields, CG_FIELD_POPULATION) ||
          cg_tissue_add(tissue, CG_LINEAGE, error)) &&

@@ -10,6 +10,7 @@ void cg_frame_destroy(cg_frame *frame)
     free(frame->cell_order);
     free(frame->vertex_order);
     frame->cell_order = frame->vertex_order = NULL;
+    cg_contacts_destroy(&frame->contacts);
 }
 
 static bool renew_orders(cg_frame *frame, cg_error *error)
@@ -73,6 +74,11 @@ bool cg_frame_update(cg_frame *frame, cg_sample sample, cg_error *error)
     const int32_t points = cg_tissue_points(tissue);
     assert(sample.step == tissue->step);
     if (!cg_check_sample(&sample, error) || !renew_orders(frame, error))
+        return false;
+    if ((cg_has_discs(tissue) && !cg_find_contacts(tissue, &frame->contacts, error)) ||
+        (cg_tissue_has(tissue, CG_RIM) &&
+         !cg_measure_outline(tissue, observed, &frame->contacts, frame->cell_order, &frame->outline,
+                             error)))
         return false;
     frame->sample = sample;
     frame->crossed_cells = count_crossed_cells(tissue, observed);

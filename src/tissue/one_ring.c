@@ -12,7 +12,7 @@ bool cg_ring_finder_create(cg_ring_finder *finder, const cg_tissue *tissue, cg_e
     *finder = (cg_ring_finder){.tissue = tissue};
     return cg_sites_create(&finder->sites, tissue, error) &&
            cg_cell_list_build(&finder->bins, finder->sites.box, finder->sites.point,
-                              tissue->mesh.cells, cg_tissue_spacing(tissue), error);
+                              tissue->mesh.cells, cg_spacing_in_box(tissue), error);
 }
 
 void cg_ring_finder_destroy(cg_ring_finder *finder)
@@ -119,7 +119,7 @@ static bool append_ring(const cg_ring_finder *finder, int32_t cell, size_t lengt
 
 bool cg_ring_finder_find(cg_ring_finder *finder, int32_t cell, cg_list *neighbours, cg_error *error)
 {
-    const double spacing = cg_tissue_spacing(finder->tissue);
+    const double spacing = cg_spacing_in_box(finder->tissue);
     const cg_xy widths = finder->bins.widths, centre = finder->sites.point[cell];
     const double limit =
         fmin(widest_search * spacing, (CG_SITE_REACH - 2) * fmin(widths.x, widths.y));

@@ -122,6 +122,11 @@ double cg_tissue_spacing(const cg_tissue *tissue)
     return sqrt(cg_tissue_area(tissue) / tissue->mesh.cells);
 }
 
+double cg_spacing_in_box(const cg_tissue *tissue)
+{
+    return sqrt(cg_box_area(tissue->box) / tissue->mesh.cells);
+}
+
 static cg_wrapping wrapping_of(cg_tissue *tissue)
 {
     return (cg_wrapping){tissue->model,    tissue->box,        &tissue->mesh,

@@ -130,7 +130,7 @@ static bool triangulate(cg_tissue *tissue, bool is_sorted, int32_t duplicates[2]
     duplicates[0] = duplicates[1] = -1;
     const bool complete =
         cg_sites_create(&padded.sites, tissue, error) &&
-        widen_until_complete(&padded, cg_tissue_spacing(tissue), duplicates, error);
+        widen_until_complete(&padded, cg_spacing_in_box(tissue), duplicates, error);
     cg_sites_destroy(&padded.sites);
     free(padded.points.items);
     free(padded.ghosts.items);

@@ -9,7 +9,7 @@
 #include "cellgpu/trajectory.h"
 #include "elements.h"
 
-enum { MOST_DATASETS = 20 + CG_PARAMETER_COUNT + CG_ARRAY_COUNT };
+enum { MOST_DATASETS = 30 + CG_PARAMETER_COUNT + CG_ARRAY_COUNT };
 
 /* One list of datasets serves both directions, and sums what passes. */
 typedef struct {
@@ -68,7 +68,8 @@ static void transfer_arrays(archive *a, cg_tissue *tissue)
 {
     for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
         const cg_path path = cg_path_with("uniform/", cg_parameter_names[which]);
-        if (a->writing || cg_h5_exists(&a->h5, path.text))
+        const bool is_needed = which != CG_RIM_TENSION || cg_tissue_has(tissue, CG_RIM);
+        if (a->writing ? is_needed : cg_h5_exists(&a->h5, path.text))
             transfer(a, path.text, H5T_NATIVE_DOUBLE, &tissue->parameter[which].uniform, 1);
     }
     for (const cg_array *array = cg_arrays; array < cg_arrays + CG_ARRAY_COUNT; array++) {
@@ -90,6 +91,19 @@ static void transfer_lineage(archive *a, cg_population *population)
     transfer(a, "next_vertex_id", H5T_NATIVE_INT64, &population->next_vertex_id, 1);
     transfer(a, "events", H5T_NATIVE_INT64, population->count, CG_EVENT_KINDS);
     transfer(a, "weight", H5T_NATIVE_DOUBLE, population->weight, CG_MOST_TYPES);
+}
+
+/* Format 3 has these. */
+static void transfer_edges(archive *a, cg_tissue *tissue)
+{
+    int64_t is_open = cg_tissue_has(tissue, CG_OPEN);
+    transfer(a, "is_open", H5T_NATIVE_INT64, &is_open, 1);
+    transfer(a, "cell_radius", H5T_NATIVE_DOUBLE, &tissue->cell_radius, 1);
+    transfer(a, "area", H5T_NATIVE_DOUBLE, &tissue->area, 1);
+    transfer(a, "first_side", H5T_NATIVE_DOUBLE, &tissue->first_side, 1);
+    if (!a->writing)
+        a->h5.ok =
+            a->h5.ok && cg_tissue_add(tissue, is_open ? CG_RIM | CG_OPEN : CG_RIM, a->h5.error);
 }
 
 /* The cells of the first frame have the lowest ids. */
@@ -139,6 +153,8 @@ static void transfer_state(archive *a, cg_tissue *tissue)
     transfer(a, "strain", real, &tissue->strain, 1);
     transfer(a, "first_spacing", real, &tissue->first_spacing, 1);
     transfer(a, "control", real, &tissue->control, sizeof tissue->control / sizeof(double));
+    if (a->writing ? cg_tissue_has(tissue, CG_RIM) : cg_h5_exists(&a->h5, "is_open"))
+        transfer_edges(a, tissue);
     transfer_arrays(a, tissue);
     if (cg_tissue_has(tissue, CG_LINEAGE))
         transfer_lineage(a, &tissue->population);

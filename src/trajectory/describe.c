@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "cellgpu/files.h"
 #include "cellgpu/trajectory.h"
 #include "elements.h"
 #include "reader.h"
@@ -40,7 +41,7 @@ static void print_elements(cg_reader *reader, FILE *stream)
         if (!cg_h5_exists(&reader->h5, elements[i].path))
             continue;
         const cg_h5_shape shape =
-            cg_element_shape(&elements[i], reader->cells, reader->cells_change);
+            cg_h5_shape_of(&reader->h5, cg_path_with(elements[i].path, "/value").text);
         fprintf(stream, "  %-30s [%llu", elements[i].path, (unsigned long long)reader->frames);
         for (int k = 1; k < shape.rank; k++)
             fprintf(stream, ", %llu", (unsigned long long)shape.size[k]);

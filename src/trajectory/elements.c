@@ -112,6 +112,7 @@ FILL(velocities, fill_vectors(movers_of(frame), frame->observed->velocity, value
 
 ROWS(areas, cells_of, observed->area)
 ROWS(perimeters, cells_of, observed->perimeter)
+ROWS(rim_lengths, cells_of, observed->rim_length)
 ROWS(cell_energies, cells_of, observed->energy)
 ROWS(cell_stresses, cells_of, observed->stress)
 
@@ -130,6 +131,11 @@ VALUE(cell_count, int64_t, tissue->mesh.cells)
 VALUE(divisions, int64_t, tissue->population.count[CG_DIVISION])
 VALUE(deaths, int64_t, tissue->population.count[CG_DEATH])
 VALUE(t2s, int64_t, tissue->population.count[CG_T2])
+VALUE(total_area, double, outline.area)
+VALUE(total_rim_length, double, outline.rim_length)
+VALUE(pieces, int64_t, outline.pieces)
+VALUE(hole_area, double, outline.hole_area)
+VALUE(vertex_count, int64_t, outline.vertices)
 
 static void box_edges(const cg_frame *frame, void *values)
 {
@@ -140,7 +146,13 @@ static void box_edges(const cg_frame *frame, void *values)
 
 static void delaunay_triangles(const cg_frame *frame, void *values)
 {
-    cg_list_triangles_by_cell(&frame->tissue->mesh, frame->cell_order, values);
+    const cg_mesh *mesh = &frame->tissue->mesh;
+    if (cg_has_discs(frame->tissue)) {
+        memcpy(values, (cg_triple){CG_NO_CELL, CG_NO_CELL, CG_NO_CELL}, sizeof(cg_triple));
+        cg_list_finite_vertices(mesh, &frame->contacts, frame->cell_order, values);
+    } else {
+        cg_list_triangles_by_cell(mesh, frame->cell_order, values);
+    }
 }
 
 static void vertex_cells(const cg_frame *frame, void *values)
@@ -233,6 +245,13 @@ static const cg_element derived[] = {
     {"/observables/divisions", CG_ONE_VALUE, 1, CG_INT64, CG_IN_BOTH, CG_IF(POPULATION), divisions},
     {"/observables/deaths",    CG_ONE_VALUE, 1, CG_INT64, CG_IN_BOTH, CG_IF(POPULATION), deaths},
     {"/observables/t2s",       CG_ONE_VALUE, 1, CG_INT64, CG_IN_AVM,  CG_IF(POPULATION), t2s},
+
+    {CELLS "rim_length",        CG_CELL_ROWS, 1, CG_FLOAT64, CG_IN_BOTH, 0, rim_lengths,      .features = CG_RIM},
+    {"/observables/area",       CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH, 0, total_area,       .features = CG_RIM},
+    {"/observables/rim_length", CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH, 0, total_rim_length, .features = CG_RIM},
+    {"/observables/pieces",     CG_ONE_VALUE, 1, CG_INT64,   CG_IN_BOTH, 0, pieces,           .features = CG_RIM},
+    {"/observables/hole_area",  CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH, 0, hole_area,        .features = CG_RIM},
+    {"/observables/vertices",   CG_ONE_VALUE, 1, CG_INT64,   CG_IN_BOTH, 0, vertex_count,     .features = CG_RIM},
 };
 /* clang-format on */
 
@@ -273,7 +292,8 @@ size_t cg_elements_for(cg_model model, cg_features features, cg_fields fields,
     size_t count = 0;
     bool has_junctions = false;
     for (size_t i = 0; i < CG_COUNT(derived); i++)
-        if (derived[i].models >> model & 1 && (derived[i].needs & fields) == derived[i].needs)
+        if (derived[i].models >> model & 1 && (derived[i].needs & fields) == derived[i].needs &&
+            (derived[i].features & features) == derived[i].features)
             list[count++] = derived[i];
     for (int id = 0; id < CG_ARRAY_COUNT; id++) {
         if (!saved[id].name || (saved[id].needs & fields) != saved[id].needs ||
@@ -307,22 +327,29 @@ void cg_element_fill(const cg_element *element, const cg_frame *frame, void *val
         fill_rows(rows, entries, size, values);
 }
 
-cg_h5_shape cg_element_shape(const cg_element *element, int32_t cells, bool cells_change)
+cg_frame_size cg_usual_frame_size(int32_t cells)
+{
+    return (cg_frame_size){cells, 2 * (int64_t)cells};
+}
+
+/* Lone finite cells have no vertices, and get one placeholder. */
+cg_h5_shape cg_element_shape(const cg_element *element, cg_frame_size size, cg_features features)
 {
     const hsize_t rows[] = {[CG_ONE_VALUE] = 1,
                             [CG_THREE_ROWS] = 3,
-                            [CG_CELL_ROWS] = (hsize_t)cells,
-                            [CG_VERTEX_ROWS] = cg_home_size(CG_ON_VERTICES, CG_AVM, cells),
-                            [CG_JUNCTION_ROWS] = cg_home_size(CG_ON_JUNCTIONS, CG_AVM, cells) / 2};
+                            [CG_CELL_ROWS] = (hsize_t)size.cells,
+                            [CG_VERTEX_ROWS] = size.vertices > 0 ? (hsize_t)size.vertices : 1,
+                            [CG_JUNCTION_ROWS] = 3 * (hsize_t)size.vertices / 2};
     const int rank = 1 + (element->rows != CG_ONE_VALUE) + (element->columns > 1);
     return (cg_h5_shape){rank,
                          {0, rows[element->rows], (hsize_t)element->columns},
-                         cells_change && element->rows >= CG_CELL_ROWS};
+                         (features & CG_LINEAGE && element->rows >= CG_CELL_ROWS) ||
+                             (features & CG_RIM && element->rows > CG_CELL_ROWS)};
 }
 
-size_t cg_element_bytes(const cg_element *element, int32_t cells)
+size_t cg_element_bytes(const cg_element *element, cg_frame_size size)
 {
-    const cg_h5_shape shape = cg_element_shape(element, cells, false);
+    const cg_h5_shape shape = cg_element_shape(element, size, CG_ALWAYS);
     return shape.size[1] * shape.size[2] * (element->type == CG_INT32 ? 4 : 8);
 }
 

@@ -38,7 +38,8 @@ static bool same_text(const char *a, const char *b)
 void cg_write_config(cg_h5 *h5, const cg_config *config, const cg_config *earlier)
 {
     for (int id = 0; id < CG_KEY_COUNT; id++)
-        if (!earlier || !same_text(config->setting[id].text, earlier->setting[id].text))
+        if (cg_config_lists(config, id) &&
+            (!earlier || !same_text(config->setting[id].text, earlier->setting[id].text)))
             write_setting(h5, config, id);
     if (earlier)
         cg_h5_flush(h5);

@@ -124,7 +124,22 @@ static void read_polygons(source *s, cg_snapshot *snapshot)
                                    "half the box from its centre");
 }
 
-static void read_frame(source *s, cg_snapshot_depth depth, cg_snapshot *snapshot)
+/* The config tells what kind of edges the tissue has. */
+static void read_edges(source *s, const cg_config *config, cg_tissue *tissue)
+{
+    cg_h5 *h5 = &s->reader->h5;
+    if (!cg_config_has_rim(config))
+        return;
+    tissue->cell_radius = config->cell_radius;
+    tissue->first_side = cg_longest_side(tissue->box);
+    cg_reader_get(s->reader, "/observables/area", s->frame, H5T_NATIVE_DOUBLE, 0, 1, &tissue->area);
+    if (!(tissue->area > 0 && tissue->area < INFINITY))
+        cg_h5_reject(h5, "/observables/area is not a positive number");
+    h5->ok = h5->ok && cg_tissue_add(tissue, CG_RIM, h5->error);
+}
+
+static void read_frame(source *s, const cg_config *config, cg_snapshot_depth depth,
+                       cg_snapshot *snapshot)
 {
     cg_h5 *h5 = &s->reader->h5;
     cg_tissue *tissue = &snapshot->tissue;
@@ -138,6 +153,7 @@ static void read_frame(source *s, cg_snapshot_depth depth, cg_snapshot *snapshot
         return;
     tissue->box = cg_reader_box(s->reader, s->frame);
     read_cell_data(s, snapshot);
+    read_edges(s, config, tissue);
     if (tissue->model == CG_AVM) {
         read_polygons(s, snapshot);
         return;
@@ -153,7 +169,7 @@ bool cg_recording_read(const cg_recording *recording, int64_t frame, cg_snapshot
     cg_reader reader = cg_reader_borrow(recording->reader, error);
     source s = {&reader, (hsize_t)frame};
     cg_snapshot_destroy(snapshot);
-    read_frame(&s, depth, snapshot);
+    read_frame(&s, &recording->config, depth, snapshot);
     snapshot->tissue.step = recording->step[frame];
     free(s.rows);
     return s.reader->h5.ok || cg_blame(error, recording->path);

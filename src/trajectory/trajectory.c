@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "cellgpu/files.h"
+#include "cellgpu/integers.h"
 #include "cellgpu/memory.h"
 #include "cellgpu/version.h"
 #include "elements.h"
@@ -20,7 +21,7 @@ struct cg_trajectory {
     size_t element_count;
     hid_t steps, times;
     hsize_t frames;
-    bool cells_change;
+    cg_features features; /* of the tissue */
     void *buffer;
     int32_t buffer_cells;
     cg_scalars scalars;
@@ -37,15 +38,17 @@ size_t cg_trajectory_frame_bytes(const cg_config *config, const cg_tissue *tissu
     size_t bytes = sizeof(int64_t) + sizeof(double);
     for (size_t i = cg_elements_for(tissue->model, tissue->features, config->fields, elements);
          i-- > 0;)
-        bytes += cg_element_bytes(&elements[i], tissue->mesh.cells);
+        bytes += cg_element_bytes(&elements[i], cg_usual_frame_size(tissue->mesh.cells));
     return bytes;
 }
 
-size_t cg_trajectory_buffer_bytes(int32_t cells)
+size_t cg_trajectory_buffer_bytes(int32_t cells, cg_features features)
 {
     const size_t vectors = cg_home_size(CG_ON_VERTICES, CG_AVM, cells) * 3 * sizeof(double);
     const size_t triangles = cg_triangle_list_bytes(cells);
-    return vectors > triangles ? vectors : triangles;
+    /* Each corner of finite cells may have a vertex. */
+    const size_t corners = cg_home_size(CG_ON_CORNERS, CG_SPV, cells) * sizeof(cg_triple);
+    return (size_t)cg_larger(cg_larger(vectors, triangles), features & CG_RIM ? corners : 0);
 }
 
 static void write_h5md_header(cg_h5 *h5)
@@ -90,7 +93,7 @@ static void refer_to_cells(cg_h5 *h5, const char *path)
 }
 
 /* All elements share one `step` and one `time` through hard links, as H5MD allows. */
-static void add_elements(cg_trajectory *t, int32_t cells)
+static void add_elements(cg_trajectory *t, cg_frame_size size)
 {
     t->steps = cg_h5_add_series(&t->h5, shared[0], H5T_NATIVE_INT64, one_value, 0);
     t->times = cg_h5_add_series(&t->h5, shared[1], H5T_NATIVE_DOUBLE, one_value, 0);
@@ -99,7 +102,7 @@ static void add_elements(cg_trajectory *t, int32_t cells)
         char path[96];
         snprintf(path, sizeof path, "%s/value", element->path);
         t->values[i] = cg_h5_add_series(&t->h5, path, cg_h5_number_type(element->type),
-                                        cg_element_shape(element, cells, t->cells_change),
+                                        cg_element_shape(element, size, t->features),
                                         (int)t->config->compression);
         for (size_t k = 0; k < CG_COUNT(shared); k++) {
             snprintf(path, sizeof path, "%s%s", element->path, strrchr(shared[k], '/'));
@@ -123,7 +126,7 @@ static bool fit_buffer(cg_trajectory *t, const cg_tissue *tissue, cg_error *erro
         return true;
     free(t->buffer);
     t->buffer_cells = tissue->capacity;
-    t->buffer = cg_allocate(cg_trajectory_buffer_bytes(t->buffer_cells), 1, error);
+    t->buffer = cg_allocate(cg_trajectory_buffer_bytes(t->buffer_cells, t->features), 1, error);
     return t->buffer != NULL;
 }
 
@@ -133,7 +136,7 @@ static cg_trajectory *allocate(const cg_config *config, const cg_tissue *tissue,
     if (!CG_NEW(t, 1, error))
         return NULL;
     t->config = config;
-    t->cells_change = cg_tissue_has(tissue, CG_LINEAGE);
+    t->features = tissue->features;
     t->element_count =
         cg_elements_for(tissue->model, tissue->features, config->fields, t->elements);
     if (fit_buffer(t, tissue, error))
@@ -164,7 +167,7 @@ cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *ti
     write_h5md_header(&t->h5);
     write_parameters(t, tissue, backend);
     cg_write_type_names(&t->h5, type_names);
-    add_elements(t, tissue->mesh.cells);
+    add_elements(t, cg_usual_frame_size(tissue->mesh.cells));
     if (config->has_scalars)
         cg_scalars_create(&t->scalars, &t->h5);
     cg_h5_sync(&t->h5);
@@ -198,9 +201,13 @@ static void drop_later_frames(cg_trajectory *t, int32_t cells)
 {
     cg_h5_resize(&t->h5, t->steps, one_value, t->frames);
     cg_h5_resize(&t->h5, t->times, one_value, t->frames);
-    for (size_t i = 0; i < t->element_count; i++)
-        cg_h5_resize(&t->h5, t->values[i],
-                     cg_element_shape(&t->elements[i], cells, t->cells_change), t->frames);
+    for (size_t i = 0; i < t->element_count; i++) {
+        cg_h5_shape shape =
+            cg_element_shape(&t->elements[i], cg_usual_frame_size(cells), t->features);
+        /* A series whose rows come and go keeps its width. */
+        shape.size[1] = shape.ragged ? 0 : shape.size[1];
+        cg_h5_resize(&t->h5, t->values[i], shape, t->frames);
+    }
 }
 
 cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_config *earlier,
@@ -212,8 +219,7 @@ cg_trajectory *cg_trajectory_reopen(const cg_config *config, const cg_config *ea
         return NULL;
     t->frames = (hsize_t)frames;
     open_elements(t, error);
-    /* The series of a changing population keep their width. */
-    drop_later_frames(t, t->cells_change ? 0 : tissue->mesh.cells);
+    drop_later_frames(t, tissue->mesh.cells);
     if (config->has_scalars)
         cg_scalars_drop_after(&t->scalars, &t->h5, scalars_until);
     /* Closing makes HDF5 forget the space that it freed. Were that reused, the file driver could
@@ -234,25 +240,28 @@ int64_t cg_trajectory_last_kept_scalars(const cg_trajectory *trajectory)
     return trajectory->last_kept_scalars;
 }
 
-static int32_t most_cells(cg_trajectory *t)
+/* Of an observable, up to the frame that is being written. */
+static int64_t largest_count(cg_trajectory *t, const char *path)
 {
-    int64_t *cells = NULL, most = t->config->cells;
-    t->h5.ok = t->h5.ok && CG_NEW(cells, t->frames + 1, t->h5.error);
-    cg_h5_read_row(&t->h5, "/observables/cells/value", H5T_NATIVE_INT64,
-                   (cg_h5_shape){1, {t->frames + 1}}, 0, cells);
-    for (hsize_t frame = 0; cells && frame <= t->frames; frame++)
-        most = cells[frame] > most ? cells[frame] : most;
-    free(cells);
-    return (int32_t)most;
+    int64_t *count = NULL, largest = 0;
+    t->h5.ok = t->h5.ok && CG_NEW(count, t->frames + 1, t->h5.error);
+    cg_h5_read_row(&t->h5, path, H5T_NATIVE_INT64, (cg_h5_shape){1, {t->frames + 1}}, 0, count);
+    for (hsize_t frame = 0; count && frame <= t->frames; frame++)
+        largest = cg_larger(largest, count[frame]);
+    free(count);
+    return largest;
 }
 
 /* A frame that a resumed run dropped may have been wider than all that stay. Narrowing a series
  * rewrites each of its frames, so it waits for the last, by when a tissue has usually regrown. */
-static void trim_placeholders(cg_trajectory *t)
+static void trim_placeholders(cg_trajectory *t, int32_t cells)
 {
-    const int32_t cells = most_cells(t);
+    cg_frame_size size = cg_usual_frame_size(
+        t->features & CG_LINEAGE ? (int32_t)largest_count(t, "/observables/cells/value") : cells);
+    if (t->features & CG_RIM)
+        size.vertices = largest_count(t, "/observables/vertices/value");
     for (size_t i = 0; i < t->element_count; i++) {
-        cg_h5_shape shape = cg_element_shape(&t->elements[i], cells, true);
+        cg_h5_shape shape = cg_element_shape(&t->elements[i], size, t->features);
         const cg_path path = cg_path_with(t->elements[i].path, "/value");
         if (shape.ragged && cg_h5_shape_of(&t->h5, path.text).size[1] > shape.size[1]) {
             shape.ragged = false;
@@ -264,16 +273,18 @@ static void trim_placeholders(cg_trajectory *t)
 static void write_frame(cg_trajectory *t, const cg_frame *frame)
 {
     const cg_tissue *tissue = frame->tissue;
+    cg_frame_size size = cg_usual_frame_size(tissue->mesh.cells);
+    if (t->features & CG_RIM)
+        size.vertices = frame->outline.vertices;
     cg_scalars_flush(&t->scalars, &t->h5);
     for (size_t i = 0; i < t->element_count; i++) {
         const cg_element *element = &t->elements[i];
         cg_element_fill(element, frame, t->buffer);
         cg_h5_append(&t->h5, t->values[i], cg_h5_number_type(element->type),
-                     cg_element_shape(element, tissue->mesh.cells, t->cells_change), t->frames,
-                     t->buffer);
+                     cg_element_shape(element, size, t->features), t->frames, t->buffer);
     }
-    if (t->cells_change && tissue->step == t->config->total_steps)
-        trim_placeholders(t);
+    if (t->features & (CG_LINEAGE | CG_RIM) && tissue->step == t->config->total_steps)
+        trim_placeholders(t, tissue->mesh.cells);
 
     cg_h5_append(&t->h5, t->times, H5T_NATIVE_DOUBLE, one_value, t->frames, &frame->time);
     cg_h5_flush(&t->h5);
@@ -304,9 +315,9 @@ static bool frame_is_saved(cg_trajectory *t, const cg_frame *frame, double *save
     if (!(fabs(energy - frame->sample.energy) <= slack * (fabs(energy) + 1e-3 * cells)))
         return false;
     cg_h5_read_row(&t->h5, "/particles/cells/position/value", H5T_NATIVE_DOUBLE,
-                   cg_element_shape(position, cells, t->cells_change), row, saved);
+                   cg_element_shape(position, cg_usual_frame_size(cells), t->features), row, saved);
     cg_element_fill(position, frame, t->buffer);
-    return memcmp(saved, t->buffer, cg_element_bytes(position, cells)) == 0;
+    return memcmp(saved, t->buffer, cg_element_bytes(position, cg_usual_frame_size(cells))) == 0;
 }
 
 bool cg_trajectory_confirm(cg_trajectory *trajectory, const cg_frame *frame, cg_error *error)

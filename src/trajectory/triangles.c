@@ -13,15 +13,10 @@ size_t cg_triangle_list_bytes(int32_t cells)
            ((size_t)cells + 1) * sizeof(int32_t);
 }
 
-/* The corner with the lowest id. In a tiny box, images break the tie. */
+/* Only a tiny box needs it. */
 CG_KERNEL_COLD int32_t leading_corner(const cg_mesh *mesh, int32_t triangle)
 {
-    int64_t rank[3];
-    for (int k = 0; k < 3; k++)
-        rank[k] = (int64_t)mesh->cell_id[mesh->corner_cell[3 * triangle + k]] * 0x100000000 +
-                  mesh->corner_image[3 * triangle + k];
-    const int lower = rank[1] < rank[0];
-    return 3 * triangle + (rank[2] < rank[lower] ? 2 : lower);
+    return cg_leading_corner(mesh, triangle);
 }
 
 void cg_list_triangles(const cg_mesh *mesh, const int32_t *vertex_order, cg_triple *rows)
@@ -77,5 +72,25 @@ void cg_list_triangles_by_cell(const cg_mesh *mesh, const int32_t *cell_order, c
         if (count > COPIED_AT_ONCE)
             memcpy(rows, by_index + first, (size_t)count * sizeof *rows);
         rows += count;
+    }
+}
+
+void cg_list_finite_vertices(const cg_mesh *mesh, const cg_contacts *contacts,
+                             const int32_t *cell_order, cg_triple *rows)
+{
+    for (int32_t k = 0; k < mesh->cells; k++) {
+        const int32_t first = mesh->first_corner[cell_order[k]];
+        int32_t corner = first;
+        do {
+            const int32_t triangle = cg_triangle_of(corner);
+            const bool is_gap = contacts->is_gap[triangle];
+            if (is_gap ? contacts->touches[corner] : cg_leading_corner(mesh, triangle) == corner) {
+                const cg_triple row = {
+                    mesh->cell_id[cell_order[k]], mesh->cell_id[mesh->corner_cell[cg_next(corner)]],
+                    is_gap ? CG_NO_CELL : mesh->cell_id[mesh->corner_cell[cg_previous(corner)]]};
+                memcpy(rows++, row, sizeof row);
+            }
+            corner = cg_swing(mesh, corner);
+        } while (corner != first);
     }
 }

@@ -3,7 +3,7 @@
 
 #include <stddef.h>
 
-#include "kernels/state/corners.h"
+#include "cellgpu/finite_cells.h"
 
 typedef int32_t cg_triple[3];
 
@@ -14,3 +14,8 @@ void cg_list_triangles(const cg_mesh *mesh, const int32_t *vertex_order, cg_trip
 
 /* SPV triangles have no ids, so they are listed by their lowest cell, round its ring. */
 void cg_list_triangles_by_cell(const cg_mesh *mesh, const int32_t *cell_order, cg_triple *rows);
+
+/* The vertices of finite cells, in the same order. One on the rim is (a, b, CG_NO_CELL), whichever
+ * of the two has the lower id. */
+void cg_list_finite_vertices(const cg_mesh *mesh, const cg_contacts *contacts,
+                             const int32_t *cell_order, cg_triple *rows);

@@ -21,13 +21,13 @@ LONG = "CELLGPU_LONG" in os.environ
 SANITIZED = bool(os.environ.get("CELLGPU_SANITIZE"))
 
 SECTIONS = {
-    "system": "model cells seed init frame box rescale",
-    "cells": "a0 p0 ka kp v0 dr a0_spread a0_distribution",
+    "system": "model cells seed init frame box rescale cell_radius boundary fill",
+    "cells": "a0 p0 ka kp v0 dr rim_tension a0_spread a0_distribution",
     "deform": "shear_rate shear_amplitude shear_period pure_shear_rate dilation_rate"
     " shear_increment increment_every",
     "population": "division_rate death_rate growth_rate division_size t2_area keep_density"
     " check_every",
-    "topology": "repair t1_length sort_every",
+    "topology": "repair t1_length least_contact sort_every",
     "output": "file every fields compression checkpoint_every"
     " log_frames origins origin_every scalars_every save",
 }

@@ -280,7 +280,7 @@ static void assert_rows_in_order_of_id(const cg_frame *frame, const cg_array *ar
 {
     const cg_tissue *tissue = frame->tissue;
     const cg_element element = cg_element_of(array, now.model, "any");
-    const size_t bytes = cg_element_bytes(&element, tissue->mesh.cells);
+    const size_t bytes = cg_element_bytes(&element, cg_usual_frame_size(tissue->mesh.cells));
     const size_t copies = array->home == CG_ON_JUNCTIONS ? 2 : 1;
     assert_int_equal(copies * bytes, cg_tissue_entries(tissue, array) * array->size);
     char *rows = test_malloc(bytes);

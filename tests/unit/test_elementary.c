@@ -18,6 +18,14 @@ TEST(unit_vector_matches_the_c_library)
     }
 }
 
+TEST(angle_matches_the_c_library)
+{
+    for (int i = -31415; i <= 31415; i++) {
+        const double scale = exp(i % 40), x = scale * cos(1e-4 * i), y = scale * sin(1e-4 * i);
+        assert_near(cg_angle_of(cg_vec_of(x, y)), atan2(y, x), 7e-16 * fabs(atan2(y, x)));
+    }
+}
+
 TEST(an_edge_of_zero_length_pulls_with_no_force)
 {
     assert_near(cg_length(cg_vec_of(3, 4)), 5, 0);
@@ -65,6 +73,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(logarithm_is_more_exact_than_a_float),
         cmocka_unit_test(unit_vector_matches_the_c_library),
+        cmocka_unit_test(angle_matches_the_c_library),
         cmocka_unit_test(an_edge_of_zero_length_pulls_with_no_force),
         cmocka_unit_test(philox_takes_seed_step_id_and_purpose_in_the_documented_order),
         cmocka_unit_test(noise_is_normal_and_uncorrelated),

@@ -4,6 +4,7 @@
 
 #include "kernels/physics/forces/elasticity.h"
 #include "kernels/physics/forces/line_tension.h"
+#include "kernels/physics/forces/rim_tension.h"
 
 /* The terms that depend on a cell's area and perimeter. */
 CG_KERNEL cg_mechanics cg_cell_terms(const cg_view *view, const cg_group *cells, cg_shape shape)

@@ -23,9 +23,10 @@ CG_KERNEL void prefetch_ahead(const cg_view *view, cg_model model, cg_pass pass,
                               int64_t step)
 {
     enum { AHEAD = 512, FITS_IN_CACHE = 20000, USUAL_SLOTS = 8 };
-    const bool moves = pass == CG_PASS_PLAIN_MOVE || pass == CG_PASS_GENERAL_MOVE;
-    if ((!moves && pass != CG_PASS_MEASURE) || first % CG_PADDING != 0 ||
-        view->mesh.cells < FITS_IN_CACHE)
+    const bool moves =
+        pass == CG_PASS_PLAIN_MOVE || pass == CG_PASS_GENERAL_MOVE || pass == CG_PASS_FINITE_MOVE;
+    const bool measures = pass == CG_PASS_MEASURE || pass == CG_PASS_FINITE_MEASURE;
+    if ((!moves && !measures) || first % CG_PADDING != 0 || view->mesh.cells < FITS_IN_CACHE)
         return;
     const size_t per_cell = model == CG_AVM ? 2 : 1, real = sizeof(cg_scalar);
     const bool over_vertices = model == CG_AVM && moves;

@@ -10,6 +10,8 @@
 {
     if (timing != CG_EVERY_STEP || (extent != CG_OVER_CELLS && extent != CG_OVER_POINTS))
         return 1;
+    if (pass == CG_PASS_FINITE_MOVE || pass == CG_PASS_FINITE_MEASURE)
+        return pass == CG_PASS_FINITE_MOVE ? 2 : 4;
     if (extent == CG_OVER_POINTS && model == CG_SPV)
         return 4;
     return pass == CG_PASS_GENERAL_MOVE ? 5 : 6;
