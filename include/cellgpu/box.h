@@ -1,6 +1,8 @@
 /* The periodic box on the host. */
 #pragma once
 
+#include <stddef.h>
+
 #include "cellgpu/error.h"
 #include "kernels/mesh/wrap.h"
 
@@ -16,6 +18,13 @@ static inline double cg_longest_side(cg_box box)
 {
     return fmax(box.lx + fabs(box.xy), box.ly);
 }
+
+typedef struct {
+    cg_xy low, high;
+} cg_bounds;
+
+/* Of at least one point. */
+cg_bounds cg_bounds_of(const cg_xy *points, size_t count);
 
 /* The distances between opposite sides. */
 cg_xy cg_box_widths(cg_box box);

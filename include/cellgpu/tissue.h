@@ -5,7 +5,7 @@
 #include "cellgpu/box.h"
 
 enum {
-    CG_FEWEST_SPV_CELLS = 4,
+    CG_FEWEST_SPV_CELLS = 4, /* without a rim */
     CG_FEWEST_AVM_CELLS = 16,
     CG_MOST_CELLS = 200000000, /* corner indices must fit in 32 bits */
 };
@@ -23,6 +23,7 @@ typedef struct {
     double cell_radius;   /* of finite cells; else 0 */
     double area;          /* with CG_RIM: of all cells, as it was made or read */
     double first_side;    /* with CG_RIM: the longest of the box, as it was made */
+    cg_xy middle;         /* of the hidden box of open finite cells; else zero */
     cg_control control;
     cg_population population; /* with CG_LINEAGE */
     CG_STATE_MEMBERS
@@ -50,7 +51,8 @@ static inline size_t cg_tissue_entries(const cg_tissue *tissue, const cg_array *
     return cg_home_size(array->home, tissue->model, tissue->mesh.cells);
 }
 
-bool cg_check_cell_count(cg_model model, int64_t cells, cg_error *error);
+/* A tissue with a rim may have a single cell. */
+bool cg_check_cell_count(cg_model model, bool has_rim, int64_t cells, cg_error *error);
 
 /* Allocates a tissue whose ids are its indices, with everything else at its default. */
 bool cg_tissue_create(cg_tissue *tissue, cg_model model, int64_t cells, cg_error *error);
@@ -65,6 +67,10 @@ bool cg_tissue_add_vertices(cg_tissue *tissue, cg_error *error);
 
 /* Gives a parameter its own value in each cell, starting from the uniform one. */
 bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error);
+
+/* Gives cell `to` the entries of cell `from` in every array but the mesh's. At a birth, those that
+ * are not inherited get their defaults. */
+void cg_tissue_copy_cell(cg_tissue *tissue, int32_t to, int32_t from, bool at_birth);
 
 /* Makes room for this many cells. */
 bool cg_tissue_reserve(cg_tissue *tissue, int32_t cells, cg_error *error);
@@ -90,14 +96,24 @@ static inline double cg_tissue_area(const cg_tissue *tissue)
     return cg_tissue_has(tissue, CG_RIM) ? tissue->area : cg_box_area(tissue->box);
 }
 
+/* That over which its stress is a mean. */
+static inline double cg_stressed_area(const cg_tissue *tissue)
+{
+    return cg_tissue_has(tissue, CG_OPEN) ? tissue->area : cg_box_area(tissue->box);
+}
+
 /* The side of a square of the mean cell area. */
 double cg_tissue_spacing(const cg_tissue *tissue);
 
 /* The same, if the cells were spread over the whole box. */
 double cg_spacing_in_box(const cg_tissue *tissue);
 
-/* Moves every point back into the box, keeping unwrapped positions and the mesh. */
+/* Moves every point back into the box, keeping unwrapped positions and the mesh. Those of an open
+ * tissue stay. */
 void cg_tissue_wrap(cg_tissue *tissue);
+
+/* Multiplies the box and all positions by a factor. */
+void cg_tissue_scale(cg_tissue *tissue, double factor);
 
 /* Describes the same periodic tissue by the box with the least tilt. Wrap it afterwards. */
 void cg_tissue_reduce_tilt(cg_tissue *tissue);

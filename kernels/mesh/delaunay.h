@@ -20,6 +20,21 @@ CG_KERNEL bool cg_edge_is_delaunay(cg_xy b, cg_xy c, cg_xy d)
            cotangents >= -CG_DELAUNAY_TOLERANCE / 2 * near_area * far_area;
 }
 
+/* Whether the circumcentre of the triangle (0, u, v) lies within the discs about its corners. */
+CG_KERNEL bool cg_discs_meet(cg_xy u, cg_xy v, double radius)
+{
+    const cg_xy far_edge = cg_xy_sub(v, u);
+    const double limit = 2 * radius * cg_xy_cross(u, v);
+    return cg_xy_dot(u, u) * cg_xy_dot(v, v) * cg_xy_dot(far_edge, far_edge) < limit * limit;
+}
+
+/* Whether finite cells gain a side between two vertices with the new edge from the origin to b.
+ * Only that is a T1; other flips happen out in the gaps. */
+CG_KERNEL bool cg_edge_makes_a_t1(cg_xy b, cg_xy c, cg_xy d, double radius)
+{
+    return cg_discs_meet(b, c, radius) && cg_discs_meet(d, b, radius);
+}
+
 CG_KERNEL cg_xy cg_row_spoke(const cg_view *view, const void *points, int32_t cell, int32_t slot,
                              bool has_images)
 {
@@ -67,4 +82,14 @@ CG_KERNEL cg_verdict cg_delaunay_verdict(const cg_view *view, const void *points
         cg_cell_sides(view, quad->cell[CG_A]) > 3 && cg_cell_sides(view, quad->cell[CG_B]) > 3 &&
         !cg_quad_repeats_a_cell(quad);
     return possible ? CG_EDGE_FLIP : CG_EDGE_STUCK;
+}
+
+CG_KERNEL bool cg_flip_is_a_t1(const cg_view *view, const void *points, const cg_quad *quad)
+{
+    cg_xy from_d[3];
+    CG_UNROLL
+    for (int k = CG_A; k <= CG_C; k++)
+        from_d[k] = cg_separation_of(view, view->now.box, points, quad->cell[CG_D], quad->cell[k],
+                                     quad->image[k] - quad->image[CG_D]);
+    return cg_edge_makes_a_t1(from_d[CG_C], from_d[CG_A], from_d[CG_B], view->cell_radius);
 }

@@ -3,6 +3,7 @@
 
 #include "kernels/mesh/surgery.h"
 #include "kernels/mesh/t1.h"
+#include "kernels/physics/life.h"
 
 /* In the frame of the corner's cell: its vertex (AVM), or the centre at the next corner (SPV). */
 CG_KERNEL cg_xy cg_ring_position(const cg_view *view, cg_model model, int64_t step, int32_t corner)
@@ -70,8 +71,6 @@ CG_KERNEL cg_cut_end cg_best_cut_end(const cg_view *view, cg_model model, int64_
     return best;
 }
 
-/* The daughters' centres lie half the distance to the nearest neighbour apart. Much closer, and the
- * side between them would spin faster than a time step can follow. */
 CG_KERNEL double cg_daughter_offset(const cg_view *view, int64_t step, int32_t cell, cg_xy middle)
 {
     double nearest = INFINITY;
@@ -81,14 +80,7 @@ CG_KERNEL double cg_daughter_offset(const cg_view *view, int64_t step, int32_t c
         nearest = cg_xy_dot(spoke, spoke) < nearest ? cg_xy_dot(spoke, spoke) : nearest;
         corner = cg_swing(&view->mesh, corner);
     } while (corner != view->mesh.first_corner[cell]);
-    return sqrt(nearest) / 4;
-}
-
-CG_KERNEL cg_xy cg_cut_direction(const cg_view *view, int64_t step, int32_t id)
-{
-    const uint32_t bits = cg_philox(view->now.seed, CG_RANDOM_CUT, id, step).word[0];
-    const cg_vec unit = cg_unit_vector(cg_all(2 * CG_PI * 0x1p-32 * (double)bits));
-    return cg_xy_of((double)unit.x, (double)unit.y);
+    return cg_offset_of_daughters(sqrt(nearest), view->cell_radius);
 }
 
 CG_KERNEL void cg_add_vertex(const cg_view *view, int64_t step, int32_t vertex, int32_t id,
@@ -115,7 +107,7 @@ CG_KERNEL void cg_divide(const cg_view *view, cg_model model, int64_t step, int3
     const int32_t id = view->mesh.cell_id[mother], daughter = view->mesh.cells + earlier;
     CG_ASSERT(daughter < view->capacity);
     const cg_xy middle = cg_middle_of(view, model, step, mother);
-    const cg_xy along = cg_cut_direction(view, step, id);
+    const cg_xy along = cg_cut_direction(view->now.seed, step, id);
     const cg_cut_end ahead = cg_best_cut_end(view, model, step, mother, middle, along, -1);
     const cg_cut_end behind =
         cg_best_cut_end(view, model, step, mother, middle, cg_xy_scale(-1, along), ahead.corner);

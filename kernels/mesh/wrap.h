@@ -29,10 +29,12 @@ CG_KERNEL cg_wraps cg_box_wrap(cg_box box, cg_xy *position)
     return taken;
 }
 
-CG_KERNEL cg_image cg_wrap_point(cg_box box, cg_xy *position)
+/* Open finite cells lie in a hidden square box about `middle`. While they all keep this far from
+ * its sides, none can touch another's image, even after a division. */
+CG_KERNEL bool cg_is_well_inside(cg_box box, cg_xy middle, double cell_radius, cg_xy position)
 {
-    const cg_wraps taken = cg_box_wrap(box, position);
-    return cg_image_pack(taken.i, taken.j);
+    const double limit = box.lx / 2 - 2 * cell_radius;
+    return fabs(position.x - middle.x) < limit && fabs(position.y - middle.y) < limit;
 }
 
 CG_KERNEL void cg_add_wraps(cg_wraps *total, cg_image image)
@@ -49,13 +51,22 @@ typedef struct {
     const cg_mesh *mesh;
     cg_xy *position;
     cg_wraps *cell_wraps, *vertex_wraps;
+    bool is_open; /* then every point stays where it is */
 } cg_wrapping;
+
+CG_KERNEL cg_image cg_wrap_point(const cg_wrapping *w, int32_t point)
+{
+    if (w->is_open)
+        return 0;
+    const cg_wraps taken = cg_box_wrap(w->box, &w->position[point]);
+    return cg_image_pack(taken.i, taken.j);
+}
 
 /* `first` is the corner at which its ring starts. */
 CG_KERNEL void cg_wrap_cell(const cg_wrapping *w, int32_t cell, int32_t first)
 {
-    const cg_image shift = w->model == CG_SPV ? cg_wrap_point(w->box, &w->position[cell])
-                                              : -w->mesh->corner_image[first];
+    const cg_image shift =
+        w->model == CG_SPV ? cg_wrap_point(w, cell) : -w->mesh->corner_image[first];
     if (shift == 0)
         return;
     cg_add_wraps(&w->cell_wraps[cell], shift);
@@ -69,8 +80,7 @@ CG_KERNEL void cg_wrap_cell(const cg_wrapping *w, int32_t cell, int32_t first)
 CG_KERNEL void cg_wrap_triangle(const cg_wrapping *w, int32_t triangle)
 {
     cg_image *image = w->mesh->corner_image + 3 * (size_t)triangle;
-    const cg_image shift =
-        w->model == CG_AVM ? cg_wrap_point(w->box, &w->position[triangle]) : image[0];
+    const cg_image shift = w->model == CG_AVM ? cg_wrap_point(w, triangle) : image[0];
     if (w->model == CG_AVM)
         cg_add_wraps(&w->vertex_wraps[triangle], shift);
     for (int k = 0; k < 3; k++)

@@ -1,6 +1,7 @@
 /* Turns each director towards its cell's velocity and its neighbours' directors. */
 #pragma once
 
+#include "kernels/passes/finite.h"
 #include "kernels/passes/work.h"
 #include "kernels/physics/dynamics/active.h"
 
@@ -48,13 +49,14 @@ CG_KERNEL int32_t cg_neighbour_at(const cg_mesh *mesh, const cg_ring *ring, cg_s
 }
 
 CG_KERNEL void cg_turn_directors(const cg_view *view, cg_model model, const cg_ring *ring,
-                                 const cg_ring_sums *headings, const cg_ring_sums *velocities)
+                                 const cg_ring_sums *headings, const cg_ring_sums *velocities,
+                                 cg_real neighbours)
 {
     const int32_t first = ring->group->member[0];
     const cg_xy *heading = view->motion.heading + first, *moved = view->motion.displacement + first;
     double *director = view->director + first;
-    /* Padding has no sides. */
-    const cg_real sides = cg_select(cg_ring_reaches(ring, 0), cg_from_int(ring->length), cg_all(1));
+    /* Padding and lone cells have no neighbours. */
+    const cg_real sides = cg_larger_of(neighbours, cg_all(1));
     CG_EVERY_LANE
     for (int lane = 0; lane < CG_LANES; lane++)
         director[lane] +=
@@ -84,14 +86,34 @@ CG_KERNEL void cg_align(const cg_view *view, cg_model model, const cg_ring *ring
         }
         cg_add_slot(&headings, heading, model == CG_AVM ? neighbour : slot.index, live);
     } while (cg_lanes_in(cg_ring_reaches(ring, ++k)));
-    cg_turn_directors(view, model, ring, &headings, &velocities);
+    cg_turn_directors(view, model, ring, &headings, &velocities, cg_from_int(ring->length));
+}
+
+/* Only cells that touch are neighbours. The records still hold the centres from before the move. */
+CG_KERNEL void cg_align_finite_cells(const cg_view *view, const cg_ring *ring)
+{
+    cg_ring_sums headings = {{0}, {0}};
+    cg_real neighbours = cg_all(0);
+    cg_tour tour;
+    cg_tour_begin(view, ring, NULL, cg_fetch_records(view, ring->group->member).vector, &tour);
+    while (tour.slot > 0) {
+        const cg_side side = cg_tour_next(view, &tour);
+        const cg_mask touches = cg_side_is_shared(view, side);
+        cg_slot_scratch scratch;
+        const cg_slot slot = cg_ring_slot(view, CG_SPV, ring, side.slot, &scratch);
+        cg_add_slot(&headings, view->motion.heading, slot.index, touches);
+        neighbours += cg_keep(touches, cg_all(1));
+    }
+    cg_turn_directors(view, CG_SPV, ring, &headings, NULL, neighbours);
 }
 
 CG_KERNEL void cg_align_pass(const cg_view *view, cg_work *work)
 {
     const cg_ring ring = cg_ring_of(&view->geometry.ring, &work->group);
     cg_ring plain;
-    if (cg_takes_plain_copy(&ring, &plain))
+    if (work->model == CG_SPV && cg_has(view, CG_DISCS))
+        cg_align_finite_cells(view, &ring);
+    else if (cg_takes_plain_copy(&ring, &plain))
         cg_align(view, work->model, &plain);
     else
         cg_align(view, work->model, &ring);

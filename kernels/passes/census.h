@@ -35,14 +35,16 @@ CG_KERNEL bool cg_is_small_triangle(const cg_view *view, int64_t step, int32_t c
 CG_KERNEL void cg_census_pass(const cg_view *view, cg_work *work)
 {
     const int32_t cell = work->group.member[0], id = view->mesh.cell_id[cell];
-    cg_event event = {CG_T2, id, cell, {0, 0}};
+    cg_event event = {CG_T2, id, cell, {0, 0}, CG_T2};
     if (work->model == CG_SPV || !cg_is_small_triangle(view, work->step - 1, cell))
         event.kind =
             cg_draw_fate(view->census.fates[cg_type_of(view, cell)], cg_weight_of(view, cell),
                          cg_philox(view->now.seed, CG_RANDOM_FATE, id, work->step));
     if (event.kind == CG_EVENT_KINDS)
         return;
-    if (event.kind == CG_DIVISION && !cg_may_divide(&view->mesh, cell))
+    event.wanted = event.kind;
+    if (event.kind == CG_DIVISION &&
+        (!cg_may_divide(&view->mesh, cell) || view->mesh.cells < CG_SMALLEST_POPULATION))
         event.kind = CG_REFUSED;
     if (event.kind == CG_DIVISION)
         cg_atomic_add(cg_everyone(), &view->progress->divisions, 1);

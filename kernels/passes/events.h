@@ -34,8 +34,9 @@ CG_KERNEL void cg_make_event(const cg_view *view, const cg_work *work, int32_t p
     }
 }
 
-/* One thread does this in the order of the list, on which the rounding of the weights depends. */
-CG_KERNEL void cg_record_events(const cg_view *view, int32_t first, int32_t end)
+/* One thread does this in the order of the list, on which the rounding of the weights depends.
+ * Finite cells need no surgery, so the host can make those of their events that were refused. */
+CG_KERNEL void cg_record_events(const cg_view *view, int64_t step, int32_t first, int32_t end)
 {
     cg_population *population = view->census.population;
     int32_t dead = 0;
@@ -48,6 +49,8 @@ CG_KERNEL void cg_record_events(const cg_view *view, int32_t first, int32_t end)
             population->weight[cg_type_of(view, cell)] += dies ? -weight : weight;
         population->count[kind]++;
         dead += dies;
+        if (kind == CG_REFUSED && cg_has(view, CG_DISCS))
+            cg_tally_of(view->progress, step)->for_host = CG_FINISH_EVENTS;
     }
     view->progress->of_events.cells -= dead;
 }
@@ -77,7 +80,7 @@ CG_KERNEL int32_t cg_make_window(const cg_view *view, const cg_work *work, cg_te
         cg_team_wait(team);
     } while (*made < (uint32_t)end);
     if (team.rank == 0)
-        cg_record_events(view, first, end);
+        cg_record_events(view, work->step, first, end);
     cg_team_wait(team);
     return rounds * CG_EVENTS_PER_THREAD;
 }

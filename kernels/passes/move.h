@@ -1,6 +1,7 @@
 /* The move pass: from forces to displacements. */
 #pragma once
 
+#include "kernels/mesh/wrap.h"
 #include "kernels/passes/avm.h"
 #include "kernels/passes/finite.h"
 #include "kernels/passes/terms.h"
@@ -140,6 +141,12 @@ CG_KERNEL void cg_general_move_pass(const cg_view *view, cg_work *work)
 
 CG_KERNEL void cg_finite_move_pass(const cg_view *view, cg_work *work)
 {
-    if (work->model == CG_SPV)
-        cg_move_group(view, work, true, CG_CUT);
+    if (work->model != CG_SPV)
+        return;
+    cg_move_group(view, work, true, CG_CUT);
+    for (int lane = 0; cg_has(view, CG_OPEN) && cg_has_member(work, lane); lane++)
+        if (!cg_is_well_inside(view->now.box, view->middle, view->cell_radius,
+                               cg_positions_at(view, work->step)[work->group.member[lane]]))
+            cg_atomic_max(cg_everyone(), &cg_tally_of(view->progress, work->step)->for_host,
+                          CG_FIT_THE_BOX);
 }

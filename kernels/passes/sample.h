@@ -63,6 +63,8 @@ CG_KERNEL void cg_offer_cells(const cg_view *view, const cg_work *work, cg_sampl
     const cg_real size = cg_sqrt(cg_select(cg_less(area, cg_all(0)), -area, area));
     cg_offer(sampler, CG_TERM_ENERGY, live, cg_group_reals(cells, seen->energy));
     cg_offer(sampler, CG_TERM_SHAPE_INDEX, live, cg_group_reals(cells, seen->perimeter) / size);
+    if (cg_has(view, CG_OPEN))
+        cg_offer(sampler, CG_TERM_AREA, live, area);
     if (cg_has(view, CG_OBSERVES_STRESS)) {
         const cg_tensor stress = cg_group_tensor(cells, seen->stress);
         cg_offer(sampler, CG_TERM_VIRIAL_XX, live, area * stress.xx);
@@ -187,7 +189,8 @@ CG_KERNEL void cg_sample_pass(const cg_view *view, cg_work *work)
     cg_team_wait(work->team);
     if (work->team.rank != 0)
         return;
-    const double area = cg_box_area(view->now.box);
+    /* A periodic box bears the stress over its whole width, gaps included. */
+    const double area = cg_has(view, CG_OPEN) ? total[CG_TERM_AREA] : cg_box_area(view->now.box);
     const cg_sample sample = {
         work->step,
         view->now.strain,

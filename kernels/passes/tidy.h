@@ -8,8 +8,13 @@
 
 CG_KERNEL cg_wrapping cg_wrapping_of(const cg_view *view, cg_model model)
 {
-    const cg_wrapping wrapping = {model,          view->now.box,    &view->mesh,
-                                  view->position, view->cell_wraps, view->vertex_wraps};
+    const cg_wrapping wrapping = {model,
+                                  view->now.box,
+                                  &view->mesh,
+                                  view->position,
+                                  view->cell_wraps,
+                                  view->vertex_wraps,
+                                  cg_has(view, CG_OPEN)};
     return wrapping;
 }
 

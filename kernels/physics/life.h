@@ -25,6 +25,20 @@ CG_KERNEL cg_event_kind cg_draw_fate(cg_fate fate, double a0, cg_random_block bi
                : CG_EVENT_KINDS;
 }
 
+CG_KERNEL cg_xy cg_cut_direction(uint64_t seed, int64_t step, int32_t id)
+{
+    const uint32_t bits = cg_philox(seed, CG_RANDOM_CUT, id, step).word[0];
+    const cg_vec unit = cg_unit_vector(cg_all(2 * CG_PI * 0x1p-32 * (double)bits));
+    return cg_xy_of((double)unit.x, (double)unit.y);
+}
+
+/* SPV daughters lie half the distance to the nearest centre apart, and finite ones at most a
+ * radius. Much closer, and the side between them would spin faster than a time step can follow. */
+CG_KERNEL double cg_offset_of_daughters(double nearest, double cell_radius)
+{
+    return (cell_radius > 0 && 2 * cell_radius < nearest ? 2 * cell_radius : nearest) / 4;
+}
+
 /* In proportion to the sum of a0. */
 CG_KERNEL double cg_total_weight(const cg_population *population)
 {

@@ -10,13 +10,18 @@ typedef struct {
     uint32_t jumps;          /* points that their force threw further than jump_length */
     uint32_t long_jumps;     /* those thrown further than a cell spacing */
     uint32_t longest_travel; /* bits of a float, if any displacement exceeded safe_length */
+    uint32_t for_host;       /* the highest cg_errand */
 } cg_tally;
+
+/* What finite cells need of the host once their step is complete. */
+typedef enum { CG_NO_ERRAND, CG_FIT_THE_BOX, CG_FINISH_EVENTS } cg_errand;
 
 /* A ring of tallies lets one step's be cleared while no thread uses it, with no extra barrier. */
 enum { CG_TALLIES = 4 };
 
 typedef struct {
     uint32_t flips, stuck, suspects;
+    uint32_t in_gaps; /* those flips between finite cells that are no rearrangements */
 } cg_round_counts;
 
 /* How far the events of a census have got. */
@@ -34,6 +39,7 @@ typedef enum {
     CG_NEEDS_RING_REPAIR,
     CG_NEEDS_GLOBAL_REPAIR,
     CG_NEEDS_ROOM, /* for the daughters of the next step */
+    CG_HAS_AN_ERRAND,
     /* A desktop GPU ends a kernel that runs for seconds, so these passes pause in mid-step. */
     CG_PAUSED_IN_ORDERING,
     CG_PAUSED_IN_EVENTS,

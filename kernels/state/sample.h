@@ -26,6 +26,7 @@ typedef enum {
     CG_TERM_VIRIAL_XY,
     CG_TERM_VIRIAL_YY,
     CG_TERM_SPEED2,
+    CG_TERM_AREA, /* of an open tissue */
     CG_TERM_FREE,
     CG_TERM_FREE_X,
     CG_TERM_FREE_Y,

@@ -54,8 +54,7 @@ typedef struct {
 /* The keys of [cells], each of which may differ from cell to cell. */
 #define CG_PARAMETERS(X)                                                                           \
     X(CG_A0, a0)                                                                                   \
-    X(CG_P0, p0) X(CG_KA, ka) X(CG_KP, kp) X(CG_V0, v0) X(CG_DR, dr)                               \
-        X(CG_RIM_TENSION, rim_tension)
+    X(CG_P0, p0) X(CG_KA, ka) X(CG_KP, kp) X(CG_V0, v0) X(CG_DR, dr) X(CG_RIM_TENSION, rim_tension)
 
 #define CG_FIRST_COLUMN(id, ...) id,
 typedef enum { CG_PARAMETERS(CG_FIRST_COLUMN) CG_PARAMETER_COUNT } cg_parameter;

@@ -94,6 +94,7 @@ typedef struct {
     int32_t kind; /* cg_event_kind */
     int32_t id, cell;
     int32_t freed[2]; /* the triangles that a death leaves over */
+    int32_t wanted;   /* its kind, even if it is refused */
 } cg_event;
 
 typedef struct {
@@ -132,7 +133,8 @@ typedef struct {
 typedef struct cg_view {
     cg_features features;
     int32_t capacity;                  /* in cells */
-    double cell_radius, first_spacing; /* as in the host's tissue */
+    double cell_radius, first_spacing; /* these are as in the host's tissue */
+    cg_xy middle;
     CG_STATE_MEMBERS
 
     cg_conditions *conditions;

@@ -53,7 +53,8 @@ bool cg_config_complete_but_ramp_ends(cg_config *config, cg_error *error)
         return cg_reject(
             error, "%s: no model is given; add \"model = spv\" or \"model = avm\" under [system]",
             path);
-    if (config->init != CG_INIT_FILE && !cg_check_cell_count(config->model, config->cells, error))
+    if (config->init != CG_INIT_FILE &&
+        !cg_check_cell_count(config->model, cg_config_has_rim(config), config->cells, error))
         return cg_config_blame(config, CG_KEY_CELLS, error);
     if (!cg_resolve_types(config, error) || !cg_resolve_stages(config, error) ||
         !cg_check_stages(config, error) || !cg_check_edges(config, error))

@@ -21,7 +21,7 @@ const cg_key cg_keys[CG_KEY_COUNT] = {
         "self-propelled Voronoi or active vertex model; required",
         AT(model), CG_VALUE_CHOICE, .choices = cg_model_names},
     [CG_KEY_CELLS] = {"system", "cells", "1024",
-        "number of cells, at least 4 in SPV and 16 in AVM; taken from the file when init is one",
+        "number of cells, at least 4 in SPV and 16 in AVM without a rim; taken from the file when init is one",
         AT(cells), CG_VALUE_COUNT, 1, CG_MOST_CELLS,
         .needs = IF(GENERATED)},
     [CG_KEY_SEED] = {"system", "seed", "1",

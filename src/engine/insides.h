@@ -76,6 +76,13 @@ bool cg_engine_fetch_spare(cg_engine *engine, unsigned kinds, cg_error *error);
 /* Queues passes on this tissue alone. */
 bool cg_engine_request(cg_engine *engine, cg_pass_set passes, cg_error *error);
 
+/* room.c: lays the tissue out anew, with room for more than this many cells. The host's copy must
+ * be up to date, and must then be uploaded. */
+bool cg_engine_make_room(cg_engine *engine, int64_t cells, cg_error *error);
+
+/* errands.c: does what the last step has left to the host, if anything. */
+bool cg_engine_run_errand(cg_engine *engine, cg_error *error);
+
 /* recover.c: deals with whatever the batch from `first_step` reported. It may fail the run. */
 bool cg_engine_recover(cg_engine *engine, int64_t first_step, cg_error *error);
 

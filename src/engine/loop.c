@@ -83,9 +83,9 @@ static bool run_sequence(cg_backend *backend, const cg_company *company,
         const double start = cg_seconds();
         if (!backend->run(backend, company, &one, error) || !backend->wait(backend, error))
             return false;
-        seconds[*one.pass < CG_PASS_MEASURE    ? CG_TIME_MOVING
-                : *one.pass == CG_PASS_MEASURE ? CG_TIME_MEASURING
-                                               : CG_TIME_REPAIRING] += cg_seconds() - start;
+        seconds[*one.pass < CG_PASS_MEASURE           ? CG_TIME_MOVING
+                : *one.pass <= CG_PASS_FINITE_MEASURE ? CG_TIME_MEASURING
+                                                      : CG_TIME_REPAIRING] += cg_seconds() - start;
     }
     return seconds || backend->run(backend, company, sequence, error);
 }

@@ -51,31 +51,16 @@ static bool repair_rings(cg_engine *engine, cg_error *error)
     return ok;
 }
 
-/* Room grows by half at a time, so that the copying costs each daughter a constant amount. */
 static bool make_room(cg_engine *engine, cg_error *error)
 {
-    cg_tissue *tissue = engine->tissue;
-    const int64_t cells = (int64_t)tissue->mesh.cells + engine->progress.divisions;
-    if (cells > CG_MOST_CELLS)
-        return cg_fail(error, "the tissue has grown beyond %d cells", CG_MOST_CELLS);
-    if (cells < tissue->capacity)
+    const int64_t cells = (int64_t)engine->tissue->mesh.cells + engine->progress.divisions;
+    if (cells < engine->tissue->capacity)
         return cg_fail(error, "the 2^31 ids are used up; start a new run from the last frame");
     if (!cg_engine_fetch(engine, CG_WHOLE_TISSUE, error))
         return false;
-    cg_engine_clear_layout(engine);
-
-    const int32_t room = (int32_t)cg_smaller(cells + cells / 2, CG_MOST_CELLS);
-    const cg_engine_bytes now =
-        cg_engine_size(tissue, &engine->conditions, engine->hardware.precision);
-    const size_t on_host =
-        now.mirrored + (engine->hardware.device.kind == CG_DEVICE_CPU ? now.working : 0);
-    const double needed = (double)on_host * room / tissue->capacity;
-    if (needed > cg_free_memory())
-        return cg_out_of_memory((size_t)needed, error);
     engine->progress.halt = CG_RUNNING;
     engine->progress.events = engine->progress.divisions = 0;
-    return cg_tissue_reserve(tissue, room, error) && cg_engine_lay_out(engine, error) &&
-           cg_engine_upload(engine, error);
+    return cg_engine_make_room(engine, cells, error) && cg_engine_upload(engine, error);
 }
 
 /* A minimiser that has settled skips the rest of its steps, so that later ones keep their numbers.
@@ -106,12 +91,17 @@ static bool close_minimisation(cg_engine *engine, int64_t first_step, bool settl
 static bool check_box(const cg_engine *engine, cg_error *error)
 {
     const cg_tissue *tissue = engine->tissue;
-    const double spacing = cg_tissue_spacing(tissue), swelling = spacing / tissue->first_spacing;
+    const double spacing = engine->view.now.spacing, swelling = spacing / tissue->first_spacing;
     const bool changes =
         engine->plan.features & CG_DEFORMS ||
         (engine->plan.features & CG_EVENTS && engine->conditions.population.keep_density);
     if (changes && fmin(tissue->box.lx, tissue->box.ly) / spacing < 2)
         return cg_fail(error, "the box has become less than two cells across");
+    if (cg_has_discs(tissue) && cg_has(&engine->view, CG_FIXED_POINT) &&
+        cg_longest_side(cg_box_upright(tissue->box)) > 0x1p30 * engine->view.geometry.point_unit)
+        return cg_fail(error,
+                       "the box has grown too far for finite cells in single precision; go on "
+                       "in a new run from the last frame, or use precision = double");
     return (swelling > 1.0 / 30 && swelling < 30) ||
            cg_fail(error, "the spacing of the cells has changed 30-fold; use less strain, or "
                           "population.keep_density");
@@ -122,7 +112,11 @@ static void warn_once(cg_engine *engine)
     if (engine->plan.features & CG_EVENTS && engine->tissue->population.count[CG_REFUSED] > 0 &&
         !engine->warned_of_refusal) {
         engine->warned_of_refusal = true;
-        cg_note(engine->notes,
+        if (cg_has_discs(engine->tissue))
+            cg_note(engine->notes, "warning: the last cell was to die, and is kept");
+        else
+            cg_note(
+                engine->notes,
                 "warning: some cells could not divide or die when their turn came, since pinned "
                 "cells hem them in, or the tissue is down to about %d cells",
                 CG_SMALLEST_POPULATION);
@@ -212,7 +206,9 @@ bool cg_engine_recover(cg_engine *engine, int64_t first_step, cg_error *error)
         return false;
     if (halt == CG_NOT_FINITE || halt == CG_UNSTABLE)
         return report_instability(engine, error);
+    if (!end_halt(engine, error) || !cg_engine_run_errand(engine, error))
+        return false;
     warn_once(engine);
-    return end_halt(engine, error) && (!(engine->view.now.traits & CG_MINIMISES) ||
-                                       close_minimisation(engine, first_step, settled, error));
+    return !(engine->view.now.traits & CG_MINIMISES) ||
+           close_minimisation(engine, first_step, settled, error);
 }

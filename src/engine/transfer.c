@@ -12,6 +12,13 @@ static double count_freedoms(const cg_tissue *tissue, uint32_t pinned_types)
     return 2 * fmax(1, cg_tissue_points(tissue) - (pinned ? pinned : 1));
 }
 
+/* In single precision a separation may be 2^31 of these. Spokes across a gap can span the box. */
+static double point_unit_of(const cg_tissue *tissue)
+{
+    const double finest = ldexp(1, ilogb(tissue->first_spacing) - 22);
+    return cg_has_discs(tissue) ? fmax(finest, ldexp(1, ilogb(tissue->first_side) - 28)) : finest;
+}
+
 /* Gives the view the numbers of the tissue's present step. */
 static void set_instant(cg_engine *engine)
 {
@@ -19,6 +26,7 @@ static void set_instant(cg_engine *engine)
     cg_conditions *conditions = &engine->conditions;
     cg_view *view = &engine->view;
     view->mesh.cells = tissue->mesh.cells;
+    view->middle = tissue->middle;
     view->now = (cg_instant){.strain = tissue->strain,
                              .root_2dt = sqrt(2 * conditions->dt),
                              .kind = conditions->kind,
@@ -33,7 +41,7 @@ static void set_instant(cg_engine *engine)
     }
     cg_set_box(view, tissue->model, tissue->box, (cg_deformation){1, 1, 0});
     cg_set_conditions(view, conditions, tissue->step);
-    view->geometry.point_unit = ldexp(1, ilogb(tissue->first_spacing) - 22);
+    view->geometry.point_unit = point_unit_of(tissue);
     view->geometry.points_per_length = 1 / view->geometry.point_unit;
 }
 

@@ -6,7 +6,7 @@
 static bool enclose(cg_tissue *tissue, cg_notes notes, cg_error *error)
 {
     const int32_t cells = tissue->mesh.cells;
-    const cg_extent extent = cg_extent_of(tissue->position, (size_t)cells);
+    const cg_bounds extent = cg_bounds_of(tissue->position, (size_t)cells);
     const double w = extent.high.x - extent.low.x, h = extent.high.y - extent.low.y;
     if (!(w > 1e-9 * h && h > 1e-9 * w))
         return cg_reject(error, "all its points lie on one line, so they imply no box; check the "
@@ -159,7 +159,7 @@ static void note_misfit(const cg_import *import)
     const cg_box box = tissue->box;
     const int32_t cells = tissue->mesh.cells;
     const coverage found = coverage_of(tissue);
-    const cg_extent extent = cg_extent_of(tissue->position, (size_t)cells);
+    const cg_bounds extent = cg_bounds_of(tissue->position, (size_t)cells);
     const cg_xy size = cg_xy_sub(extent.high, extent.low);
     const bool overlaps = found.span.x > 1 || found.span.y > 1;
     const double gap = fmax((1 - found.span.x) * box.lx, (1 - found.span.y) * box.ly);

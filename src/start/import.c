@@ -7,7 +7,8 @@
 
 bool cg_import_allocate(cg_import *import, cg_model model, int64_t cells, cg_error *error)
 {
-    if (!cg_check_cell_count(import->config->model, cells, error) ||
+    if (!cg_check_cell_count(import->config->model, cg_config_has_rim(import->config), cells,
+                             error) ||
         !cg_tissue_create(import->tissue, model, cells, error))
         return false;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
@@ -63,14 +64,4 @@ void cg_import_note_one_frame(const cg_import *import)
         cg_note(import->notes,
                 "warning: %s is one frame, so system.frame = %" PRId64 " has no effect",
                 import->path, frame);
-}
-
-cg_extent cg_extent_of(const cg_xy *points, size_t count)
-{
-    cg_extent extent = {points[0], points[0]};
-    for (const cg_xy *at = points; at < points + count; at++) {
-        extent.low = cg_xy_of(fmin(extent.low.x, at->x), fmin(extent.low.y, at->y));
-        extent.high = cg_xy_of(fmax(extent.high.x, at->x), fmax(extent.high.y, at->y));
-    }
-    return extent;
 }

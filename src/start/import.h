@@ -37,13 +37,6 @@ bool cg_import_pick_frame(const cg_import *import, int64_t frames, int64_t *fram
 /* For a file that has no frames to pick from. */
 void cg_import_note_one_frame(const cg_import *import);
 
-typedef struct {
-    cg_xy low, high;
-} cg_extent;
-
-/* Of at least one point. */
-cg_extent cg_extent_of(const cg_xy *points, size_t count);
-
 /* Makes the tissue, with the config's parameters. */
 bool cg_import_allocate(cg_import *import, cg_model model, int64_t cells, cg_error *error);
 

@@ -18,7 +18,8 @@ static bool adopt(cg_import *import, cg_snapshot *snapshot, cg_error *error)
     import->has_directors = snapshot->has_directors;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         import->tissue->parameter[which].uniform = import->config->parameter[which];
-    return cg_check_cell_count(import->config->model, cells, error) ||
+    return cg_check_cell_count(import->config->model, cg_config_has_rim(import->config), cells,
+                               error) ||
            cg_blame(error, import->path);
 }
 

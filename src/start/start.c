@@ -151,7 +151,7 @@ bool cg_check_config_on(const cg_config *config, const cg_tissue *tissue, cg_err
         if (!check_stage_on(&config->stages[i], tissue, error))
             return false;
     if (!cg_has_field(config->fields, CG_FIELD_POPULATION) || cg_tissue_has(tissue, CG_LINEAGE) ||
-        tissue->mesh.cells >= CG_SMALLEST_POPULATION)
+        cg_has_discs(tissue) || tissue->mesh.cells >= CG_SMALLEST_POPULATION)
         return true;
     cg_error_set(error, CG_BAD_INPUT, "division and death need at least %d cells to start from",
                  CG_SMALLEST_POPULATION);

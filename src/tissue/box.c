@@ -59,3 +59,13 @@ bool cg_box_parse(const char *text, cg_box *box, cg_error *error)
     *box = (cg_box){value[0], value[1], value[2]};
     return cg_box_check(*box, error);
 }
+
+cg_bounds cg_bounds_of(const cg_xy *points, size_t count)
+{
+    cg_bounds bounds = {points[0], points[0]};
+    for (const cg_xy *at = points; at < points + count; at++) {
+        bounds.low = cg_xy_of(fmin(bounds.low.x, at->x), fmin(bounds.low.y, at->y));
+        bounds.high = cg_xy_of(fmax(bounds.high.x, at->x), fmax(bounds.high.y, at->y));
+    }
+    return bounds;
+}

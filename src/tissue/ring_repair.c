@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "cellgpu/mesh.h"
+#include "kernels/mesh/delaunay.h"
 #include "one_ring.h"
 
 /* The triangle between one true neighbour of a cell and the next, counter-clockwise. */
@@ -55,6 +56,19 @@ static wedge *find_wedge(const patch *p, int32_t cell, cg_site from, cg_site to)
     return NULL;
 }
 
+/* Whether the spoke to `added.from` counts, if it is new. `before` precedes it in the ring. */
+static bool is_a_rearrangement(const cg_tissue *tissue, wedge added, cg_site before)
+{
+    const cg_site site[3] = {added.from, added.to, before};
+    cg_xy spoke[3];
+    for (int k = 0; k < 3; k++)
+        spoke[k] =
+            cg_xy_add(cg_xy_sub(tissue->position[site[k].cell], tissue->position[added.cell]),
+                      cg_image_offset(tissue->box, site[k].image));
+    return !cg_has_discs(tissue) ||
+           cg_edge_makes_a_t1(spoke[0], spoke[1], spoke[2], tissue->cell_radius);
+}
+
 /* Compares a cell's true ring with the mesh, and takes in the cells of any triangle that differs.
  */
 static bool add_ring(patch *p, int32_t cell, const cg_list *ring, cg_error *error)
@@ -66,7 +80,9 @@ static bool add_ring(patch *p, int32_t cell, const cg_list *ring, cg_error *erro
         const wedge added = {cell, site[k], site[(k + 1) % ring->count], -1, true};
         if (!cg_list_append(&p->wedges, &added, sizeof added, error))
             return false;
-        p->new_spokes += !cg_mesh_has_edge(mesh, cell, site[k].cell, site[k].image);
+        p->new_spokes +=
+            !cg_mesh_has_edge(mesh, cell, site[k].cell, site[k].image) &&
+            is_a_rearrangement(p->tissue, added, site[(k + ring->count - 1) % ring->count]);
     }
     if (!cg_list_append(&p->first_wedge, &p->wedges.count, sizeof(size_t), error))
         return false;

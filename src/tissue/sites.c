@@ -21,7 +21,7 @@ bool cg_sites_create(cg_sites *sites, const cg_tissue *tissue, cg_error *error)
         !CG_NEW(sites->taken, tissue->mesh.cells, error))
         return false;
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
-        cg_xy point = tissue->position[cell];
+        cg_xy point = cg_xy_sub(tissue->position[cell], tissue->middle);
         const cg_xy fraction = cg_box_fraction(box, point);
         if (!(fabs(fraction.x) < 8000 && fabs(fraction.y) < 8000))
             return cg_fail(error, "cell %d has flown thousands of boxes away",

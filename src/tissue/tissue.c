@@ -5,9 +5,9 @@
 
 #include "cellgpu/memory.h"
 
-bool cg_check_cell_count(cg_model model, int64_t cells, cg_error *error)
+bool cg_check_cell_count(cg_model model, bool has_rim, int64_t cells, cg_error *error)
 {
-    const int fewest = model == CG_SPV ? CG_FEWEST_SPV_CELLS : CG_FEWEST_AVM_CELLS;
+    const int fewest = has_rim ? 1 : model == CG_SPV ? CG_FEWEST_SPV_CELLS : CG_FEWEST_AVM_CELLS;
     if (cells < fewest)
         return cg_reject(error, "%" PRId64 " cells are too few; the minimum for %s is %d", cells,
                          model == CG_SPV ? "SPV" : "AVM", fewest);
@@ -61,7 +61,7 @@ bool cg_tissue_reserve(cg_tissue *tissue, int32_t cells, cg_error *error)
 bool cg_tissue_create(cg_tissue *tissue, cg_model model, int64_t cells, cg_error *error)
 {
     *tissue = (cg_tissue){.model = model};
-    if (!cg_check_cell_count(model, cells, error) ||
+    if (!cg_check_cell_count(model, model == CG_SPV, cells, error) ||
         !cg_tissue_reserve(tissue, (int32_t)cells, error)) {
         cg_tissue_destroy(tissue);
         return false;
@@ -117,6 +117,19 @@ bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error)
     return cg_tissue_add(tissue, CG_OWN_VALUES << which, error);
 }
 
+void cg_tissue_copy_cell(cg_tissue *tissue, int32_t to, int32_t from, bool at_birth)
+{
+    for (const cg_array *array = cg_arrays + CG_ARRAY_position; array < cg_arrays + CG_ARRAY_COUNT;
+         array++) {
+        char *entries = cg_tissue_array(tissue, array);
+        if (entries && cg_lives_on(array->home, tissue->model, CG_ON_CELLS))
+            memmove(entries + to * array->size,
+                    at_birth && array->birth == CG_DEFAULTED ? array->fallback
+                                                             : entries + from * array->size,
+                    array->size);
+    }
+}
+
 double cg_tissue_spacing(const cg_tissue *tissue)
 {
     return sqrt(cg_tissue_area(tissue) / tissue->mesh.cells);
@@ -129,8 +142,13 @@ double cg_spacing_in_box(const cg_tissue *tissue)
 
 static cg_wrapping wrapping_of(cg_tissue *tissue)
 {
-    return (cg_wrapping){tissue->model,    tissue->box,        &tissue->mesh,
-                         tissue->position, tissue->cell_wraps, tissue->vertex_wraps};
+    return (cg_wrapping){tissue->model,
+                         tissue->box,
+                         &tissue->mesh,
+                         tissue->position,
+                         tissue->cell_wraps,
+                         tissue->vertex_wraps,
+                         cg_tissue_has(tissue, CG_OPEN)};
 }
 
 void cg_tissue_wrap(cg_tissue *tissue)
@@ -153,4 +171,12 @@ void cg_tissue_reduce_tilt(cg_tissue *tissue)
     const cg_wrapping wrapping = wrapping_of(tissue);
     for (int32_t cell = 0; laps != 0 && cell < tissue->mesh.cells; cell++)
         cg_relabel_images(&wrapping, cell, laps);
+}
+
+void cg_tissue_scale(cg_tissue *tissue, double factor)
+{
+    const cg_box box = tissue->box;
+    tissue->box = (cg_box){factor * box.lx, factor * box.ly, factor * box.xy};
+    for (int32_t point = 0; point < cg_tissue_points(tissue); point++)
+        tissue->position[point] = cg_xy_scale(factor, tissue->position[point]);
 }

@@ -6,6 +6,7 @@
 
 #include "cellgpu/cgal.h"
 #include "cellgpu/mesh.h"
+#include "kernels/mesh/delaunay.h"
 #include "sites.h"
 
 typedef struct {
@@ -147,29 +148,39 @@ bool cg_triangulate_sorted(cg_tissue *tissue, int32_t duplicates[2], cg_error *e
     return triangulate(tissue, true, duplicates, error);
 }
 
+/* Whether the edge from a corner to the next counts, if it is new. */
+static bool is_a_rearrangement(const cg_tissue *tissue, int32_t corner)
+{
+    return !cg_has_discs(tissue) ||
+           cg_edge_makes_a_t1(cg_tissue_spoke(tissue, corner, cg_next(corner)),
+                              cg_tissue_spoke(tissue, corner, cg_previous(corner)),
+                              cg_tissue_spoke(tissue, cg_swing_back(&tissue->mesh, corner),
+                                              cg_next(cg_swing_back(&tissue->mesh, corner))),
+                              tissue->cell_radius);
+}
+
 bool cg_repair_globally(cg_tissue *tissue, cg_error *error)
 {
     const cg_mesh *mesh = &tissue->mesh;
-    typedef struct {
-        int32_t from, to;
-        cg_image image;
-    } edge;
-    edge *old_edges;
-    if (!CG_NEW(old_edges, 3 * mesh->cells, error))
+    const size_t corners = (size_t)cg_corner_count(mesh), size = sizeof(int32_t);
+    int32_t *copies, duplicates[2];
+    if (!CG_NEW(copies, 3 * corners + mesh->cells, error))
         return false;
-    int32_t count = 0;
-    for (int32_t corner = 0; corner < cg_corner_count(mesh); corner++) {
-        const int32_t from = cg_next(corner), to = cg_previous(corner);
-        if (corner < mesh->opposite[corner])
-            old_edges[count++] = (edge){mesh->corner_cell[from], mesh->corner_cell[to],
-                                        cg_image_between(mesh, from, to)};
-    }
-
-    int32_t duplicates[2];
+    const cg_mesh old = {mesh->cells,
+                         mesh->cell_id,
+                         memcpy(copies + 3 * corners, mesh->first_corner, mesh->cells * size),
+                         memcpy(copies, mesh->corner_cell, corners * size),
+                         memcpy(copies + corners, mesh->corner_image, corners * size),
+                         memcpy(copies + 2 * corners, mesh->opposite, corners * size)};
     const bool ok = cg_triangulate(tissue, duplicates, error);
-    for (int32_t i = 0; ok && i < count; i++)
+    for (int32_t edge = 0; ok && edge < cg_corner_count(mesh); edge++) {
+        const int32_t from = cg_next(edge), to = cg_previous(edge);
         tissue->rearrangements +=
-            !cg_mesh_has_edge(mesh, old_edges[i].from, old_edges[i].to, old_edges[i].image);
-    free(old_edges);
+            edge < mesh->opposite[edge] &&
+            !cg_mesh_has_edge(&old, mesh->corner_cell[from], mesh->corner_cell[to],
+                              cg_image_between(mesh, from, to)) &&
+            is_a_rearrangement(tissue, from);
+    }
+    free(copies);
     return ok;
 }

@@ -101,6 +101,7 @@ static void transfer_edges(archive *a, cg_tissue *tissue)
     transfer(a, "cell_radius", H5T_NATIVE_DOUBLE, &tissue->cell_radius, 1);
     transfer(a, "area", H5T_NATIVE_DOUBLE, &tissue->area, 1);
     transfer(a, "first_side", H5T_NATIVE_DOUBLE, &tissue->first_side, 1);
+    transfer(a, "middle", H5T_NATIVE_DOUBLE, &tissue->middle, 2);
     if (!a->writing)
         a->h5.ok =
             a->h5.ok && cg_tissue_add(tissue, is_open ? CG_RIM | CG_OPEN : CG_RIM, a->h5.error);

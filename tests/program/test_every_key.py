@@ -37,6 +37,7 @@ EXTRAS = {
     "oscillating": {"cells.a0_spread": 0.1, "deform.shear_amplitude": 0.05},
     "sampled": {"output.log_frames": 2, "output.origins": 2, "output.origin_every": 12},
     "growing": {"population.growth_rate": 0.5, "population.check_every": 1},
+    "finite": {"system.cell_radius": 0.65},
     "quasistatic": {"deform.shear_increment": 0.01, "deform.increment_every": 10},
 }
 AXES = Context(STARTS, ["spv", "avm"], DYNAMICS, list(EXTRAS))
@@ -45,6 +46,7 @@ CONTEXTS = [
     for context in itertools.starmap(Context, itertools.product(*AXES))
     if (context.start != "mesh" or context.model == "avm")
     and (context.extra != "growing" or context.dynamics not in ("nvt", "fire"))
+    and (context.extra != "finite" or context.model == "spv")
     and (context.extra != "oscillating" or context.dynamics != "fire")
     and (context.extra != "quasistatic" or context.dynamics == "fire")
 ]

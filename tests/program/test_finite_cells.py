@@ -63,7 +63,8 @@ def test_forces_and_stress_are_the_derivatives_of_the_energy():
     for name, (i, j) in dict(xx=(0, 0), xy=(1, 0), yy=(1, 1)).items():
         strain = np.zeros((2, 2))
         strain[i, j] = step
-        more, less = (energy(centres @ m, box @ m) for m in (np.eye(2) + strain, np.eye(2) - strain))
+        maps = np.eye(2) + strain, np.eye(2) - strain
+        more, less = (energy(centres @ m, box @ m) for m in maps)
         expected = (more - less) / (2 * step) / np.linalg.det(box)
         assert found[f"stress_{name}"][0] == pytest.approx(expected, abs=1e-7)
 

@@ -178,7 +178,7 @@ static bool pick(const stack *s, evidence why, layer *chosen, cg_error *error)
 static double spacing_of(const stack *s)
 {
     const size_t count = s->sheet->rows.count;
-    const cg_extent extent = cg_extent_of(s->centre, count);
+    const cg_bounds extent = cg_bounds_of(s->centre, count);
     return sqrt((extent.high.x - extent.low.x) * (extent.high.y - extent.low.y) / (double)count);
 }
 
