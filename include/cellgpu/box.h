@@ -26,6 +26,11 @@ typedef struct {
 /* Of at least one point. */
 cg_bounds cg_bounds_of(const cg_xy *points, size_t count);
 
+static inline cg_xy cg_middle_of_bounds(cg_bounds bounds)
+{
+    return cg_xy_scale(0.5, cg_xy_add(bounds.low, bounds.high));
+}
+
 /* The distances between opposite sides. */
 cg_xy cg_box_widths(cg_box box);
 

@@ -112,6 +112,7 @@ typedef struct {
     int64_t frame;
     cg_box box;
     bool rescale;
+    enum { CG_PERIODIC_BOX, CG_OPEN_PLANE } boundary;
     double cell_radius;
     double parameter[CG_PARAMETER_COUNT];
     double a0_spread;
@@ -280,7 +281,13 @@ static inline bool cg_config_is_given(const cg_config *config, cg_key_id key)
 /* Whether the run's tissue has CG_RIM. */
 static inline bool cg_config_has_rim(const cg_config *config)
 {
-    return config->cell_radius > 0;
+    return config->cell_radius > 0 || config->boundary == CG_OPEN_PLANE;
+}
+
+static inline cg_features cg_config_edges(const cg_config *config)
+{
+    return (cg_config_has_rim(config) ? CG_RIM : 0) |
+           (config->boundary == CG_OPEN_PLANE ? CG_OPEN : 0);
 }
 
 /* Whether the effective config has a line for a key. A run without edges leaves out their keys, so

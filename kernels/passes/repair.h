@@ -23,7 +23,7 @@ enum {
 CG_KERNEL bool cg_step_is_quiet(const cg_view *view, int64_t step)
 {
     const cg_tally *tally = cg_tally_of(view->progress, step);
-    return tally->suspects == 0 && tally->longest_travel == 0;
+    return (tally->suspects | tally->longest_travel | tally->for_host) == 0;
 }
 
 /* Counts the step as made. One thread calls it, on quiet steps too. */
@@ -119,7 +119,7 @@ CG_KERNEL void cg_run_rounds(const cg_view *view, cg_model model, cg_team team, 
         cg_run_round(view, model, team, round, is_begun);
         cg_team_wait(team);
         suspects = round.counts->suspects;
-        flips += round.counts->flips;
+        flips += round.counts->flips - round.counts->in_gaps;
         stuck = round.counts->stuck;
         const bool stalled = round.counts->flips == 0;
         if (model == CG_SPV && (stalled ? stuck > 0 : count == CG_MOST_DELAUNAY_ROUNDS))
@@ -136,6 +136,8 @@ CG_KERNEL void cg_run_rounds(const cg_view *view, cg_model model, cg_team team, 
     } else {
         if (cg_jumps_persist(view, model, step, tally) && halt != CG_NOT_FINITE)
             halt = CG_UNSTABLE;
+        if (halt == CG_RUNNING && tally->for_host)
+            halt = CG_HAS_AN_ERRAND;
         progress->blocked_crossings += model == CG_AVM ? stuck : 0;
         progress->rounds = 0;
     }

@@ -82,7 +82,8 @@ CG_KERNEL cg_round cg_round_of(const cg_view *view, int64_t step, int32_t number
 CG_KERNEL void cg_open_round(const cg_view *view, cg_model model, cg_team team, cg_round round)
 {
     if (team.rank == 0)
-        round.counts->flips = round.counts->stuck = round.counts->suspects = 0;
+        round.counts->flips = round.counts->in_gaps = round.counts->stuck = round.counts->suspects =
+            0;
     const cg_share share = cg_share_of(team, round.suspects);
     for (int32_t i = share.first; i < share.end; i++)
         view->repair.proposals[i] =
@@ -93,6 +94,9 @@ CG_KERNEL void cg_make_flip(const cg_view *view, cg_model model, cg_round round,
                             cg_proposal *proposal)
 {
     const cg_quad quad = cg_quad_at(&view->mesh, proposal->edge);
+    if (model == CG_SPV && cg_has(view, CG_DISCS) &&
+        !cg_flip_is_a_t1(view, cg_points_at(view, round.step), &quad))
+        cg_atomic_add(cg_everyone(), &round.counts->in_gaps, 1);
     if (model == CG_SPV)
         cg_flip(&view->mesh, &quad);
     else

@@ -143,7 +143,7 @@ CG_KERNEL void cg_run_small_round(const cg_view *view, cg_model model, cg_team t
     CG_IN_BLOCK cg_changed_cell changed[4 * CG_RINGS_AT_ONCE];
     CG_IN_BLOCK uint32_t flips;
     if (team.rank == 0)
-        flips = round.counts->stuck = round.counts->suspects = 0;
+        flips = round.counts->in_gaps = round.counts->stuck = round.counts->suspects = 0;
     if (team.rank < round.suspects)
         contenders[team.rank].best_bid = contenders[team.rank].is_beaten = 0;
     cg_team_wait(team);

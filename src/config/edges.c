@@ -22,15 +22,7 @@ static bool check_radius(const cg_config *config, cg_error *error)
                      "cell_radius must be 0, or at least 1e-6", error);
 }
 
-static bool check_population(const cg_config *config, cg_error *error)
-{
-    return config->cell_radius == 0 || !cg_has_field(config->fields, CG_FIELD_POPULATION) ||
-           cg_refuse(config, CG_KEY_CELL_RADIUS, CG_KEY_CELL_RADIUS,
-                     "finite cells cannot grow, divide or die", error);
-}
-
 bool cg_check_edges(const cg_config *config, cg_error *error)
 {
-    return check_model(config, error) && check_radius(config, error) &&
-           check_population(config, error);
+    return check_model(config, error) && check_radius(config, error);
 }

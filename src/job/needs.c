@@ -7,7 +7,7 @@
 static cg_tissue outline_of(const cg_config *config, int32_t cells)
 {
     cg_tissue tissue = {.model = config->model, .mesh.cells = cells, .capacity = cells};
-    tissue.features = cg_config_has_rim(config) ? CG_RIM : 0;
+    tissue.features = cg_config_edges(config);
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         tissue.features |= cg_config_varies(config, which) ? CG_OWN_VALUES << which : 0;
     for (size_t k = 0; k < config->stage_count; k++)

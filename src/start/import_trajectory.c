@@ -14,6 +14,7 @@ static bool adopt(cg_import *import, cg_snapshot *snapshot, cg_error *error)
     import->tissue->step = 0;
     import->tissue->features &= ~(cg_features)(CG_RIM | CG_OPEN);
     import->tissue->cell_radius = 0;
+    import->tissue->middle = cg_xy_of(0, 0);
     import->has_box = true;
     import->has_directors = snapshot->has_directors;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)

@@ -18,7 +18,7 @@ void cg_fit_hidden_box(cg_tissue *tissue)
     const cg_bounds bounds = cg_bounds_of(tissue->position, (size_t)tissue->mesh.cells);
     const cg_xy size = cg_xy_sub(bounds.high, bounds.low);
     const double side = 1.5 * fmax(size.x, size.y) + 16 * tissue->cell_radius;
-    tissue->middle = cg_xy_scale(0.5, cg_xy_add(bounds.low, bounds.high));
+    tissue->middle = cg_middle_of_bounds(bounds);
     tissue->box = (cg_box){side, side, 0};
     tissue->first_side = side;
 }

@@ -37,40 +37,45 @@ static particles movers_of(const cg_frame *frame)
 
 /* The widest upright rectangle in the box. Nearly all points are in it, and need no wrapping. */
 typedef struct {
-    double left, right, top;
+    double left, right, bottom, top;
 } interior;
 
-static interior interior_of(cg_box box)
+/* No point of an open tissue is wrapped. */
+static interior interior_of(const cg_tissue *tissue)
 {
-    return (interior){fmax(0, box.xy), box.lx + fmin(0, box.xy), box.ly};
+    const cg_box box = tissue->box;
+    return cg_tissue_has(tissue, CG_OPEN)
+               ? (interior){-INFINITY, INFINITY, -INFINITY, INFINITY}
+               : (interior){fmax(0, box.xy), box.lx + fmin(0, box.xy), 0, box.ly};
 }
 
 static inline bool is_in(interior inside, cg_xy point)
 {
-    return point.x > inside.left && point.x < inside.right && point.y > 0 && point.y < inside.top;
+    return point.x > inside.left && point.x < inside.right && point.y > inside.bottom &&
+           point.y < inside.top;
 }
 
-static void fill_positions(cg_box box, particles p, vector3 *rows)
+static void fill_positions(const cg_tissue *tissue, particles p, vector3 *rows)
 {
-    const interior inside = interior_of(box);
+    const interior inside = interior_of(tissue);
     for (int32_t row = 0; row < p.count; row++) {
         cg_xy position = p.position[p.order[row]];
         if (!is_in(inside, position))
-            cg_box_wrap(box, &position);
+            cg_box_wrap(tissue->box, &position);
         store_vector(rows[row], position);
     }
 }
 
 /* Ids are scattered through memory. So this works in memory order, in the space after the rows,
  * and then gathers only the results. */
-static void fill_images(cg_box box, particles p, cg_triple *rows)
+static void fill_images(const cg_tissue *tissue, particles p, cg_triple *rows)
 {
-    const interior inside = interior_of(box);
+    const interior inside = interior_of(tissue);
     cg_wraps *total = memcpy(rows + p.count, p.wraps, (size_t)p.count * sizeof *total);
     for (int32_t point = 0; point < p.count; point++) {
         cg_xy position = p.position[point];
         if (!is_in(inside, position)) {
-            const cg_wraps taken = cg_box_wrap(box, &position);
+            const cg_wraps taken = cg_box_wrap(tissue->box, &position);
             total[point].i += taken.i;
             total[point].j += taken.j;
         }
@@ -103,10 +108,10 @@ static inline void fill_rows(particles p, const void *by_index, size_t size, cha
     FILL(name, fill_rows(owners(frame), frame->array, sizeof *frame->array, values))
 #define VALUE(name, type, member) FILL(name, *(type *)values = frame->member)
 
-FILL(cell_positions, fill_positions(frame->tissue->box, cells_of(frame), values))
-FILL(cell_images, fill_images(frame->tissue->box, cells_of(frame), values))
-FILL(vertex_positions, fill_positions(frame->tissue->box, movers_of(frame), values))
-FILL(vertex_images, fill_images(frame->tissue->box, movers_of(frame), values))
+FILL(cell_positions, fill_positions(frame->tissue, cells_of(frame), values))
+FILL(cell_images, fill_images(frame->tissue, cells_of(frame), values))
+FILL(vertex_positions, fill_positions(frame->tissue, movers_of(frame), values))
+FILL(vertex_images, fill_images(frame->tissue, movers_of(frame), values))
 FILL(forces, fill_vectors(movers_of(frame), frame->observed->force, values))
 FILL(velocities, fill_vectors(movers_of(frame), frame->observed->velocity, values))
 

@@ -135,7 +135,7 @@ static void read_edges(source *s, const cg_config *config, cg_tissue *tissue)
     cg_reader_get(s->reader, "/observables/area", s->frame, H5T_NATIVE_DOUBLE, 0, 1, &tissue->area);
     if (!(tissue->area > 0 && tissue->area < INFINITY))
         cg_h5_reject(h5, "/observables/area is not a positive number");
-    h5->ok = h5->ok && cg_tissue_add(tissue, CG_RIM, h5->error);
+    h5->ok = h5->ok && cg_tissue_add(tissue, cg_config_edges(config), h5->error);
 }
 
 static void read_frame(source *s, const cg_config *config, cg_snapshot_depth depth,
@@ -160,6 +160,8 @@ static void read_frame(source *s, const cg_config *config, cg_snapshot_depth dep
     }
     int32_t duplicates[2];
     memcpy(tissue->position, snapshot->centre, (size_t)cells * sizeof(cg_xy));
+    if (h5->ok && cg_tissue_has(tissue, CG_OPEN))
+        tissue->middle = cg_middle_of_bounds(cg_bounds_of(tissue->position, (size_t)cells));
     h5->ok = h5->ok && (depth == CG_CENTRES_ONLY || cg_triangulate(tissue, duplicates, h5->error));
 }
 

@@ -51,7 +51,7 @@ size_t cg_trajectory_buffer_bytes(int32_t cells, cg_features features)
     return (size_t)cg_larger(cg_larger(vectors, triangles), features & CG_RIM ? corners : 0);
 }
 
-static void write_h5md_header(cg_h5 *h5)
+static void write_h5md_header(cg_h5 *h5, bool is_open)
 {
     const int version[2] = {1, 1};
     cg_h5_set_numbers(h5, "/h5md", "version", H5T_NATIVE_INT, version, 2);
@@ -59,9 +59,10 @@ static void write_h5md_header(cg_h5 *h5)
     cg_h5_set_words(h5, "/h5md/creator", "name", (const char *[]){"cellgpu"}, 0);
     cg_h5_set_words(h5, "/h5md/creator", "version", (const char *[]){CG_VERSION}, 0);
     const int dimension = 3;
+    const char *const boundary = is_open ? "none" : "periodic";
     cg_h5_set_numbers(h5, "/particles/cells/box", "dimension", H5T_NATIVE_INT, &dimension, 0);
     cg_h5_set_words(h5, "/particles/cells/box", "boundary",
-                    (const char *[]){"periodic", "periodic", "none"}, 3);
+                    (const char *[]){boundary, boundary, "none"}, 3);
 }
 
 static void write_parameters(cg_trajectory *t, const cg_tissue *tissue, const char *backend)
@@ -72,7 +73,12 @@ static void write_parameters(cg_trajectory *t, const cg_tissue *tissue, const ch
     cg_h5_set_text(&t->h5, "/parameters", "backend", backend);
     cg_write_config(&t->h5, t->config, NULL);
 
+    /* The first stage may have ablated some. */
+    const int64_t ids =
+        cg_tissue_has(tissue, CG_LINEAGE) ? tissue->population.next_cell_id : tissue->mesh.cells;
     double *by_id = t->buffer;
+    for (int64_t id = 0; id < ids; id++)
+        by_id[id] = NAN;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++) {
         const double *values = tissue->parameter[which].per_cell;
         if (!values)
@@ -81,7 +87,7 @@ static void write_parameters(cg_trajectory *t, const cg_tissue *tissue, const ch
             by_id[tissue->mesh.cell_id[cell]] = values[cell];
         char path[64];
         snprintf(path, sizeof path, "/parameters/cells/%s", cg_parameter_names[which]);
-        cg_h5_add_array(&t->h5, path, H5T_NATIVE_DOUBLE, by_id, (size_t)tissue->mesh.cells);
+        cg_h5_add_array(&t->h5, path, H5T_NATIVE_DOUBLE, by_id, (size_t)ids);
     }
 }
 
@@ -164,7 +170,7 @@ cg_trajectory *cg_trajectory_create(const cg_config *config, const cg_tissue *ti
     if (!t)
         return NULL;
     t->h5 = cg_h5_create(unfinished.text, CG_H5_PLAIN, error);
-    write_h5md_header(&t->h5);
+    write_h5md_header(&t->h5, cg_tissue_has(tissue, CG_OPEN));
     write_parameters(t, tissue, backend);
     cg_write_type_names(&t->h5, type_names);
     add_elements(t, cg_usual_frame_size(tissue->mesh.cells));
