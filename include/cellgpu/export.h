@@ -9,4 +9,5 @@ typedef struct {
     cg_frame_range frames; /* only a .pvd file takes more than the last */
 } cg_export_request;
 
-bool cg_export(const cg_recording *recording, const cg_export_request *request, cg_error *error);
+bool cg_export(const cg_recording *recording, const cg_export_request *request, cg_notes notes,
+               cg_error *error);

@@ -16,7 +16,7 @@ bool cg_command_export(const cg_arguments *arguments, cg_error *error)
                     cg_recording_open(&recording, arguments->operands[0], error) &&
                     cg_option_frames(arguments, &recording, cg_has_suffix(request.path, ".pvd"),
                                      &request.frames, error) &&
-                    cg_export(&recording, &request, error);
+                    cg_export(&recording, &request, cg_say, error);
     cg_show_status("");
     cg_recording_close(&recording);
     return ok;

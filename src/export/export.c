@@ -7,6 +7,7 @@
 #include "cellgpu/tasks.h"
 #include "cellgpu/text.h"
 #include "formats.h"
+#include "matrix.h"
 
 typedef void (*writer)(const cg_recording *recording, const cg_whole_frame *whole, FILE *file);
 
@@ -105,7 +106,8 @@ static bool write_series(const cg_recording *recording, const cg_export_request 
                            cg_file_finish(file, request->path, ok ? error : &later) && ok, error);
 }
 
-bool cg_export(const cg_recording *recording, const cg_export_request *request, cg_error *error)
+bool cg_export(const cg_recording *recording, const cg_export_request *request, cg_notes notes,
+               cg_error *error)
 {
     static const struct {
         const char *suffix;
@@ -113,10 +115,13 @@ bool cg_export(const cg_recording *recording, const cg_export_request *request, 
     } formats[] = {{".vtp", cg_write_vtp}, {".csv", cg_write_table}, {".obj", cg_write_obj}};
     if (cg_has_suffix(request->path, ".pvd"))
         return write_series(recording, request, error);
+    if (cg_has_suffix(request->path, ".mtx"))
+        return cg_export_hessian(recording, request->frames.last, request->path, notes, error);
     for (size_t k = 0; k < CG_COUNT(formats); k++)
         if (cg_has_suffix(request->path, formats[k].suffix))
             return write_draft(recording, request->frames.last, formats[k].write, request->path,
                                error) &&
                    cg_draft_finish(request->path, true, error);
-    return cg_reject(error, "%s: an export must end in .pvd, .vtp, .csv or .obj", request->path);
+    return cg_reject(error, "%s: an export must end in .pvd, .vtp, .csv, .obj or .mtx",
+                     request->path);
 }

@@ -84,7 +84,8 @@ bool cg_response_read(cg_response *response, const cg_recording *recording, int6
         return false;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         response->snapshot.tissue.parameter[which].uniform = stage->parameter[which];
-    return (check_types(response, recording, error) &&
+    return (check_features(response->snapshot.tissue.features, error) &&
+            check_types(response, recording, error) &&
             differentiate_beside_engine(response, error)) ||
            cg_blame(error, recording->path);
 }

@@ -2,6 +2,7 @@
 #include <cholmod.h>
 #include <stdlib.h>
 
+#include "cellgpu/tasks.h"
 #include "solvers.h"
 
 struct cg_factor {
@@ -36,7 +37,7 @@ static cholmod_sparse *upper_triangle(const cg_hessian *hessian, cholmod_common 
         cholmod_l_allocate_sparse(order, order, room, false, true, 1, CHOLMOD_REAL, common);
     if (!matrix)
         return NULL;
-    int64_t *start = matrix->p, *index = matrix->i, count = 0;
+    int64_t *first = matrix->p, *index = matrix->i, count = 0;
     double *value = matrix->x;
     for (size_t i = 0; i < order; i++) {
         const cg_hessian_block *block = hessian->blocks + hessian->first[i / 2];
@@ -45,21 +46,26 @@ static cholmod_sparse *upper_triangle(const cg_hessian *hessian, cholmod_common 
                 index[count] = (int64_t)j;
                 value[count++] = block->value[i % 2][b];
             }
-        start[i + 1] = count;
+        first[i + 1] = count;
     }
     return matrix;
 }
 
 /* `method` is supernodal for L L', or simplicial for L D L', which allows negative pivots. */
+static void start(cg_factor *f, int method)
+{
+    cholmod_l_start(&f->common);
+    f->common.print = 0;
+    f->common.supernodal = method;
+    f->common.quick_return_if_not_posdef = true;
+}
+
 static cg_factor *analyse(const cg_hessian *hessian, int method, cg_error *error)
 {
     cg_factor *f;
     if (!CG_NEW(f, 1, error))
         return NULL;
-    cholmod_l_start(&f->common);
-    f->common.print = 0;
-    f->common.supernodal = method;
-    f->common.quick_return_if_not_posdef = true;
+    start(f, method);
     f->matrix = upper_triangle(hessian, &f->common);
     if (f->matrix)
         f->factor = cholmod_l_analyze(f->matrix, &f->common);
@@ -121,23 +127,69 @@ bool cg_factor_solve(cg_factor *factor, double *vector, cg_error *error)
     return true;
 }
 
+typedef struct {
+    const cg_factor *analysed;
+    const double *limits;
+    int32_t *below;
+} census;
+
+/* One thread's own factor. It borrows the matrix. */
+typedef struct {
+    cg_factor f;
+    int32_t below;
+} counter;
+
 /* By Sylvester's law of inertia, H - limit has as many negative eigenvalues as D has. */
+static bool count_below(const void *context, int64_t task, void *result, cg_error *error)
+{
+    const census *c = context;
+    counter *own = result;
+    cg_factor *f = &own->f;
+    if (!f->matrix) {
+        start(f, CHOLMOD_SIMPLICIAL);
+        f->matrix = c->analysed->matrix;
+        f->factor = cholmod_l_copy_factor(c->analysed->factor, &f->common);
+    }
+    bool is_whole;
+    if (!check(f, error) || !try_shift(f, -c->limits[task], &is_whole, error))
+        return false;
+    if (!is_whole)
+        return cg_fail(error, "the edge of a bin lies on an eigenvalue; change --max");
+    const int64_t *diagonal = f->factor->p;
+    const double *value = f->factor->x;
+    own->below = 0;
+    for (size_t column = 0; column < f->factor->n; column++)
+        own->below += value[diagonal[column]] < 0;
+    return true;
+}
+
+static bool keep_count(void *context, int64_t task, void *result, cg_error *error)
+{
+    (void)error;
+    ((census *)context)->below[task] = ((counter *)result)->below;
+    return true;
+}
+
+static void release_counter(void *result)
+{
+    cg_factor *f = &((counter *)result)->f;
+    if (f->matrix) {
+        cholmod_l_free_factor(&f->factor, &f->common);
+        cholmod_l_finish(&f->common);
+    }
+}
+
 bool cg_count_eigenvalues(const cg_hessian *hessian, const double *limits, int32_t count,
                           int32_t *below, cg_error *error)
 {
-    cg_factor *f = analyse(hessian, CHOLMOD_SIMPLICIAL, error);
-    const int32_t order = cg_hessian_order(hessian);
-    bool ok = f != NULL;
-    for (int32_t k = 0; ok && k < count; k++) {
-        bool is_whole;
-        ok = try_shift(f, -limits[k], &is_whole, error) &&
-             (is_whole || cg_fail(error, "the edge of a bin lies on an eigenvalue; change --max"));
-        const int64_t *start = f->factor->p;
-        const double *value = f->factor->x;
-        below[k] = 0;
-        for (int32_t column = 0; ok && column < order; column++)
-            below[k] += value[start[column]] < 0;
-    }
-    cg_factor_destroy(f);
+    cg_factor *analysed = analyse(hessian, CHOLMOD_SIMPLICIAL, error);
+    if (!analysed)
+        return false;
+    census c = {analysed, limits, below};
+    const double bytes = analysed->common.lnz * (sizeof(double) + sizeof(int64_t));
+    const cg_tasks tasks = {count,           &c,          count_below, keep_count, release_counter,
+                            sizeof(counter), 1.5 * bytes, .share = 1};
+    const bool ok = cg_tasks_run(&tasks, error);
+    cg_factor_destroy(analysed);
     return ok;
 }
