@@ -10,10 +10,13 @@
 /* A number that is 0 takes its default from the first file. */
 typedef struct {
     const char *stage; /* NULL for the last that is saved */
+    const char *type;  /* of the cells that count; NULL for all */
     double from;       /* earlier frames are left out */
     double max;        /* the end of the table's first column */
     double q, radius;
     int64_t samples, bins;
+    int64_t every;        /* exchanges compare frames this far apart, */
+    double interval;      /* which should always be this long */
     int64_t count, frame; /* of modes; and the one frame to take, as cg_pick_frame() counts */
     bool cage, has_frame;
 } cg_analysis_options;
@@ -29,6 +32,8 @@ enum {
     CG_USES_MAX = 1 << 4,
     CG_USES_COUNT = 1 << 5,
     CG_USES_FRAME = 1 << 6, /* it takes one frame of each file */
+    CG_USES_TYPE = 1 << 7,
+    CG_USES_EVERY = 1 << 8,
 };
 
 typedef struct cg_measurement cg_measurement;
@@ -92,5 +97,5 @@ bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_gro
 void cg_study_print(const cg_study *study, const cg_quantity *quantity, FILE *stream);
 
 /* Curves; or for a single number, a line over one swept key or a phase diagram over two. */
-bool cg_study_plot(const cg_study *study, const cg_quantity *quantity, int column, bool cage,
-                   const char *picture, cg_error *error);
+bool cg_study_plot(const cg_study *study, const cg_quantity *quantity, int column,
+                   const cg_analysis_options *options, const char *picture, cg_error *error);

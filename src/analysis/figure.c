@@ -188,12 +188,14 @@ static bool draw_map(const figure *f, cg_error *error)
     return ok;
 }
 
-bool cg_study_plot(const cg_study *study, const cg_quantity *quantity, int column, bool cage,
-                   const char *picture, cg_error *error)
+bool cg_study_plot(const cg_study *study, const cg_quantity *quantity, int column,
+                   const cg_analysis_options *options, const char *picture, cg_error *error)
 {
     figure f = {study, study->groups.items, quantity, column, picture};
-    snprintf(f.label.text, sizeof f.label.text, "%s%s", cage ? "cage-relative " : "",
-             quantity->columns[column].label);
+    snprintf(f.label.text, sizeof f.label.text, "%s%s%s%.40s",
+             options->cage ? "cage-relative " : "", quantity->columns[column].label,
+             options->type ? ", type " : "",
+             cg_plain_text(options->type ? options->type : "").text);
     if (quantity->x_name)
         return draw_curves(&f, error);
     for (size_t key = 0; key < study->keys.count; key++)

@@ -105,8 +105,10 @@ static bool find_scales(cg_measurement *m, cg_error *error)
     const cg_cell_values v0 = {m->stage->parameter[CG_V0], tissue->parameter[CG_V0].per_cell};
     const cg_cell_values dr = {m->stage->parameter[CG_DR], tissue->parameter[CG_DR].per_cell};
     double sum = 0;
-    m->cells = tissue->mesh.cells;
-    for (int32_t cell = 0; ok && cell < m->cells; cell++) {
+    for (int32_t cell = 0; ok && cell < tissue->mesh.cells; cell++) {
+        if (!cg_is_of_type(tissue->species[cell], m->type))
+            continue;
+        m->cells++;
         if (cg_type_is_pinned(&m->recording.config, tissue->species[cell]))
             continue;
         const double speed = cg_cell_value(&v0, cell);
@@ -129,7 +131,29 @@ static bool open_measurement(cg_measurement *m, const char *path, cg_error *erro
         return false;
     if (m->recording.frames == 0)
         return cg_reject(error, "%s: it has no frames yet", path);
-    return (choose_stage(m, error) || cg_blame(error, path)) && find_scales(m, error);
+    return (choose_stage(m, error) || cg_blame(error, path)) &&
+           cg_find_type(&m->recording, m->options->type, &m->type, error) && find_scales(m, error);
+}
+
+/* Cells inherit their type, so one that is gone stays gone. That is no reason to fail a sweep. */
+static bool measure_file(const cg_quantity *quantity, cg_measurement *m, const char *path,
+                         cg_error *error)
+{
+    if (!open_measurement(m, path, error))
+        return false;
+    if (m->cells == 0)
+        cg_note(m->notes,
+                "warning: %.400s is left out, since it has no cell of that type from time %g on",
+                path, m->recording.time[m->first_in_box]);
+    return m->cells == 0 || quantity->measure(m, error);
+}
+
+static bool add_empty_row(cg_list *rows, cg_error *error)
+{
+    cg_result_row row = {0};
+    for (int k = 0; k < CG_MOST_VALUES; k++)
+        row.value[k] = row.error[k] = NAN;
+    return cg_list_append(rows, &row, sizeof row, error);
 }
 
 static bool differ(const cg_measurement *a, const cg_measurement *b, cg_label *difference)
@@ -148,12 +172,12 @@ bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_gro
                             .pool = &pool,
                             .block = group->paths.count > 1 ? 0 : -1,
                             .notes = notes};
-    bool ok = open_measurement(&first, paths[0], error) && quantity->measure(&first, error);
+    bool ok = measure_file(quantity, &first, paths[0], error);
     cg_work_end_part();
     for (size_t k = 1; ok && k < group->paths.count; k++) {
         cg_measurement m = {
             .options = &options, .pool = &pool, .block = (int)(k % CG_MOST_BLOCKS), .notes = notes};
-        ok = open_measurement(&m, paths[k], error) && quantity->measure(&m, error);
+        ok = measure_file(quantity, &m, paths[k], error);
         cg_label difference;
         if (ok && differ(&first, &m, &difference))
             cg_note(notes, "warning: %.400s and %.400s differ in %s, and are averaged all the same",
@@ -162,6 +186,8 @@ bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_gro
         cg_work_end_part();
     }
     ok = ok && cg_pool_estimate(&pool, quantity, &group->rows, error);
+    if (ok && group->rows.count == 0 && !quantity->x_name)
+        ok = add_empty_row(&group->rows, error);
     cg_recording_close(&first.recording);
     cg_pool_destroy(&pool);
     return ok;

@@ -1,7 +1,7 @@
 /* One file's part in an analysis: which frames and lags to take, and where their samples go. */
 #pragma once
 
-#include "cellgpu/recording.h"
+#include "cellgpu/cell_types.h"
 #include "pool.h"
 #include "shared_values.h"
 
@@ -14,8 +14,9 @@ struct cg_measurement {
     /* The first, or the next if that one still has the box of the stage before. It serves as an
      * origin of displacements all the same, since they leave out what the box does. */
     int64_t first_in_box;
-    int32_t cells, free_cells; /* in that frame */
-    double spacing;            /* of those cells */
+    int32_t type;              /* of the cells that count, or CG_EVERY_TYPE */
+    int32_t cells, free_cells; /* of that type, in that frame */
+    double spacing;            /* of all its cells */
     double free_diffusion;     /* the free cells' mean of v0^2 / (2 dr), or NaN */
     cg_shared_values values;   /* of those cells */
     cg_pool *pool;
@@ -29,6 +30,15 @@ int cg_block_of(const cg_measurement *measurement, size_t sample, size_t samples
 /* Whether what was saved at this step shows the stage before, in a box of another size. */
 bool cg_is_before_swelling(const cg_measurement *measurement, int64_t step);
 
+/* Not so for the frame that ends the stage before, which has that one's forces and velocities. */
+static inline bool cg_is_of_this_stage(const cg_measurement *measurement, int64_t frame)
+{
+    return cg_recording_stage(&measurement->recording, frame) == measurement->plan;
+}
+
+/* What the stage lacks for the velocities of its cells, as in "this needs ..."; or NULL. */
+const char *cg_why_no_velocities(const cg_measurement *measurement);
+
 /* Each appends int64_t. Frames are spread evenly in time, and only some are time origins. */
 bool cg_choose_frames(const cg_measurement *measurement, bool origins_only, cg_list *frames,
                       cg_error *error);
@@ -41,11 +51,19 @@ void cg_mark_long_lags(const cg_measurement *measurement, double span);
 
 /* Calls `sample` on each chosen frame. The first goes alone, and may fill in defaults and make
  * notes. The others go on all cores at once, each with a copy of the measurement: they may read the
- * recording and call cg_pool_add(), but must change nothing else. */
+ * recording and call cg_pool_add(), but must change nothing else. A frame with no cell of the
+ * chosen type is skipped, and one of CG_CENTRES_ONLY holds no other cells. */
 typedef bool (*cg_sampler)(cg_measurement *measurement, const cg_snapshot *snapshot, int block,
                            cg_error *error);
 bool cg_sample_frames(cg_measurement *measurement, cg_snapshot_depth depth, cg_sampler sample,
                       cg_error *error);
+
+/* The same for a sampler that reads its frame itself. `frames` is a list of int64_t. */
+typedef bool (*cg_frame_sampler)(cg_measurement *measurement, int64_t frame, int block,
+                                 cg_error *error);
+bool cg_sample_chosen_frames(cg_measurement *measurement, cg_frame_sampler sample, cg_error *error);
+bool cg_sample_listed_frames(cg_measurement *measurement, const cg_list *frames,
+                             cg_frame_sampler sample, cg_error *error);
 
 static inline void cg_default_to(double *option, double value)
 {
@@ -66,7 +84,14 @@ bool cg_measure_neighbours(cg_measurement *measurement, cg_error *error);
 bool cg_measure_shapes(cg_measurement *measurement, cg_error *error);
 bool cg_measure_means(cg_measurement *measurement, cg_error *error);
 bool cg_measure_mixing(cg_measurement *measurement, cg_error *error);
+bool cg_measure_aspect_ratios(cg_measurement *measurement, cg_error *error);
+bool cg_measure_velocities(cg_measurement *measurement, cg_error *error);
+bool cg_measure_exchanges(cg_measurement *measurement, cg_error *error);
+bool cg_measure_exchange_rate(cg_measurement *measurement, cg_error *error);
 
+void cg_estimate_means(const cg_pool *pool, size_t row, double *values);
+void cg_estimate_velocities(const cg_pool *pool, size_t row, double *values);
+void cg_estimate_exchanges(const cg_pool *pool, size_t row, double *values);
 void cg_estimate_chi4(const cg_pool *pool, size_t row, double *values);
 void cg_estimate_diffusion(const cg_pool *pool, size_t row, double *values);
 void cg_estimate_relaxation(const cg_pool *pool, size_t row, double *values);

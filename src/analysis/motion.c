@@ -32,10 +32,13 @@ static bool add_pair(const cg_frame_pair *pair, const void *context, cg_pool *po
     const weighting kind = *(const weighting *)context;
     const cg_measurement *m = pair->measurement;
     const cg_places *from = &pair->origin->places;
-    double sum = 0, count = 0;
+    double sum = 0, count = 0, of_any_type = 0;
     for (int32_t cell = 0; cell < from->cells; cell++) {
         const cg_xy moved = m->options->cage ? within_cage(pair, cell) : pair->displacement[cell];
-        if (!isnan(moved.x) && !from->is_pinned[cell]) {
+        if (isnan(moved.x) || from->is_pinned[cell])
+            continue;
+        of_any_type++;
+        if (cg_is_of_type(from->species[cell], m->type)) {
             sum += weigh(kind, m->options, cg_xy_dot(moved, moved));
             count++;
         }
@@ -44,7 +47,7 @@ static bool add_pair(const cg_frame_pair *pair, const void *context, cg_pool *po
     const double values[CG_MOST_VALUES] = {
         mean, kind == OVERLAP ? mean * mean : mean / m->free_diffusion, count};
     /* A lone cell is its own drift. */
-    return count < (from->has_pins ? 1 : 2) ||
+    return count == 0 || of_any_type < (from->has_pins ? 1 : 2) ||
            cg_pool_add(pool, pair->lag, pair->origin->block, values, error);
 }
 
@@ -57,7 +60,8 @@ static bool check_motion(const cg_measurement *m, cg_error *error)
         return cg_reject(error, "leaving out the pinned cells needs the field species, which was "
                                 "switched off");
     if (m->free_cells == 0)
-        return cg_reject(error, "all its cells are pinned, so there is no motion to measure");
+        return cg_reject(error, "all its cells%s are pinned, so there is no motion to measure",
+                         m->type == CG_EVERY_TYPE ? "" : " of that type");
     if (m->free_cells < m->cells)
         cg_note(m->notes, "pinned cells are left out of the means, and no drift is removed");
     return true;

@@ -1,58 +1,64 @@
-/* g(r), through a cell list. */
+/* The search for pairs, and g(r). */
+#include "pairs.h"
+
 #include <stdlib.h>
 
-#include "cellgpu/cell_list.h"
-#include "measurement.h"
-
-typedef struct {
-    cg_box box; /* upright, since a tilt would make it look narrower than it is */
-    cg_xy *centre;
-    int32_t cell;
-    double per_width;
-    int64_t bins, *count;
-} histogram;
-
-static inline void count_pair(void *context, int32_t other, cg_image image)
+bool cg_pair_search_start(cg_pair_search *search, cg_measurement *measurement, cg_box box,
+                          const cg_xy *centre, int32_t cells, double spacings, cg_error *error)
 {
-    const histogram *h = context;
-    const cg_xy gap =
-        cg_xy_add(cg_xy_sub(h->centre[other], h->centre[h->cell]), cg_image_offset(h->box, image));
-    const double bin = sqrt(cg_xy_dot(gap, gap)) * h->per_width;
-    if (other != h->cell && bin < (double)h->bins)
-        h->count[(int64_t)bin]++;
+    cg_analysis_options *options = measurement->options;
+    box = cg_box_upright(box);
+    const cg_xy widths = cg_box_widths(box);
+    const double narrowest = fmin(widths.x, widths.y);
+    cg_default_to(&options->max, fmin(spacings * measurement->spacing, narrowest / 2));
+    *search = (cg_pair_search){.cells = cells, options->max, options->bins};
+    if (search->reach > 2 * narrowest)
+        return cg_reject(error, "%s: the box is only %g across, so lower --max",
+                         measurement->recording.path, narrowest);
+    if (cells == 0)
+        return true;
+    if (!CG_NEW(search->centre, cells, error))
+        return false;
+    for (int32_t cell = 0; cell < cells; cell++) {
+        search->centre[cell] = centre[cell];
+        cg_box_wrap(box, &search->centre[cell]);
+    }
+    return cg_cell_list_build(&search->list, box, search->centre, cells,
+                              fmax(measurement->spacing, search->reach / 4), error);
+}
+
+void cg_pair_search_end(cg_pair_search *search)
+{
+    cg_cell_list_destroy(&search->list);
+    free(search->centre);
+}
+
+static inline void count_pair(void *count, int32_t cell, int32_t other, int64_t bin)
+{
+    (void)cell;
+    (void)other;
+    ((int64_t *)count)[bin]++;
 }
 
 static bool sample(cg_measurement *m, const cg_snapshot *snapshot, int block, cg_error *error)
 {
-    const cg_box box = cg_box_upright(snapshot->tissue.box);
+    const cg_box box = snapshot->tissue.box;
     const int32_t cells = snapshot->tissue.mesh.cells;
-    const cg_xy widths = cg_box_widths(box);
-    const double narrowest = fmin(widths.x, widths.y);
-    cg_default_to(&m->options->max, fmin(5 * m->spacing, narrowest / 2));
-    const double reach = m->options->max, width = reach / (double)m->options->bins;
-    if (reach > 2 * narrowest)
-        return cg_reject(error, "%s: the box is only %g across, so lower --max", m->recording.path,
-                         narrowest);
-
-    histogram h = {box, .per_width = 1 / width, .bins = m->options->bins};
-    cg_cell_list list = {0};
-    bool ok = CG_NEW(h.count, h.bins, error) && CG_NEW(h.centre, cells, error);
-    for (int32_t cell = 0; ok && cell < cells; cell++) {
-        h.centre[cell] = snapshot->centre[cell];
-        cg_box_wrap(box, &h.centre[cell]);
-    }
-    ok = ok && cg_cell_list_build(&list, box, h.centre, cells, fmax(m->spacing, reach / 4), error);
-    for (; ok && h.cell < cells; h.cell++)
-        cg_cell_list_visit(&list, h.centre[h.cell], reach, count_pair, &h);
-    for (int64_t bin = 0; ok && bin < h.bins; bin++) {
+    cg_pair_search search;
+    int64_t *count = NULL;
+    bool ok = cg_pair_search_start(&search, m, box, snapshot->centre, cells, 5, error) &&
+              CG_NEW(count, search.bins, error);
+    if (ok)
+        cg_visit_pairs(&search, count_pair, count);
+    const double width = search.reach / (double)search.bins;
+    for (int64_t bin = 0; ok && cells > 1 && bin < search.bins; bin++) {
         const double r = ((double)bin + 0.5) * width, ring_area = 2 * M_PI * r * width;
-        const double g[CG_MOST_VALUES] = {(double)h.count[bin] * cg_box_area(box) /
+        const double g[CG_MOST_VALUES] = {(double)count[bin] * cg_box_area(box) /
                                           (ring_area * cells * (cells - 1))};
         ok = cg_pool_add(m->pool, r, block, g, error);
     }
-    cg_cell_list_destroy(&list);
-    free(h.centre);
-    free(h.count);
+    cg_pair_search_end(&search);
+    free(count);
     return ok;
 }
 

@@ -11,7 +11,13 @@ static void means(const cg_pool *pool, size_t row, double *values)
         values[k] = cg_pool_mean(pool, row, k);
 }
 
-enum { MOTION = CG_USES_CAGE | CG_USES_MAX, HISTOGRAM = CG_USES_BINS | CG_USES_MAX };
+enum {
+    MOTION = CG_USES_CAGE | CG_USES_MAX | CG_USES_TYPE,
+    HISTOGRAM = CG_USES_BINS | CG_USES_MAX | CG_USES_TYPE,
+};
+
+static const char no_side_compared[] =
+    "every side lies at a division or a death, or the type has died out";
 
 /* clang-format off */
 const cg_quantity cg_quantities[] = {
@@ -49,21 +55,42 @@ const cg_quantity cg_quantities[] = {
         HISTOGRAM, .measure = cg_measure_structure_factor, means},
     {"psi6", "hexatic order, of the whole tissue and of each cell",
         NULL, {{"psi6", "|⟨ψ₆⟩|"}, {"local_psi6", "⟨|ψ₆|⟩"}},
-        0, .measure = cg_measure_psi6, means},
+        CG_USES_TYPE, .measure = cg_measure_psi6, means},
     {"neighbours", "distribution of the number of neighbours",
         "neighbours", {{"fraction", "fraction of cells"}},
-        0, .measure = cg_measure_neighbours, means},
+        CG_USES_TYPE, .measure = cg_measure_neighbours, means},
     {"shape", "distribution of the shape index",
         "shape_index", {{"density", "probability density"}},
         HISTOGRAM, .measure = cg_measure_shapes, means},
-    {"means", "mean shape index, and the share of hexagons",
+    {"aspect", "distribution of the aspect ratio",
+        "aspect_ratio", {{"density", "probability density"}},
+        HISTOGRAM, .measure = cg_measure_aspect_ratios, means},
+    {"means", "mean shape, energy and stress, and nematic and polar order",
         NULL, {{"shape_index", "mean shape index", .threshold = 3.81},
-               {"hexagons", "share of hexagons"}},
-        0, .measure = cg_measure_means, means},
+               {"hexagons", "share of hexagons"},
+               {"energy_per_cell", "energy per cell", .follows_samples = true},
+               {"stress_xx", "σxx"}, {"stress_xy", "σxy"}, {"stress_yy", "σyy"},
+               {"aspect_ratio", "mean aspect ratio"}, {"nematic_order", "nematic order"},
+               {"polar_order", "polar order"}, {"velocity_order", "velocity order"}},
+        CG_USES_TYPE, .measure = cg_measure_means, cg_estimate_means},
     {"mixing", "sides between unlike types, against a random mixture, over time",
         "time", {{"mixing", "mixing", .why_undefined = "all the cells are of one type"},
                  {"unlike_sides", "share of sides between unlike types"}},
-        0, .measure = cg_measure_mixing, means},
+        CG_USES_TYPE, .measure = cg_measure_mixing, means},
+    {"velocity", "correlation of the velocities of two cells, against their distance",
+        "r", {{"correlation", "velocity correlation",
+                  .why_undefined = "the cells are at rest"},
+              {"connected", "connected velocity correlation",
+                  .why_undefined = "the cells move as one"}},
+        HISTOGRAM, .measure = cg_measure_velocities, cg_estimate_velocities},
+    {"exchanges", "rate at which cells gain neighbours between frames, over time",
+        "time", {{"exchange_rate", "exchanges per cell and time", .why_undefined = no_side_compared},
+                 {"interval", "time between the frames"}},
+        CG_USES_TYPE | CG_USES_EVERY, .measure = cg_measure_exchanges, cg_estimate_exchanges},
+    {"exchange_rate", "the mean of that rate",
+        NULL, {{"exchange_rate", "exchanges per cell and time", .why_undefined = no_side_compared},
+               {"interval", "time between the frames"}},
+        CG_USES_TYPE | CG_USES_EVERY, .measure = cg_measure_exchange_rate, cg_estimate_exchanges},
     {"moduli", "shear and bulk moduli of a minimised tissue",
         NULL, {{"shear_modulus", "shear modulus"}, {"affine_shear_modulus", "affine shear modulus"},
                {"bulk_modulus", "bulk modulus"}},
@@ -73,7 +100,7 @@ const cg_quantity cg_quantities[] = {
         CG_USES_FRAME | CG_USES_COUNT, .measure = cg_measure_modes, means},
     {"dos", "its density of states",
         "frequency", {{"density", "D(ω)"}},
-        CG_USES_FRAME | HISTOGRAM, .measure = cg_measure_density_of_states, means},
+        CG_USES_FRAME | CG_USES_BINS | CG_USES_MAX, .measure = cg_measure_density_of_states, means},
     {0},
 };
 /* clang-format on */

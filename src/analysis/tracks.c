@@ -14,6 +14,7 @@ bool cg_tracks_open(cg_tracks *tracks, const cg_recording *recording, cg_error *
 void cg_places_destroy(cg_places *places)
 {
     free(places->id);
+    free(places->species);
     free(places->position);
     free(places->is_pinned);
     *places = (cg_places){0};
@@ -33,7 +34,8 @@ static bool take_places(const cg_recording *recording, cg_snapshot *snapshot, cg
     const cg_tissue *tissue = &snapshot->tissue;
     const bool has_types = cg_recording_has(recording, "/particles/cells/species");
     cg_places_destroy(places);
-    if (!CG_NEW(places->is_pinned, tissue->mesh.cells, error))
+    if (!CG_NEW(places->is_pinned, tissue->mesh.cells, error) ||
+        !CG_NEW(places->species, tissue->mesh.cells, error))
         return false;
     places->cells = tissue->mesh.cells;
     places->when = (cg_box_at){tissue->step, tissue->box};
@@ -46,6 +48,7 @@ static bool take_places(const cg_recording *recording, cg_snapshot *snapshot, cg
         const cg_wraps wraps = tissue->cell_wraps[cell];
         places->position[cell] =
             cg_xy_add(places->position[cell], cg_box_vector(tissue->box, wraps.i, wraps.j));
+        places->species[cell] = tissue->species[cell];
         places->is_pinned[cell] =
             has_types && cg_type_is_pinned(&recording->config, tissue->species[cell]);
         places->has_pins |= places->is_pinned[cell];

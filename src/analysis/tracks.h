@@ -5,14 +5,14 @@
 #include "cellgpu/recording.h"
 
 typedef struct {
-    int32_t cells, *id;
+    int32_t cells, *id, *species;
     cg_xy *position;
     bool *is_pinned;
     bool has_pins;
     cg_box_at when;
 } cg_places;
 
-enum { CG_PLACE_BYTES = sizeof(int32_t) + sizeof(cg_xy) + sizeof(bool) }; /* for each cell */
+enum { CG_PLACE_BYTES = 2 * sizeof(int32_t) + sizeof(cg_xy) + sizeof(bool) }; /* for each cell */
 
 /* Replaces what `places` held. Start it as {0}, and destroy it whatever the outcome. */
 bool cg_places_read(cg_places *places, const cg_recording *recording, int64_t frame,

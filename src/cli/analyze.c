@@ -30,12 +30,19 @@ static bool read_options(const cg_arguments *arguments, const cg_quantity *quant
     } special[] = {{CG_OPTION_CAGE, CG_USES_CAGE},     {CG_OPTION_Q, CG_USES_Q},
                    {CG_OPTION_RADIUS, CG_USES_RADIUS}, {CG_OPTION_BINS, CG_USES_BINS},
                    {CG_OPTION_MAX, CG_USES_MAX},       {CG_OPTION_MODES, CG_USES_COUNT},
-                   {CG_OPTION_FRAME, CG_USES_FRAME}};
+                   {CG_OPTION_FRAME, CG_USES_FRAME},   {CG_OPTION_EVERY, CG_USES_EVERY}};
+    if (arguments->option[CG_OPTION_TYPE] && !(quantity->uses & CG_USES_TYPE))
+        return cg_reject(error,
+                         "--type does not apply to %s, which is of the whole tissue; "
+                         "\"analyze means\" gives the energy and stress of one type",
+                         quantity->name);
     for (size_t k = 0; k < CG_COUNT(special); k++)
         if (arguments->option[special[k].option] && !(quantity->uses & special[k].bit))
             return cg_reject(error, "--%s does not apply to %s", cg_options[special[k].option].name,
                              quantity->name);
     *options = (cg_analysis_options){.stage = arguments->option[CG_OPTION_STAGE],
+                                     .type = arguments->option[CG_OPTION_TYPE],
+                                     .every = 1,
                                      .samples = 200,
                                      .bins = 100,
                                      .cage = arguments->option[CG_OPTION_CAGE] != NULL};
@@ -44,6 +51,7 @@ static bool read_options(const cg_arguments *arguments, const cg_quantity *quant
            cg_option_real(arguments, CG_OPTION_Q, 1e-12, 1e12, &options->q, error) &&
            cg_option_real(arguments, CG_OPTION_RADIUS, 1e-12, 1e12, &options->radius, error) &&
            cg_option_count(arguments, CG_OPTION_SAMPLES, 1, 1e9, &options->samples, error) &&
+           cg_option_count(arguments, CG_OPTION_EVERY, 1, 1e15, &options->every, error) &&
            cg_option_count(arguments, CG_OPTION_BINS, 1, 10000, &options->bins, error) &&
            cg_option_count(arguments, CG_OPTION_MODES, 1, 10000, &options->count, error) &&
            read_frame_options(arguments, quantity, options, error);
@@ -135,7 +143,7 @@ bool cg_command_analyze(const cg_arguments *arguments, cg_error *error)
         explain_gaps(&study, quantity);
         cg_study_print(&study, quantity, stdout);
     }
-    ok = ok && (!picture || cg_study_plot(&study, quantity, column, options.cage, picture, error));
+    ok = ok && (!picture || cg_study_plot(&study, quantity, column, &options, picture, error));
     cg_study_destroy(&study);
     return ok;
 }

@@ -20,6 +20,7 @@ typedef enum {
     CG_OPTION_Y,
     CG_OPTION_CAGE,
     CG_OPTION_STAGE,
+    CG_OPTION_TYPE,
     CG_OPTION_FROM,
     CG_OPTION_MAX,
     CG_OPTION_SAMPLES,

@@ -29,13 +29,14 @@ const cg_command cg_commands[] = {
      "  cellgpu analyze msd spv.h5 --plot msd.png\n"
      "  cellgpu analyze diffusion study --from 200 --plot phases.png\n",
      WITH(PLOT) | WITH(Y) | WITH(CAGE) | WITH(STAGE) | WITH(FROM) | WITH(MAX) | WITH(SAMPLES) |
-         WITH(BINS) | WITH(Q) | WITH(RADIUS) | WITH(MODES) | WITH(FRAME) | WITH(OVERWRITE),
+         WITH(BINS) | WITH(Q) | WITH(RADIUS) | WITH(MODES) | WITH(FRAME) | WITH(OVERWRITE) |
+         WITH(TYPE) | WITH(EVERY),
      2, INT_MAX, cg_command_analyze},
     {"render", "FILE", "draw the tissue as .png, .svg or .pdf, or film it as .mp4 or .gif",
      "  cellgpu render spv.h5 -o tissue.png --color neighbours\n"
      "  cellgpu render spv.h5 -o movie.mp4 --window 0,0,20,20\n",
      WITH(OUTPUT) | WITH(OVERWRITE) | WITH(FRAME) | WITH(EVERY) | WITH(COLOR) | WITH(RANGE) |
-         WITH(DIRECTORS) | WITH(WINDOW) | WITH(WIDTH) | WITH(FPS),
+         WITH(TYPE) | WITH(DIRECTORS) | WITH(WINDOW) | WITH(WIDTH) | WITH(FPS),
      1, 1, cg_command_render},
     {"export", "FILE", "write polygons for ParaView (.pvd, .vtp), a table (.csv) or a mesh (.obj)",
      "  cellgpu export spv.h5 -o tissue.pvd\n",

@@ -40,7 +40,7 @@ static void print_choices(const cg_command *command)
     if (command->run == cg_command_analyze) {
         puts("\nWHAT:");
         for (const cg_quantity *quantity = cg_quantities; quantity->name; quantity++)
-            printf("  %-12s %s\n", quantity->name, quantity->help);
+            printf("  %-14s %s\n", quantity->name, quantity->help);
     } else if (command->run == cg_command_render) {
         puts("\nFIELD:");
         for (int field = 0; field < CG_CELL_FIELD_COUNT; field++)

@@ -44,7 +44,6 @@ static bool read_options(const cg_arguments *arguments, const cg_recording *reco
     request->colour = has_types && cg_possible_cell_fields(recording) >> CG_CELL_TYPE & 1
                           ? CG_CELL_TYPE
                           : CG_CELL_SHAPE;
-    request->type = CG_EVERY_TYPE;
     request->directors = option[CG_OPTION_DIRECTORS] != NULL;
     request->has_window = option[CG_OPTION_WINDOW] != NULL;
     request->has_range = option[CG_OPTION_RANGE] != NULL;
@@ -56,7 +55,8 @@ static bool read_options(const cg_arguments *arguments, const cg_recording *reco
     if (request->has_range && cg_is_category(request->colour))
         return cg_reject(error, "--range does not apply to %s",
                          cg_cell_field_table[request->colour].name);
-    return (!request->has_window ||
+    return cg_find_type(recording, option[CG_OPTION_TYPE], &request->type, error) &&
+           (!request->has_window ||
             read_corners(arguments, CG_OPTION_WINDOW, request->window, 4, error)) &&
            (!request->has_range ||
             read_corners(arguments, CG_OPTION_RANGE, request->range, 2, error)) &&

@@ -13,7 +13,8 @@ from faults import FAULTS, logged_changes, pauses, restore
 from support import LONG, Trajectory, cellgpu, write_config
 
 MOTION = ["msd", "fs", "overlap", "chi4", "diffusion", "tau"]
-POLYGONS = ["psi6", "neighbours", "shape", "means", "mixing"]
+POLYGONS = ["psi6", "neighbours", "shape", "means", "mixing", "aspect"]
+POLYGONS += ["velocity", "exchanges", "exchange_rate"]
 QUANTITIES = MOTION + POLYGONS + ["stress", "gr", "sk"]
 COLOURS = "type neighbours area perimeter shape displacement energy stress shear_stress".split()
 COLOURS += "aspect_ratio orientation nematic_order polar_order velocity_order exchanges".split()
@@ -115,6 +116,8 @@ class Run:
             reasons |= {
                 "no frame of this stage": frames == 0,
                 "a time origin and a later frame": frames == 1,
+                "need two frames of this stage": frames == 1,
+                "a frame that this stage has saved": frames == 1 or "save" in stage,
                 "this stage minimises": stage["dynamics"] == "fire",
                 "a minimiser skips steps": stage["dynamics"] == "fire",
                 "save = no": "save" in stage,
