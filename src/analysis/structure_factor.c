@@ -1,16 +1,11 @@
 /* S(k), over the wave vectors that fit the box. */
-#include <complex.h>
 #include <stdlib.h>
 
 #include "measurement.h"
+#include "waves.h"
 
 /* A shell of a large box holds far more than an average needs. */
 enum { MOST_WAVES_PER_BIN = 256, HIGHEST_ORDER = 20000 };
-
-/* exp(2 pi i (h s + l t)), where s and t are coordinates in box vectors. */
-typedef struct {
-    int32_t h, l, bin;
-} wave;
 
 typedef struct {
     int64_t seen, total, taken;
@@ -23,62 +18,51 @@ typedef struct {
     int64_t bins;
     int32_t most_h, most_l;
     shell *shells;
-    cg_list waves;
+    cg_list waves; /* cg_wave */
 } spectrum;
+
+/* NULL beyond the last. */
+static shell *shell_of(const spectrum *s, cg_wave wave)
+{
+    const cg_xy k = {wave.h / s->box.lx, (wave.l - wave.h * s->box.xy / s->box.lx) / s->box.ly};
+    const double bin = 2 * M_PI * sqrt(cg_xy_dot(k, k)) / s->width;
+    return bin < (double)s->bins ? &s->shells[(int64_t)bin] : NULL;
+}
 
 /* Over half the plane, since k and -k are alike. The first pass counts and the second chooses. */
 static bool visit_waves(spectrum *s, bool choose, cg_error *error)
 {
     for (int32_t h = 0; h <= s->most_h; h++) {
         for (int32_t l = h == 0 ? 1 : -s->most_l; l <= s->most_l; l++) {
-            const cg_xy k = {h / s->box.lx, (l - h * s->box.xy / s->box.lx) / s->box.ly};
-            const double bin = 2 * M_PI * sqrt(cg_xy_dot(k, k)) / s->width;
-            if (bin >= (double)s->bins)
+            const cg_wave wave = {h, l};
+            shell *own = shell_of(s, wave);
+            if (!own)
                 continue;
-            shell *own = &s->shells[(int64_t)bin];
             own->total += !choose;
             if (!choose || own->seen++ * MOST_WAVES_PER_BIN < own->taken * own->total)
                 continue;
             own->taken++;
-            if (!cg_list_append(&s->waves, &(wave){h, l, (int32_t)bin}, sizeof(wave), error))
+            if (!cg_list_append(&s->waves, &wave, sizeof wave, error))
                 return false;
         }
     }
     return true;
 }
 
-static void fill_powers(double complex *power, int32_t highest, double turns)
-{
-    const double complex first = cexp(2 * M_PI * I * turns);
-    power[0] = 1;
-    for (int32_t n = 1; n <= highest; n++)
-        power[n] = power[n - 1] * first;
-}
-
 static bool add_densities(spectrum *s, const cg_snapshot *snapshot, cg_error *error)
 {
-    const wave *waves = s->waves.items;
+    const cg_wave *waves = s->waves.items;
     const int32_t cells = snapshot->tissue.mesh.cells;
-    double complex *along = NULL, *across = NULL, *density = NULL;
-    const bool ok = CG_NEW(along, s->most_h + 1, error) &&
-                    CG_NEW(across, 2 * s->most_l + 1, error) &&
-                    CG_NEW(density, s->waves.count, error);
-    for (int32_t cell = 0; ok && cell < cells; cell++) {
-        const cg_xy at = cg_box_fraction(s->box, snapshot->centre[cell]);
-        /* Entry 0 of `across` is for the lowest l, and `along` takes the phase that this leaves. */
-        fill_powers(across, 2 * s->most_l, at.y);
-        const double complex phase = conj(across[s->most_l]);
-        fill_powers(along, s->most_h, at.x);
-        for (int32_t h = 0; h <= s->most_h; h++)
-            along[h] *= phase;
-        for (size_t k = 0; k < s->waves.count; k++)
-            density[k] += along[waves[k].h] * across[waves[k].l + s->most_l];
-    }
+    cg_xy *points = NULL;
+    double *power = NULL;
+    bool ok = CG_NEW(points, cells, error) && CG_NEW(power, s->waves.count, error);
+    for (int32_t cell = 0; ok && cell < cells; cell++)
+        points[cell] = cg_box_fraction(s->box, snapshot->centre[cell]);
+    ok = ok && cg_find_wave_powers(points, cells, waves, s->waves.count, power, error);
     for (size_t k = 0; ok && k < s->waves.count; k++)
-        s->shells[waves[k].bin].sum += creal(density[k] * conj(density[k])) / cells;
-    free(along);
-    free(across);
-    free(density);
+        shell_of(s, waves[k])->sum += power[k] / cells;
+    free(points);
+    free(power);
     return ok;
 }
 

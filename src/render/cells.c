@@ -11,6 +11,8 @@ typedef struct {
     cg_xy origin;    /* where `low` lies on the page */
     double scale, spacing;
     bool has_outlines;
+    bool
+        is_hasty; /* as for a movie: all cells are filled first, and then each side is drawn once */
 } canvas;
 
 static void line_to(const canvas *c, cg_xy point)
@@ -22,6 +24,11 @@ static void line_to(const canvas *c, cg_xy point)
 static bool is_chosen(const canvas *c, int32_t cell)
 {
     return cg_is_of_type(c->scene->snapshot.tissue.species[cell], c->picture->request->type);
+}
+
+static uint32_t outline_colour(bool chosen)
+{
+    return chosen ? 0x1A1A1A : 0xBBBBBB;
 }
 
 static void draw_polygon(const canvas *c, int32_t cell, cg_xy shift)
@@ -36,10 +43,27 @@ static void draw_polygon(const canvas *c, int32_t cell, cg_xy shift)
     const double value = c->scene->value[c->picture->request->colour][cell];
     cg_use_colour(c->cairo, is_chosen(c, cell) ? cg_colour_of(c->picture, value) : 0xEFEFEF);
     cairo_fill_preserve(c->cairo);
-    cg_use_colour(c->cairo, is_chosen(c, cell) ? 0x1A1A1A : 0xBBBBBB);
-    if (c->has_outlines)
+    cg_use_colour(c->cairo, outline_colour(is_chosen(c, cell)));
+    if (c->has_outlines && !c->is_hasty)
         cairo_stroke(c->cairo);
     cairo_new_path(c->cairo);
+}
+
+/* A side belongs to the chosen one of its two cells, or else to the first. */
+static void trace_own_sides(const canvas *c, int32_t cell, cg_xy shift)
+{
+    const cg_tissue *tissue = &c->scene->snapshot.tissue;
+    int32_t corner = tissue->mesh.first_corner[cell];
+    do {
+        const int32_t other = tissue->mesh.corner_cell[cg_next(corner)];
+        if (is_chosen(c, cell) == is_chosen(c, other) ? cell <= other : is_chosen(c, cell)) {
+            cairo_new_sub_path(c->cairo);
+            line_to(c,
+                    cg_xy_add(cg_vertex_at(tissue, cg_swing_back(&tissue->mesh, corner)), shift));
+            line_to(c, cg_xy_add(cg_vertex_at(tissue, corner), shift));
+        }
+        corner = cg_swing(&tissue->mesh, corner);
+    } while (corner != tissue->mesh.first_corner[cell]);
 }
 
 /* White with a dark rim, to show on every colour. */
@@ -125,6 +149,19 @@ static void for_each_chosen(const canvas *c,
             for_each_image(c, cell, draw);
 }
 
+static void draw_sides(const canvas *c, bool chosen)
+{
+    enum { CELLS_PER_STROKE = 4096 };
+    cg_use_colour(c->cairo, outline_colour(chosen));
+    for (int32_t cell = 0; cell < c->scene->snapshot.tissue.mesh.cells; cell++) {
+        if (is_chosen(c, cell) == chosen)
+            for_each_image(c, cell, trace_own_sides);
+        if ((cell + 1) % CELLS_PER_STROKE == 0)
+            cairo_stroke(c->cairo);
+    }
+    cairo_stroke(c->cairo);
+}
+
 void cg_draw_cells(cairo_t *cairo, const cg_picture *picture, const cg_scene *scene, double pixel)
 {
     const cg_tissue *tissue = &scene->snapshot.tissue;
@@ -143,12 +180,13 @@ void cg_draw_cells(cairo_t *cairo, const cg_picture *picture, const cg_scene *sc
                         CG_MARGIN + (picture->panel.y + size.y) / 2);
     const double cell_size = c.scale * c.spacing;
     c.has_outlines = cell_size >= 5 * pixel;
+    c.is_hasty = c.has_outlines && cg_is_movie(picture->request->path);
 
     cairo_save(cairo);
     cairo_rectangle(cairo, c.origin.x, c.origin.y - size.y, size.x, size.y);
     cairo_clip(cairo);
     /* With no outlines to hide them, blended edges would let the paper through. */
-    if (!c.has_outlines)
+    if (!c.has_outlines || c.is_hasty)
         cairo_set_antialias(cairo, CAIRO_ANTIALIAS_NONE);
     cairo_set_line_join(cairo, CAIRO_LINE_JOIN_BEVEL);
     cairo_set_line_width(cairo, fmin(0.05 * cell_size, 0.7));
@@ -156,6 +194,11 @@ void cg_draw_cells(cairo_t *cairo, const cg_picture *picture, const cg_scene *sc
         if (!is_chosen(&c, cell))
             for_each_image(&c, cell, draw_polygon);
     for_each_chosen(&c, draw_polygon);
+    if (c.is_hasty) {
+        cairo_set_antialias(cairo, CAIRO_ANTIALIAS_FAST);
+        draw_sides(&c, false);
+        draw_sides(&c, true);
+    }
     cairo_set_line_cap(cairo, CAIRO_LINE_CAP_ROUND);
     cairo_set_line_width(cairo, fmin(0.07 * cell_size, 1.2));
     if (c.has_outlines && scene->value[CG_CELL_ORIENTATION])

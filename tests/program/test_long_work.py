@@ -7,6 +7,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from PIL import Image
 from support import SANITIZED, cellgpu, run, write_config
 from test_analyze import analyze, assert_close
 
@@ -101,3 +102,42 @@ def test_stress_at_lags_longer_than_is_read_at_once():
     assert lags[-1] > 680_000 and (found["samples"] == len(stress) - lags).all()
     expected = [np.mean(stress[lag:] * stress[: len(stress) - lag]) for lag in lags[::-5]]
     assert_close(found["correlation"][::-5], expected)
+
+
+@pytest.mark.parametrize(
+    "cells, box, longest",
+    [
+        (500, "25 20 19", 15),
+        (500, "125 4 -30", 9),
+        (3000, "60 50 -25", 45),  # a grid in several slices
+        (100, "10 10 3", 200),  # too few cells for a grid
+    ],
+)
+def test_the_structure_factor_of_a_sheared_box_against_the_plain_sum(cells, box, longest):
+    result, bins = run(cells=cells, box=box, steps=0), 10000
+    found = analyze("sk", "run.h5", "--max", longest, "--bins", bins)
+    most = (longest / (2 * np.pi) * np.hypot(*result.box().T)).astype(int)
+    h, k = np.mgrid[: most[0] + 1, -most[1] : most[1] + 1].reshape(2, -1)
+    orders = np.column_stack([h, k])[(h > 0) | (k > 0)]
+    waves = 2 * np.pi * orders @ np.linalg.inv(result.box()).T
+    shell = (np.hypot(*waves.T) / (longest / bins)).astype(int)
+    filled = np.unique(shell[shell < bins])
+    assert_close(found["k"], (filled + 0.5) * longest / bins)
+    rows = np.linspace(0, len(filled) - 1, 40).astype(int)
+    points = result["cells/position"][0, :, :2]
+    sums = [np.exp(1j * waves[shell == filled[row]] @ points.T).sum(axis=1) for row in rows]
+    expected = [np.mean(abs(each) ** 2) / cells for each in sums]
+    np.testing.assert_allclose(found["s"][rows], expected, rtol=2e-11)
+
+
+def test_each_frame_of_a_movie_looks_like_its_picture():
+    run(**FLUID, text=TYPES)
+    options = ["run.h5", "--color", "area", "--range", "0.8,1.2", "--width", 500]
+    cellgpu("render", *options, "-o", "a.gif")
+    movie = Image.open("a.gif")
+    assert movie.n_frames == 21
+    for frame in 0, 9, 20:
+        cellgpu("render", *options, "-o", "a.png", "--frame", frame, "--overwrite")
+        movie.seek(frame)
+        one, other = (np.asarray(i.convert("RGB"), float) for i in (movie, Image.open("a.png")))
+        assert np.mean(abs(one - other).max(axis=2) > 64) < 0.004
