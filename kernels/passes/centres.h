@@ -24,17 +24,26 @@ CG_KERNEL cg_vec cg_next_vertex(const cg_view *view, cg_walk *walk)
                : cg_shifted(view, vertex.record.vector, cg_from_int(i), cg_from_int(j));
 }
 
-CG_KERNEL void cg_centroid_pass(const cg_view *view, cg_work *work)
+CG_KERNEL void cg_find_centroids(const cg_view *view, const cg_work *work, const cg_ring *ring)
 {
-    const cg_ring ring = cg_ring_of(&view->geometry.ring, &work->group);
     cg_walk walk;
-    cg_walk_begin(view, CG_AVM, &ring, cg_exact_positions(view, work->step), false, &walk);
+    cg_walk_begin(view, CG_AVM, ring, cg_exact_positions(view, work->step), false, &walk);
     cg_fan fan = cg_fan_from(cg_next_vertex(view, &walk));
-    for (int32_t k = 1; cg_lanes_in(cg_ring_reaches(&ring, k)); k++)
-        cg_fan_add(&fan, cg_next_vertex(view, &walk), cg_ring_reaches(&ring, k));
+    for (int32_t k = 1; cg_lanes_in(cg_ring_reaches(ring, k)); k++)
+        cg_fan_add(&fan, cg_next_vertex(view, &walk), cg_ring_reaches(ring, k));
     cg_group_store_vec(&work->group, view->observed.centroid, cg_fan_centroid(&fan));
     for (int lane = 0; lane < CG_LANES; lane++)
         view->observed.may_cross[work->group.member[lane]] = cg_lanes_in(fan.overlaps) >> lane & 1;
+}
+
+CG_KERNEL void cg_centroid_pass(const cg_view *view, cg_work *work)
+{
+    const cg_ring ring = cg_ring_of(&view->geometry.ring, &work->group);
+    cg_ring plain;
+    if (cg_takes_plain_copy(&ring, &plain))
+        cg_find_centroids(view, work, &plain);
+    else
+        cg_find_centroids(view, work, &ring);
 }
 
 CG_KERNEL cg_vec cg_unwrapped_centres(const cg_view *view, const cg_work *work)

@@ -23,9 +23,10 @@ CG_KERNEL cg_own_range cg_empty_range(void)
 
 CG_KERNEL void cg_widen_range(cg_own_range *range, cg_mask counts, cg_real term)
 {
-    range->lowest = cg_select(cg_both(counts, cg_less(term, range->lowest)), term, range->lowest);
-    range->highest =
-        cg_select(cg_both(counts, cg_less(range->highest, term)), term, range->highest);
+    const cg_real low = cg_select(counts, term, range->lowest);
+    const cg_real high = cg_select(counts, term, range->highest);
+    range->lowest = cg_select(cg_less(low, range->lowest), low, range->lowest);
+    range->highest = cg_select(cg_less(range->highest, high), high, range->highest);
 }
 
 /* The upper half of a double, in the order of the numbers. */
