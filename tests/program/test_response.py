@@ -1,8 +1,10 @@
 """Moduli and modes against closed forms, strain that is really applied, and numpy."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
-from support import cellgpu, run
+from support import ROOT, cellgpu, run
 from test_analyze import analyze
 
 both_models = pytest.mark.parametrize("model", ["spv", "avm"])
@@ -122,9 +124,21 @@ def test_a_frame_with_no_moduli_is_called_what_it_is(keys, verdict):
         ({}, ["modes", "--frame", 7], "run.h5: "),
         ({}, ["modes", "--count", 41], "it has only 40 modes"),
         (dict(text=TYPES, fields="-species"), ["moduli"], "need the field species"),
+        ({}, ["moduli", "--type", "0"], "--type does not apply to moduli"),
+        (dict(text="[system]\ncell_radius = 0.7\n"), ["moduli"], "free edges"),
         (dict(ka=0, kp=0), ["moduli"], "they are all 0"),
     ],
 )
 def test_what_cannot_be_answered_is_refused(keys, arguments, message):
     run(**MINIMISE, cells=20, p0=3.5, **keys)
     assert message in cellgpu("analyze", arguments[0], "run.h5", *arguments[1:], status=2).stderr
+
+
+def test_the_example_loses_its_rigidity_as_p0_rises():
+    cellgpu("sweep", ROOT / "configs/moduli.ini", "--set", "system.cells=64")
+    table = analyze("moduli", "moduli", "--plot", "moduli.svg")
+    shear = dict(zip(map(float, table["cells.p0"]), table["shear_modulus"]))
+    assert np.all(np.diff([shear[p0] for p0 in (3.5, 3.55, 3.6, 3.65, 3.7, 3.75)]) < 0)
+    assert 0 < shear[3.75] < 0.2 * shear[3.5]
+    assert np.isnan(shear[3.9]) and "is floppy" in table["stderr"]
+    assert "shear modulus" in Path("moduli.svg").read_text()
