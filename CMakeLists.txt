@@ -39,8 +39,10 @@ list(FILTER core_sources EXCLUDE REGEX "cpu/loops\\.c$")
 add_library(cellgpu_core STATIC ${core_sources})
 target_link_libraries(cellgpu_core
     PUBLIC cellgpu_flags m
-    PRIVATE cellgpu_cgal ${cpu_loops} HDF5::HDF5 ${INIH_LIBRARY} ${FFTW_LIBRARY} ZLIB::ZLIB)
-target_include_directories(cellgpu_core SYSTEM PRIVATE ${INIH_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
+    PRIVATE cellgpu_cgal ${cpu_loops} HDF5::HDF5 ${INIH_LIBRARY} ${FFTW_LIBRARY}
+        ${CMINPACK_LIBRARY} ZLIB::ZLIB)
+target_include_directories(cellgpu_core SYSTEM
+    PRIVATE ${INIH_INCLUDE_DIR} ${FFTW_INCLUDE_DIR} ${CMINPACK_INCLUDE_DIR})
 
 if(CAIRO_FOUND)
     target_sources(cellgpu_core

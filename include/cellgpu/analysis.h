@@ -34,10 +34,12 @@ enum {
     CG_USES_FRAME = 1 << 6, /* it takes one frame of each file */
     CG_USES_TYPE = 1 << 7,
     CG_USES_EVERY = 1 << 8,
+    CG_USES_EVERY_ROW = 1 << 9, /* of what was saved, so --samples does not apply */
 };
 
 typedef struct cg_measurement cg_measurement;
 typedef struct cg_pool cg_pool;
+typedef struct cg_drive cg_drive;
 
 /* One of a row's values. In the table, its error follows it. */
 typedef struct {
@@ -47,6 +49,7 @@ typedef struct {
     const char *why_undefined;
     /* It and those after it stand behind `samples`, so that older columns keep their places. */
     bool follows_samples;
+    bool is_setting; /* it comes from the config, and has no error */
 } cg_column;
 
 typedef struct {
@@ -55,9 +58,13 @@ typedef struct {
     cg_column columns[CG_MOST_VALUES];
     unsigned uses;
     bool log_x;
-    /* Adds one file's samples to the pool, and turns the pooled sums into a row's values. */
+    /* Adds one file's samples to the pool, and turns the pooled sums into a row's values. `series`
+     * has neither; see series.h. */
     bool (*measure)(cg_measurement *measurement, cg_error *error);
     void (*estimate)(const cg_pool *pool, size_t row, double *values);
+    /* What may mislead in a result, or NULL. */
+    const char *(*doubt)(const cg_pool *pool);
+    const cg_drive *drive; /* if it has a row for each stage that is driven in this way */
 } cg_quantity;
 
 extern const cg_quantity cg_quantities[]; /* ends in one with no name */
@@ -94,8 +101,13 @@ void cg_study_destroy(cg_study *study);
 bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_group_of_runs *group,
                 cg_notes notes, cg_error *error);
 
+/* In place of the above, for a quantity with a `drive`. A group may be left with no rows. */
+bool cg_analyse_driven_stages(const cg_quantity *quantity, cg_analysis_options options,
+                              cg_study *study, cg_notes notes, cg_error *error);
+
 void cg_study_print(const cg_study *study, const cg_quantity *quantity, FILE *stream);
 
-/* Curves; or for a single number, a line over one swept key or a phase diagram over two. */
+/* Curves; or for a single number, a line over one swept key or a phase diagram over two. A
+ * negative column stands for the default. */
 bool cg_study_plot(const cg_study *study, const cg_quantity *quantity, int column,
                    const cg_analysis_options *options, const char *picture, cg_error *error);

@@ -3,12 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cellgpu/analysis.h"
-#include "cellgpu/hardware.h"
-#include "cellgpu/plot.h"
 #include "cellgpu/text.h"
-
-enum { MOST_CURVES = 35 };
+#include "curves.h"
+#include "drives.h"
 
 typedef struct {
     const cg_study *study;
@@ -20,83 +17,38 @@ typedef struct {
     size_t varied[2], varied_count; /* the keys that take more than one value */
 } figure;
 
-static const char *key_of(const figure *f, size_t key)
+static bool add_row(const figure *f, cg_curve *curve, double x, const cg_result_row *row,
+                    cg_error *error)
 {
-    return ((char **)f->study->keys.items)[key];
+    return cg_add_point(curve, x, row->value[f->column], row->error[f->column], error);
 }
 
-static const char *value_of(const cg_group_of_runs *group, size_t key)
+static bool show(const figure *f, const cg_list *curves, const char *x_label, bool log_x,
+                 cg_error *error)
 {
-    return ((char **)group->values.items)[key];
-}
-
-static bool varies(const figure *f, size_t key)
-{
-    for (size_t k = 1; k < f->study->groups.count; k++)
-        if (strcmp(value_of(f->groups, key), value_of(f->groups + k, key)) != 0)
-            return true;
-    return false;
-}
-
-static cg_plot_point point_of(const figure *f, const cg_result_row *row, double x)
-{
-    const double value = row->value[f->column];
-    const double error = isfinite(row->error[f->column]) ? row->error[f->column] : 0;
-    return (cg_plot_point){x, value, value - error, value + error};
-}
-
-static void name_curve(const figure *f, const cg_group_of_runs *group, cg_label *title)
-{
-    for (size_t key = 0; key < f->study->keys.count; key++) {
-        const size_t used = strlen(title->text);
-        if (varies(f, key))
-            snprintf(title->text + used, sizeof title->text - used, "%s%s = %s", used ? ", " : "",
-                     key_of(f, key), value_of(group, key));
-    }
+    const cg_plot axes = {"", x_label, f->label.text, log_x,
+                          f->quantity->columns[f->column].is_logarithmic};
+    return cg_show_curves(curves, axes, f->picture, error);
 }
 
 static bool draw_curves(const figure *f, cg_error *error)
 {
-    const size_t count = f->study->groups.count;
-    if (count > MOST_CURVES)
-        return cg_reject(
-            error, "%zu curves are too many for one plot; name the files of at most %d points",
-            count, MOST_CURVES);
-    cg_plot_series series[MOST_CURVES] = {{0}};
-    cg_label titles[MOST_CURVES] = {{""}};
+    cg_list curves = {0};
     bool ok = true;
-    for (size_t k = 0; ok && k < count; k++) {
+    for (size_t k = 0; ok && k < f->study->groups.count; k++) {
         const cg_result_row *rows = f->groups[k].rows.items;
-        cg_plot_point *points;
-        ok = CG_NEW(points, f->groups[k].rows.count, error);
-        series[k] =
-            (cg_plot_series){titles[k].text, points, f->groups[k].rows.count, (int)k, (int)k / 7};
-        for (size_t i = 0; ok && i < series[k].count; i++)
-            points[i] = point_of(f, &rows[i], rows[i].x);
-        name_curve(f, &f->groups[k], &titles[k]);
+        cg_curve *curve =
+            cg_add_curve(&curves, cg_title_of(f->study, &f->groups[k], NULL).text, error);
+        ok = curve != NULL;
+        for (size_t i = 0; ok && i < f->groups[k].rows.count; i++)
+            ok = add_row(f, curve, rows[i].x, &rows[i], error);
     }
-    const cg_plot plot = {"",
-                          f->quantity->x_name,
-                          f->label.text,
-                          f->quantity->log_x,
-                          f->quantity->columns[f->column].is_logarithmic,
-                          series,
-                          count};
-    ok = ok && cg_plot_show(&plot, f->picture, error);
-    for (size_t k = 0; k < count; k++)
-        free((void *)series[k].points);
+    ok = ok && show(f, &curves, f->quantity->x_name, f->quantity->log_x, error);
+    cg_curves_destroy(&curves);
     return ok;
 }
 
-static int compare_points(const void *first, const void *second)
-{
-    const double a = ((const cg_plot_point *)first)->x, b = ((const cg_plot_point *)second)->x;
-    return (a > b) - (a < b);
-}
-
-/* Whether rising positive values lie more evenly on a logarithmic axis, as judged by the widest
- * gap.
- */
+/* Whether rising values lie more evenly on a logarithmic axis, as judged by the widest gap. */
 static bool spans_decades(const cg_plot_point *points, size_t count)
 {
     const double low = points[0].x, high = points[count - 1].x;
@@ -112,26 +64,21 @@ static bool spans_decades(const cg_plot_point *points, size_t count)
 static bool draw_line(const figure *f, bool *drawn, cg_error *error)
 {
     const size_t count = f->study->groups.count, key = f->varied[0];
-    cg_plot_point *points;
-    if (!CG_NEW(points, count, error))
-        return false;
+    cg_list curves = {0};
+    cg_curve *curve = cg_add_curve(&curves, "", error);
+    bool ok = curve != NULL;
     *drawn = true;
-    for (size_t k = 0; k < count; k++) {
+    for (size_t k = 0; ok && k < count; k++) {
         double x = 0;
-        *drawn &= cg_parse_real(value_of(&f->groups[k], key), &x);
-        points[k] = point_of(f, f->groups[k].rows.items, x);
+        *drawn &= cg_parse_real(cg_value_of(&f->groups[k], key), &x);
+        ok = add_row(f, curve, x, f->groups[k].rows.items, error);
     }
-    qsort(points, count, sizeof *points, compare_points);
-    const cg_plot_series series = {"", points, count};
-    const cg_plot plot = {"",
-                          key_of(f, key),
-                          f->label.text,
-                          spans_decades(points, count),
-                          f->quantity->columns[f->column].is_logarithmic,
-                          &series,
-                          1};
-    const bool ok = !*drawn || cg_plot_show(&plot, f->picture, error);
-    free(points);
+    if (ok && *drawn) {
+        cg_sort_curve(curve);
+        ok = show(f, &curves, cg_key_of(f->study, key), spans_decades(curve->points.items, count),
+                  error);
+    }
+    cg_curves_destroy(&curves);
     return ok;
 }
 
@@ -155,7 +102,7 @@ static int compare_ticks(const void *first, const void *second)
 
 static const char *coordinate(const figure *f, size_t group, size_t axis)
 {
-    return axis < f->varied_count ? value_of(&f->groups[group], f->varied[axis]) : "";
+    return axis < f->varied_count ? cg_value_of(&f->groups[group], f->varied[axis]) : "";
 }
 
 static bool draw_map(const figure *f, cg_error *error)
@@ -167,7 +114,7 @@ static bool draw_map(const figure *f, cg_error *error)
     bool ok = CG_NEW(map.axis[0].ticks, count, error) && CG_NEW(map.axis[1].ticks, count, error);
     for (size_t a = 0; ok && a < 2; a++) {
         cg_plot_axis *axis = &map.axis[a];
-        axis->label = a < f->varied_count ? key_of(f, f->varied[a]) : "";
+        axis->label = a < f->varied_count ? cg_key_of(f->study, f->varied[a]) : "";
         for (size_t k = 0; k < count; k++)
             if (place_on(axis, coordinate(f, k, a)) == axis->count)
                 axis->ticks[axis->count++] = coordinate(f, k, a);
@@ -191,15 +138,19 @@ static bool draw_map(const figure *f, cg_error *error)
 bool cg_study_plot(const cg_study *study, const cg_quantity *quantity, int column,
                    const cg_analysis_options *options, const char *picture, cg_error *error)
 {
+    if (quantity->drive && cg_is_plotted_over_settings(study, quantity))
+        return cg_plot_over_settings(study, quantity, column, picture, error);
+    if (column < 0)
+        column = quantity->columns[0].is_setting;
     figure f = {study, study->groups.items, quantity, column, picture};
     snprintf(f.label.text, sizeof f.label.text, "%s%s%s%.40s",
              options->cage ? "cage-relative " : "", quantity->columns[column].label,
              options->type ? ", type " : "",
              cg_plain_text(options->type ? options->type : "").text);
-    if (quantity->x_name)
+    if (quantity->x_name && !quantity->drive)
         return draw_curves(&f, error);
     for (size_t key = 0; key < study->keys.count; key++)
-        if (varies(&f, key) && f.varied_count++ < 2)
+        if (cg_key_varies(study, key) && f.varied_count++ < 2)
             f.varied[f.varied_count - 1] = key;
     if (f.varied_count == 0 || f.varied_count > 2)
         return cg_reject(error,

@@ -1,10 +1,10 @@
 #include "measurement.h"
 
 #include <stdlib.h>
-#include <strings.h>
 
 #include "cellgpu/integers.h"
 #include "cellgpu/likeness.h"
+#include "cellgpu/schedule.h"
 #include "cellgpu/tasks.h"
 #include "tracks.h"
 
@@ -70,11 +70,8 @@ static bool choose_stage(cg_measurement *m, cg_error *error)
     const cg_stage *stage = cg_recording_stage(recording, recording->frames - 1);
     if (!wanted && !stage->values.save && recording->frames > 1)
         stage = cg_recording_stage(recording, recording->frames - 2);
-    for (size_t k = 0; wanted && k < config->stage_count; k++)
-        if (config->stages[k].name && strcasecmp(config->stages[k].name, wanted) == 0)
-            stage = &config->stages[k];
-    if (wanted && (!stage->name || strcasecmp(stage->name, wanted) != 0))
-        return cg_reject(error, "it has no [stage %.60s]", wanted);
+    if (wanted && !(stage = cg_find_stage(config, wanted, error)))
+        return false;
 
     m->plan = stage;
     m->stage = &stage->values;
@@ -163,6 +160,13 @@ static bool differ(const cg_measurement *a, const cg_measurement *b, cg_label *d
            cg_shared_values_differ(one, &a->values, other, &b->values, difference);
 }
 
+void cg_warn_of_unlike_files(cg_notes notes, const char *one, const char *other,
+                             const char *difference)
+{
+    cg_note(notes, "warning: %.400s and %.400s differ in %s, and are averaged all the same", one,
+            other, difference);
+}
+
 bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_group_of_runs *group,
                 cg_notes notes, cg_error *error)
 {
@@ -180,14 +184,16 @@ bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_gro
         ok = measure_file(quantity, &m, paths[k], error);
         cg_label difference;
         if (ok && differ(&first, &m, &difference))
-            cg_note(notes, "warning: %.400s and %.400s differ in %s, and are averaged all the same",
-                    paths[0], paths[k], difference.text);
+            cg_warn_of_unlike_files(notes, paths[0], paths[k], difference.text);
         cg_recording_close(&m.recording);
         cg_work_end_part();
     }
     ok = ok && cg_pool_estimate(&pool, quantity, &group->rows, error);
     if (ok && group->rows.count == 0 && !quantity->x_name)
         ok = add_empty_row(&group->rows, error);
+    const char *doubt = ok && quantity->doubt ? quantity->doubt(&pool) : NULL;
+    if (doubt)
+        cg_note(notes, "warning: %.400s: %s", paths[0], doubt);
     cg_recording_close(&first.recording);
     cg_pool_destroy(&pool);
     return ok;

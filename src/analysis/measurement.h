@@ -65,6 +65,9 @@ bool cg_sample_chosen_frames(cg_measurement *measurement, cg_frame_sampler sampl
 bool cg_sample_listed_frames(cg_measurement *measurement, const cg_list *frames,
                              cg_frame_sampler sample, cg_error *error);
 
+void cg_warn_of_unlike_files(cg_notes notes, const char *one, const char *other,
+                             const char *difference);
+
 static inline void cg_default_to(double *option, double value)
 {
     if (*option == 0)
@@ -77,6 +80,8 @@ bool cg_measure_diffusion(cg_measurement *measurement, cg_error *error);
 bool cg_measure_scattering(cg_measurement *measurement, cg_error *error);
 bool cg_measure_overlap(cg_measurement *measurement, cg_error *error);
 bool cg_measure_stress(cg_measurement *measurement, cg_error *error);
+bool cg_measure_flow(cg_measurement *measurement, cg_error *error);
+bool cg_measure_oscillation(cg_measurement *measurement, cg_error *error);
 bool cg_measure_pairs(cg_measurement *measurement, cg_error *error);
 bool cg_measure_structure_factor(cg_measurement *measurement, cg_error *error);
 bool cg_measure_psi6(cg_measurement *measurement, cg_error *error);
@@ -95,3 +100,4 @@ void cg_estimate_exchanges(const cg_pool *pool, size_t row, double *values);
 void cg_estimate_chi4(const cg_pool *pool, size_t row, double *values);
 void cg_estimate_diffusion(const cg_pool *pool, size_t row, double *values);
 void cg_estimate_relaxation(const cg_pool *pool, size_t row, double *values);
+const char *cg_doubt_relaxation(const cg_pool *pool);

@@ -120,17 +120,3 @@ void cg_estimate_diffusion(const cg_pool *pool, size_t row, double *values)
         values[k] = (cg_pool_mean(pool, last, 1 - k) - cg_pool_mean(pool, row, 1 - k)) /
                     (4 * (longest - cg_pool_row_of(pool, row)->x));
 }
-
-/* Between the two lags about it, log fs is taken to be linear in time, as in plain diffusion. */
-void cg_estimate_relaxation(const cg_pool *pool, size_t row, double *values)
-{
-    while (row < pool->rows.count && !(cg_pool_mean(pool, row, 0) <= exp(-1)))
-        row++;
-    values[0] = NAN;
-    if (row == 0 || row == pool->rows.count)
-        return;
-    const double before = log(cg_pool_mean(pool, row - 1, 0));
-    const double after = log(fmax(cg_pool_mean(pool, row, 0), 1e-3));
-    const double start = cg_pool_row_of(pool, row - 1)->x;
-    values[0] = start + (cg_pool_row_of(pool, row)->x - start) * (before + 1) / (before - after);
-}

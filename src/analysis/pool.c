@@ -110,6 +110,7 @@ static cg_result_row jackknife(cg_pool *pool, const cg_quantity *quantity, size_
         result.error[k] =
             blocks < 2 ? NAN
                        : sqrt(fabs(squares[k] - sum[k] * sum[k] / blocks) * (blocks - 1) / blocks);
+    use_all_but(rows, count, -1);
     return result;
 }
 

@@ -2,6 +2,7 @@
 #include <strings.h>
 
 #include "cellgpu/text.h"
+#include "drives.h"
 #include "elasticity.h"
 #include "measurement.h"
 
@@ -21,6 +22,8 @@ static const char no_side_compared[] =
 
 /* clang-format off */
 const cg_quantity cg_quantities[] = {
+    {"series", "the saved observables and scalars, over time",
+        .uses = CG_USES_MAX | CG_USES_EVERY_ROW},
     {"msd", "mean squared displacement",
         "time", {{"msd", "mean squared displacement", .is_logarithmic = true}},
         MOTION, .log_x = true, .measure = cg_measure_msd, means},
@@ -40,13 +43,30 @@ const cg_quantity cg_quantities[] = {
                    "D0 = v0^2 / (2 dr) needs active dynamics, with v0 and dr above 0 and no ramp"},
                {"d", "diffusion constant", .is_logarithmic = true}},
         MOTION, .measure = cg_measure_diffusion, cg_estimate_diffusion},
-    {"tau", "relaxation time, at which fs falls to 1/e",
+    {"tau", "relaxation time: where fs falls to 1/e, and a fit of its slow decay",
         NULL, {{"tau", "relaxation time", .is_logarithmic = true,
-                   .why_undefined = "fs does not fall to 1/e within the run"}},
-        MOTION | CG_USES_Q, .measure = cg_measure_scattering, cg_estimate_relaxation},
+                   .why_undefined = "fs does not fall to 1/e within the run"},
+               {"tau_fit", "fitted relaxation time", .is_logarithmic = true,
+                   .why_undefined = "the fit needs a slow decay of fs that begins above 0.1, spans "
+                                    "five lags, and passes its relaxation time within the run",
+                   .follows_samples = true},
+               {"plateau", "plateau of Fs"}, {"beta", "stretching exponent β"}},
+        MOTION | CG_USES_Q, .measure = cg_measure_scattering, cg_estimate_relaxation,
+        cg_doubt_relaxation},
     {"stress", "autocorrelation of the shear stress, and the modulus G(t)",
         "time", {{"correlation", "⟨σxy(0) σxy(t)⟩"}, {"modulus", "G(t)"}},
         CG_USES_MAX, .log_x = true, .measure = cg_measure_stress, means},
+    {"flow", "flow curve: stress and viscosity under steady shear",
+        "shear_rate", {{"stress", "shear stress", .is_logarithmic = true},
+                       {"viscosity", "viscosity", .is_logarithmic = true},
+                       {"normal_difference", "σxx − σyy"}},
+        CG_USES_EVERY_ROW, .measure = cg_measure_flow, means, .drive = &cg_steady_shear},
+    {"oscillation", "storage and loss moduli under oscillatory shear",
+        "omega", {{"amplitude", "strain amplitude", .is_setting = true},
+                  {"storage_modulus", "G′", .is_logarithmic = true},
+                  {"loss_modulus", "G″", .is_logarithmic = true}},
+        CG_USES_EVERY_ROW, .measure = cg_measure_oscillation, means,
+        .drive = &cg_oscillatory_shear},
     {"gr", "pair correlation function",
         "r", {{"g", "g(r)"}},
         HISTOGRAM, .measure = cg_measure_pairs, means},

@@ -99,16 +99,20 @@ static void print_heading(const cg_study *study, const cg_quantity *quantity, FI
     if (quantity->x_name)
         fprintf(stream, "%s,", quantity->x_name);
     for (int k = 0; k < before; k++)
-        fprintf(stream, "%s,%s_error,", columns[k].name, columns[k].name);
+        fprintf(stream, columns[k].is_setting ? "%s," : "%s,%s_error,", columns[k].name,
+                columns[k].name);
     fputs("samples", stream);
     for (int k = before; k < cg_count_columns(quantity); k++)
         fprintf(stream, ",%s,%s_error", columns[k].name, columns[k].name);
     fputc('\n', stream);
 }
 
-static void print_value(const cg_result_row *row, int column, FILE *stream)
+static void print_value(const cg_result_row *row, const cg_quantity *quantity, int column,
+                        FILE *stream)
 {
     cg_csv_number(stream, row->value[column], 12);
+    if (quantity->columns[column].is_setting)
+        return;
     fputc(',', stream);
     cg_csv_number(stream, row->error[column], 4);
 }
@@ -121,13 +125,13 @@ static void print_row(const cg_result_row *row, const cg_quantity *quantity, FIL
         fputc(',', stream);
     }
     for (int k = 0; k < before; k++) {
-        print_value(row, k, stream);
+        print_value(row, quantity, k, stream);
         fputc(',', stream);
     }
     fprintf(stream, "%.0f", row->samples);
     for (int k = before; k < cg_count_columns(quantity); k++) {
         fputc(',', stream);
-        print_value(row, k, stream);
+        print_value(row, quantity, k, stream);
     }
     fputc('\n', stream);
 }

@@ -3,6 +3,7 @@
 
 #include "cellgpu/analysis.h"
 #include "cellgpu/plot.h"
+#include "cellgpu/series.h"
 #include "cli.h"
 
 static bool read_frame_options(const cg_arguments *arguments, const cg_quantity *quantity,
@@ -40,6 +41,9 @@ static bool read_options(const cg_arguments *arguments, const cg_quantity *quant
         if (arguments->option[special[k].option] && !(quantity->uses & special[k].bit))
             return cg_reject(error, "--%s does not apply to %s", cg_options[special[k].option].name,
                              quantity->name);
+    if (arguments->option[CG_OPTION_SAMPLES] && quantity->uses & CG_USES_EVERY_ROW)
+        return cg_reject(error, "--samples does not apply to %s, which takes all that was saved",
+                         quantity->name);
     *options = (cg_analysis_options){.stage = arguments->option[CG_OPTION_STAGE],
                                      .type = arguments->option[CG_OPTION_TYPE],
                                      .every = 1,
@@ -88,6 +92,8 @@ static void say_once(const char *message)
 static bool analyse_groups(cg_study *study, const cg_quantity *quantity,
                            cg_analysis_options options, cg_error *error)
 {
+    if (quantity->drive)
+        return cg_analyse_driven_stages(quantity, options, study, say_once, error);
     cg_group_of_runs *groups = study->groups.items;
     for (size_t k = 0; k < study->groups.count; k++)
         if (!cg_analyse(quantity, options, &groups[k], say_once, error))
@@ -118,32 +124,58 @@ static void explain_gaps(const cg_study *study, const cg_quantity *quantity)
             "an error is empty where there are too few independent samples; more files give more");
 }
 
+static bool is_series(const cg_quantity *quantity)
+{
+    return !quantity->measure;
+}
+
 static bool read_plot_options(const cg_arguments *arguments, const cg_quantity *quantity,
                               int *column, cg_error *error)
 {
     const char *picture = arguments->option[CG_OPTION_PLOT], *y = arguments->option[CG_OPTION_Y];
+    const char *x = arguments->option[CG_OPTION_X];
+    if (x && !is_series(quantity))
+        return cg_reject(error, "--x does not apply to %s", quantity->name);
+    if (!picture && (x || y))
+        return cg_reject(error, "--%c chooses what --plot draws, so it needs --plot",
+                         x ? 'x' : 'y');
     if (!picture)
-        return !y || cg_reject(error, "--y chooses what --plot draws, so it needs --plot");
+        return true;
     return cg_plot_check_name(picture, error) && cg_check_output(arguments, picture, error) &&
-           (!y || cg_find_column(quantity, y, column, error));
+           (!y || is_series(quantity) || cg_find_column(quantity, y, column, error));
+}
+
+static bool print_series(const cg_arguments *arguments, const cg_study *study,
+                         cg_analysis_options options, cg_error *error)
+{
+    const char *const *option = arguments->option;
+    const cg_series_plot plot = {option[CG_OPTION_PLOT], option[CG_OPTION_X], option[CG_OPTION_Y]};
+    return cg_print_series(study, options, plot, stdout, say_once, error);
+}
+
+static bool print_averages(const cg_arguments *arguments, const cg_quantity *quantity, int column,
+                           cg_study *study, cg_analysis_options options, cg_error *error)
+{
+    const char *picture = arguments->option[CG_OPTION_PLOT];
+    if (!analyse_groups(study, quantity, options, error))
+        return false;
+    explain_gaps(study, quantity);
+    cg_study_print(study, quantity, stdout);
+    return !picture || cg_study_plot(study, quantity, column, &options, picture, error);
 }
 
 bool cg_command_analyze(const cg_arguments *arguments, cg_error *error)
 {
     const cg_quantity *quantity = cg_find_quantity(arguments->operands[0], error);
-    const char *picture = arguments->option[CG_OPTION_PLOT];
     cg_analysis_options options;
     cg_study study = {0};
-    int column = 0;
-    bool ok = quantity && read_options(arguments, quantity, &options, error) &&
-              read_plot_options(arguments, quantity, &column, error) &&
-              gather_files(arguments, &study, error) &&
-              analyse_groups(&study, quantity, options, error);
-    if (ok) {
-        explain_gaps(&study, quantity);
-        cg_study_print(&study, quantity, stdout);
-    }
-    ok = ok && (!picture || cg_study_plot(&study, quantity, column, &options, picture, error));
+    int column = -1;
+    const bool ok =
+        quantity && read_options(arguments, quantity, &options, error) &&
+        read_plot_options(arguments, quantity, &column, error) &&
+        gather_files(arguments, &study, error) &&
+        (is_series(quantity) ? print_series(arguments, &study, options, error)
+                             : print_averages(arguments, quantity, column, &study, options, error));
     cg_study_destroy(&study);
     return ok;
 }

@@ -17,6 +17,7 @@ typedef enum {
     CG_OPTION_QUICK,
     CG_OPTION_CELLS,
     CG_OPTION_PLOT,
+    CG_OPTION_X,
     CG_OPTION_Y,
     CG_OPTION_CAGE,
     CG_OPTION_STAGE,

@@ -27,8 +27,9 @@ const cg_command cg_commands[] = {
      0, 0, 1, cg_command_info},
     {"analyze", "WHAT FILE...", "print a quantity as CSV, averaged over files or for each point of a sweep",
      "  cellgpu analyze msd spv.h5 --plot msd.png\n"
+     "  cellgpu analyze series shear.h5 --x strain --y stress_xy --plot stress.png\n"
      "  cellgpu analyze diffusion study --from 200 --plot phases.png\n",
-     WITH(PLOT) | WITH(Y) | WITH(CAGE) | WITH(STAGE) | WITH(FROM) | WITH(MAX) | WITH(SAMPLES) |
+     WITH(PLOT) | WITH(X) | WITH(Y) | WITH(CAGE) | WITH(STAGE) | WITH(FROM) | WITH(MAX) | WITH(SAMPLES) |
          WITH(BINS) | WITH(Q) | WITH(RADIUS) | WITH(MODES) | WITH(FRAME) | WITH(OVERWRITE) |
          WITH(TYPE) | WITH(EVERY),
      2, INT_MAX, cg_command_analyze},

@@ -16,6 +16,8 @@ MOTION = ["msd", "fs", "overlap", "chi4", "diffusion", "tau"]
 POLYGONS = ["psi6", "neighbours", "shape", "means", "mixing", "aspect"]
 POLYGONS += ["velocity", "exchanges", "exchange_rate"]
 QUANTITIES = MOTION + POLYGONS + ["stress", "gr", "sk"]
+OF_ALL_ROWS = ["series", "flow", "oscillation"]
+OF_MINIMA = ["moduli", "modes", "dos"]  # which a random run does not reach
 COLOURS = "type neighbours area perimeter shape displacement energy stress shear_stress".split()
 COLOURS += "aspect_ratio orientation nematic_order polar_order velocity_order exchanges".split()
 OPTIONAL_FIELDS = "-image -species -area -connectivity -vertices director force velocity"
@@ -113,7 +115,13 @@ class Run:
                 for steps in (self.saved.step, self.saved.scalars.get("step", np.empty(0)))
             ]
             frames, rows = len(elapsed), np.sum(sampled % stage.get("scalars_every", 1) == 0)
+            deforms = {key for key in stage if "shear" in key or "dilation" in key}
+            is_there = frames > 1 and "save" not in stage
+            flows = deforms == {"shear_rate"} and " to " not in str(stage["shear_rate"])
             reasons |= {
+                "saved nothing within": frames == 0,
+                "with a constant shear_rate": not (is_there and flows),
+                "with a shear_amplitude": not (is_there and deforms == {"shear_amplitude"}),
                 "no frame of this stage": frames == 0,
                 "a time origin and a later frame": frames == 1,
                 "need two frames of this stage": frames == 1,
@@ -142,9 +150,9 @@ class Run:
 
 def check_analyses(run):
     for name in run.stages if LONG else [run.choose.choice(list(run.stages))]:
-        for quantity in QUANTITIES:
+        for quantity in QUANTITIES + OF_ALL_ROWS:
             cage = ["--cage"] * (quantity in MOTION and run.choose.random() < 0.3)
-            options = ["--stage", name, "--samples", 5, *cage]
+            options = ["--stage", name, *["--samples", 5] * (quantity in QUANTITIES), *cage]
             table = run.attempt("analyze", quantity, "run.h5", *options, stage=name)
             assert table is None or len(table.splitlines()) > 1
 
@@ -169,7 +177,7 @@ def check_start(run, init, model, frame, **keys):
 
 def test_the_search_knows_every_quantity():
     listed = re.findall(r"^  (\w+)  ", cellgpu("help", "analyze").stdout, re.M)
-    assert sorted(listed) == sorted(QUANTITIES)
+    assert sorted(listed) == sorted(QUANTITIES + OF_ALL_ROWS + OF_MINIMA)
 
 
 @pytest.mark.parametrize("seed", range(400 if LONG else 25))
