@@ -88,5 +88,6 @@ def test_exported_columns_keep_their_places_under_both_kinds_of_shear():
     run(cells=64, steps=20, shear_rate=0.1, pure_shear_rate=0.1, text=TWO.format("", ""))
     cellgpu("export", "run.h5", "-o", "cells.csv")
     header, row = Path("cells.csv").read_text().splitlines()[1:3]
-    assert header.endswith(",shape_index,energy,stress,shear_stress,type_name,displacement")
-    assert 0 < float(row.split(",")[header.count(",")]) < 1
+    old = "id,x,y,type,neighbours,area,perimeter,shape_index,energy,stress,shear_stress,type_name,"
+    assert header.startswith(old + "displacement,")
+    assert 0 < float(row.split(",")[old.count(",")]) < 1
