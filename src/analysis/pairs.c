@@ -11,7 +11,8 @@ bool cg_pair_search_start(cg_pair_search *search, cg_measurement *measurement, c
     const cg_xy widths = cg_box_widths(box);
     const double narrowest = fmin(widths.x, widths.y);
     cg_default_to(&options->max, fmin(spacings * measurement->spacing, narrowest / 2));
-    *search = (cg_pair_search){.cells = cells, options->max, options->bins};
+    *search = (cg_pair_search){
+        .cells = cells, options->max, options->bins, 1 / (options->max / (double)options->bins)};
     if (search->reach > 2 * narrowest)
         return cg_reject(error, "%s: the box is only %g across, so lower --max",
                          measurement->recording.path, narrowest);
@@ -33,32 +34,37 @@ void cg_pair_search_end(cg_pair_search *search)
     free(search->centre);
 }
 
-static inline void count_pair(void *count, int32_t cell, int32_t other, int64_t bin)
+typedef struct {
+    cg_pair_search search;
+    int64_t *count;
+} histogram;
+
+static inline void count_pair(void *context, int32_t other, cg_image image)
 {
-    (void)cell;
-    (void)other;
-    ((int64_t *)count)[bin]++;
+    const histogram *h = context;
+    const int64_t bin = cg_bin_of_pair(&h->search, other, image);
+    if (bin >= 0)
+        h->count[bin]++;
 }
 
 static bool sample(cg_measurement *m, const cg_snapshot *snapshot, int block, cg_error *error)
 {
     const cg_box box = snapshot->tissue.box;
     const int32_t cells = snapshot->tissue.mesh.cells;
-    cg_pair_search search;
-    int64_t *count = NULL;
-    bool ok = cg_pair_search_start(&search, m, box, snapshot->centre, cells, 5, error) &&
-              CG_NEW(count, search.bins, error);
+    histogram h = {0};
+    bool ok = cg_pair_search_start(&h.search, m, box, snapshot->centre, cells, 5, error) &&
+              CG_NEW(h.count, h.search.bins, error);
     if (ok)
-        cg_visit_pairs(&search, count_pair, count);
-    const double width = search.reach / (double)search.bins;
-    for (int64_t bin = 0; ok && cells > 1 && bin < search.bins; bin++) {
+        cg_visit_pairs(&h.search, count_pair, &h);
+    const double width = h.search.reach / (double)h.search.bins;
+    for (int64_t bin = 0; ok && cells > 1 && bin < h.search.bins; bin++) {
         const double r = ((double)bin + 0.5) * width, ring_area = 2 * M_PI * r * width;
-        const double g[CG_MOST_VALUES] = {(double)count[bin] * cg_box_area(box) /
+        const double g[CG_MOST_VALUES] = {(double)h.count[bin] * cg_box_area(box) /
                                           (ring_area * cells * (cells - 1))};
         ok = cg_pool_add(m->pool, r, block, g, error);
     }
-    cg_pair_search_end(&search);
-    free(count);
+    cg_pair_search_end(&h.search);
+    free(h.count);
     return ok;
 }
 

@@ -7,6 +7,7 @@
 typedef struct {
     cg_measurement *measurement;
     const cg_list *frames;
+    bool reads_itself;
     cg_frame_sampler sample_itself; /* or else the next two */
     cg_sampler sample;
     cg_snapshot_depth depth;
@@ -31,7 +32,7 @@ static bool sample_frame(const sampling *s, cg_measurement *m, size_t k, cg_erro
 {
     const int64_t frame = ((const int64_t *)s->frames->items)[k];
     const int block = cg_block_of(m, k, s->frames->count);
-    if (s->sample_itself)
+    if (s->reads_itself)
         return s->sample_itself(m, frame, block, error);
     cg_snapshot snapshot = {0};
     bool ok = cg_recording_read(&m->recording, frame, s->depth, &snapshot, error);
@@ -96,11 +97,11 @@ bool cg_sample_frames(cg_measurement *measurement, cg_snapshot_depth depth, cg_s
 
 bool cg_sample_chosen_frames(cg_measurement *measurement, cg_frame_sampler sample, cg_error *error)
 {
-    return choose_and_sample((sampling){measurement, .sample_itself = sample}, error);
+    return choose_and_sample((sampling){measurement, .reads_itself = true, sample}, error);
 }
 
 bool cg_sample_listed_frames(cg_measurement *measurement, const cg_list *frames,
                              cg_frame_sampler sample, cg_error *error)
 {
-    return sample_all(&(sampling){measurement, frames, sample}, error);
+    return sample_all(&(sampling){measurement, frames, true, sample}, error);
 }

@@ -14,12 +14,16 @@ typedef struct {
     int32_t cells;
     cg_xy *centre, *velocity, mean;
     double (*sums)[CG_MOST_VALUES]; /* by bin */
+    cg_pair_search search;
 } flock;
 
-static inline void add_pair(void *context, int32_t cell, int32_t other, int64_t bin)
+static inline void add_pair(void *context, int32_t other, cg_image image)
 {
     const flock *f = context;
-    const cg_xy u = f->velocity[cell], v = f->velocity[other];
+    const int64_t bin = cg_bin_of_pair(&f->search, other, image);
+    if (bin < 0)
+        return;
+    const cg_xy u = f->velocity[f->search.cell], v = f->velocity[other];
     f->sums[bin][PRODUCTS] += cg_xy_dot(u, v);
     f->sums[bin][CONNECTED_PRODUCTS] += cg_xy_dot(cg_xy_sub(u, f->mean), cg_xy_sub(v, f->mean));
     f->sums[bin][PAIRS]++;
@@ -60,7 +64,10 @@ static bool add_bins(cg_measurement *m, const flock *f, int block, cg_error *err
     const bool fluctuates = variance > 1e-20 * square;
     const double width = m->options->max / (double)m->options->bins;
     bool ok = true;
-    for (int64_t bin = 0; ok && bin < m->options->bins; bin++) {
+    /* The few centres that are nearer push each other so hard that they would swamp the curve. */
+    const int64_t first_bin =
+        (int64_t)fmin(m->spacing / 2 / width + 1e-9, (double)m->options->bins);
+    for (int64_t bin = first_bin; ok && bin < m->options->bins; bin++) {
         const double *sum = f->sums[bin];
         const double values[CG_MOST_VALUES] = {
             [PRODUCTS] = square > 0 ? sum[PRODUCTS] / square : 0,
@@ -76,13 +83,12 @@ static bool add_bins(cg_measurement *m, const flock *f, int block, cg_error *err
 static bool correlate(cg_measurement *m, const cg_scene *scene, int block, cg_error *error)
 {
     flock f = gather(m, scene);
-    cg_pair_search search;
-    const bool ok = cg_pair_search_start(&search, m, scene->snapshot.tissue.box, f.centre, f.cells,
-                                         10, error) &&
+    const bool ok = cg_pair_search_start(&f.search, m, scene->snapshot.tissue.box, f.centre,
+                                         f.cells, 10, error) &&
                     CG_NEW(f.sums, m->options->bins, error);
     if (ok)
-        cg_visit_pairs(&search, add_pair, &f);
-    cg_pair_search_end(&search);
+        cg_visit_pairs(&f.search, add_pair, &f);
+    cg_pair_search_end(&f.search);
     const bool added = ok && add_bins(m, &f, block, error);
     free(f.sums);
     return added;
@@ -119,6 +125,9 @@ bool cg_measure_velocities(cg_measurement *m, cg_error *error)
                          path);
     if (!cg_is_of_this_stage(m, m->last))
         return cg_reject(error, "%s: velocities need a frame that this stage has saved", path);
+    if (m->options->max != 0 && m->options->max <= m->spacing / 2)
+        return cg_reject(error, "%s: --max must be above half a cell spacing, which is %g", path,
+                         m->spacing / 2);
     m->first_in_box += !cg_is_of_this_stage(m, m->first_in_box);
     return cg_sample_chosen_frames(m, sample, error);
 }

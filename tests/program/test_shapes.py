@@ -161,7 +161,7 @@ def test_the_velocity_correlation_against_numpy(model, text, flags):
         r, v = separations(result, frame, cells), velocities(result, frame)[cells]
         products = [np.outer(u, u.conj()).real / (abs(u) ** 2).mean() for u in (v, v - v.mean())]
         sums += [np.histogram(r, 8, (0, 4), weights=w)[0] for w in [*products, None]]
-    filled = sums[2] > 0
+    filled = slice(1, None)
     run("directors.h5", **keys, fields="director")
     for name in ["run.h5", "directors.h5"]:
         found = analyze("velocity", name, "--max", 4, "--bins", 8, *flags)
@@ -177,7 +177,8 @@ def test_a_wave_of_directors_is_correlated_as_a_bessel_function():
     run(init=write_table("wave.csv", "40 40", x=x, y=y, theta=k * x), **free)
     found = analyze("velocity", "run.h5", "--bins", 20)
     np.testing.assert_allclose(found["correlation"], j0(k * found["r"]), atol=0.03)
-    assert_close(found["r"][-1], 9.75)
+    assert_close(found["r"][[0, -1]], [0.75, 9.75])
+    assert "half a cell spacing" in analyze_refusal("velocity", "--max", 0.4)
 
     run(init=write_table("flock.csv", "40 40", x=x, y=y, theta=0 * x + 2), **free)
     found, means = analyze("velocity", "run.h5"), analyze("means", "run.h5")
@@ -288,6 +289,14 @@ def test_uneven_frames_give_their_own_intervals_and_a_warning():
     run("b.h5", **dict(FLUID, every=50))
     assert "not evenly spaced" in analyze("exchange_rate", "a.h5", "b.h5")["stderr"]
     assert "not evenly spaced" not in analyze("exchange_rate", "a.h5")["stderr"]
+
+
+def test_a_resumed_run_has_the_exchanges_of_a_whole_one():
+    run("whole.h5", **FLUID)
+    run(**dict(FLUID, steps=250))
+    cellgpu("run", "run.ini", "-o", "run.h5", "--resume", "--set", "run.steps=400")
+    whole, resumed = [cellgpu("analyze", "exchanges", name) for name in ["whole.h5", "run.h5"]]
+    assert (resumed.stdout, resumed.stderr) == (whole.stdout, whole.stderr)
 
 
 def test_the_motion_of_one_type_against_numpy():
