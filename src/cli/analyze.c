@@ -5,6 +5,7 @@
 #include "cellgpu/plot.h"
 #include "cellgpu/series.h"
 #include "cli.h"
+#include "meter.h"
 
 static bool read_frame_options(const cg_arguments *arguments, const cg_quantity *quantity,
                                cg_analysis_options *options, cg_error *error)
@@ -89,6 +90,15 @@ static void say_once(const char *message)
     cg_say(message);
 }
 
+static int64_t count_files(const cg_study *study)
+{
+    const cg_group_of_runs *groups = study->groups.items;
+    size_t count = 0;
+    for (size_t k = 0; k < study->groups.count; k++)
+        count += groups[k].paths.count;
+    return (int64_t)count;
+}
+
 static bool analyse_groups(cg_study *study, const cg_quantity *quantity,
                            cg_analysis_options options, cg_error *error)
 {
@@ -157,8 +167,12 @@ static bool print_averages(const cg_arguments *arguments, const cg_quantity *qua
                            cg_study *study, cg_analysis_options options, cg_error *error)
 {
     const char *picture = arguments->option[CG_OPTION_PLOT];
+    /* A driven quantity goes through a file once for each stage, and their number is not known. */
+    if (!quantity->drive)
+        cg_meter_watch(arguments, count_files(study));
     if (!analyse_groups(study, quantity, options, error))
         return false;
+    cg_show_status("");
     explain_gaps(study, quantity);
     cg_study_print(study, quantity, stdout);
     return !picture || cg_study_plot(study, quantity, column, &options, picture, error);

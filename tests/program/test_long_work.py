@@ -1,14 +1,18 @@
 """Analyses, movies and exports of long runs: threads, memory and progress."""
 
+import os
+import pty
 import re
 import resource
+import select
+import subprocess
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 from PIL import Image
-from support import SANITIZED, cellgpu, run, write_config
+from support import CELLGPU, LONG, SANITIZED, cellgpu, run, write_config
 from test_analyze import analyze, assert_close
 
 FLUID = dict(cells=60, box="8 7.5 2", p0=3.9, v0=0.3, dt=0.05, steps=200, every=10)
@@ -130,9 +134,10 @@ def test_the_structure_factor_of_a_sheared_box_against_the_plain_sum(cells, box,
     np.testing.assert_allclose(found["s"][rows], expected, rtol=2e-11)
 
 
-def test_each_frame_of_a_movie_looks_like_its_picture():
+@pytest.mark.parametrize("options", [[], ["--type", "a"]])
+def test_each_frame_of_a_movie_looks_like_its_picture(options):
     run(**FLUID, text=TYPES)
-    options = ["run.h5", "--color", "area", "--range", "0.8,1.2", "--width", 500]
+    options = ["run.h5", "--color", "area", "--range", "0.8,1.2", "--width", 500, *options]
     cellgpu("render", *options, "-o", "a.gif")
     movie = Image.open("a.gif")
     assert movie.n_frames == 21
@@ -141,3 +146,35 @@ def test_each_frame_of_a_movie_looks_like_its_picture():
         movie.seek(frame)
         one, other = (np.asarray(i.convert("RGB"), float) for i in (movie, Image.open("a.png")))
         assert np.mean(abs(one - other).max(axis=2) > 64) < 0.004
+
+
+def first_words(arguments, on_terminal, patience):
+    """What a command first says on standard error, or nothing."""
+    ours, theirs = pty.openpty() if on_terminal else os.pipe()
+    with subprocess.Popen([CELLGPU, *arguments], stderr=theirs) as process:
+        said = os.read(ours, 1000) if select.select([ours], [], [], patience)[0] else b""
+        is_running = process.poll() is None
+        process.kill()
+    os.close(ours)
+    os.close(theirs)
+    assert is_running, said
+    return said
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["analyze", "sk", "--max", "100", *["run.h5"] * 1000],
+        ["render", "run.h5", "-o", "a.mp4", "--width", "2000"],
+    ],
+)
+def test_a_terminal_gets_a_progress_line(arguments):
+    run(**{**FLUID, "steps": 500, "every": 1})
+    assert re.match(rb"\r *\d+% done, [^\n]* left\033\[K", first_words(arguments, True, 60))
+
+
+@pytest.mark.skipif(not LONG, reason="the first line comes after ten seconds")
+def test_a_log_gets_plain_lines_of_progress():
+    run(**{**FLUID, "steps": 500, "every": 1})
+    said = first_words(["analyze", "sk", "--max", "100", *["run.h5"] * 10000], False, 60)
+    assert re.fullmatch(rb" *\d+% done, [ -~]* left\n", said)
