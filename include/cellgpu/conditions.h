@@ -34,6 +34,11 @@ static inline bool cg_deforms(const cg_conditions *d)
            d->deform.shear_increment != 0;
 }
 
+static inline bool cg_has_body_force(const cg_conditions *d)
+{
+    return cg_is_used(d, &d->body_force_x) || cg_is_used(d, &d->body_force_y);
+}
+
 static inline bool cg_cells_grow(const cg_population_rules *plan)
 {
     bool grow = false;

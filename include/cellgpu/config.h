@@ -31,6 +31,8 @@ typedef enum {
     CG_KEY_FORCE_TOLERANCE,
     CG_KEY_SELF_ALIGNMENT,
     CG_KEY_NEIGHBOUR_ALIGNMENT,
+    CG_KEY_BODY_FORCE_X,
+    CG_KEY_BODY_FORCE_Y,
     CG_KEY_DEVICE,
     CG_KEY_CUDA_GRAPH,
     CG_KEY_CUDA_GEOMETRY,
@@ -96,8 +98,8 @@ typedef struct {
     const cg_setting *setting[CG_KEY_COUNT]; /* NULL where it has no value of its own */
 } cg_cell_type;
 
-/* A line of [sweep], [stage NAME], [type NAME] or [tension], as it was written. The section's own
- * line has an empty name. */
+/* A line of [sweep], [stage NAME], [type NAME], [wall NAME] or [tension], as it was written. The
+ * section's own line has an empty name. */
 typedef struct {
     char *section, *name;
     cg_setting setting;
@@ -140,6 +142,8 @@ typedef struct {
     int type_count;
     double *line_tension;
     uint32_t pinned_types;
+    cg_wall *walls;
+    int wall_count;
 } cg_config;
 
 struct cg_stage {
@@ -225,6 +229,9 @@ typedef struct {
 extern const cg_key cg_keys[CG_KEY_COUNT];
 extern const char *const cg_model_names[];
 
+enum { CG_WALL_KEY_COUNT = 3 };
+extern const cg_key cg_wall_keys[CG_WALL_KEY_COUNT];
+
 /* Reads a file, then applies settings of the form "section.key=value". Whether or not it succeeds,
  * the config must be destroyed. */
 bool cg_config_read(cg_config *config, const char *path, const char *const *overrides,
@@ -253,6 +260,15 @@ const cg_key *cg_key_named(const char *dotted);
 
 /* The number of a [type NAME] section, or -1. */
 int cg_config_find_type(const cg_config *config, const char *name);
+
+/* The line [wall NAME] that begins the wall with this number, or NULL. */
+const cg_config_line *cg_wall_heading(const cg_config *config, int wall);
+
+/* Prefixes the error with that line and its place, and returns false. */
+bool cg_blame_wall(const cg_config *config, int wall, cg_error *error);
+
+/* Whether one of its walls is in the same place, however stiff. */
+bool cg_config_has_wall(const cg_config *config, const cg_wall *wall);
 
 /* Whether a type, a spread or growth gives the cells values of their own. */
 bool cg_config_varies(const cg_config *config, cg_parameter which);

@@ -25,7 +25,7 @@ typedef struct {
     double checkpoint_due;                  /* by cg_seconds() */
     bool has_origins; /* until the first frame, each observation takes the present as the origin */
     bool frame_waits; /* for the next batch to start */
-    bool warned_of_crossing;
+    bool warned_of_crossing, warned_of_walls;
 } cg_job;
 
 /* Makes the job ready for its next step. Whether or not it succeeds, the job must be closed. */

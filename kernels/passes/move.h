@@ -3,6 +3,7 @@
 
 #include "kernels/mesh/wrap.h"
 #include "kernels/passes/avm.h"
+#include "kernels/passes/external.h"
 #include "kernels/passes/finite.h"
 #include "kernels/passes/terms.h"
 #include "kernels/physics/box.h"
@@ -33,6 +34,8 @@ CG_KERNEL cg_movers cg_find_forces(const cg_view *view, const cg_work *work, con
         *spv = cg_is_cut(view, ring) ? cg_finite_forces(view, ring) : cg_spv_forces(view, ring);
         points.force = spv->force;
     }
+    if (ring->general)
+        points.force = cg_add_external_forces(view, ring->group, at_step, points.force);
     if (ring->general && view->now.traits & CG_COASTS)
         points.velocity = cg_group_vec(ring->group, view->momentum);
     return points;

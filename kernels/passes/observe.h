@@ -30,6 +30,9 @@ CG_KERNEL void cg_observe_cells_pass(const cg_view *view, cg_work *work)
         cg_group_store(cells, view->observed.rim_length, found.rim);
         cg_group_accumulate(cells, view->observed.energy, cg_rim_energy(view, cells, found.rim));
     }
+    for (int lane = 0; cg_has(view, CG_WALLS) && cg_has_member(work, lane); lane++)
+        view->observed.energy[cells->member[lane]] +=
+            cg_wall_energy_of_cell(view, work->model, cells->member[lane], work->step);
     if (work->model == CG_AVM)
         cg_store_stress(
             view, cells,

@@ -164,8 +164,9 @@ CG_KERNEL void cg_sum_pass(const cg_view *view, cg_work *work)
         cg_share_sum(work->team, &totals->sum[which], sampler.sum[which]);
 }
 
-/* Less the drift. Pins hold the tissue in place and move only with the box, so theirs is it. */
-CG_KERNEL double cg_mean_squared_displacement(const double *total, cg_xy middle)
+/* Less the drift. Pins hold the tissue in place and move only with the box, so theirs is it. Walls
+ * do not move, so between them there is none. */
+CG_KERNEL double cg_mean_squared_displacement(const double *total, cg_xy middle, bool has_walls)
 {
     const double free_cells = total[CG_TERM_FREE], pins = total[CG_TERM_PINNED];
     if (free_cells == 0)
@@ -173,7 +174,9 @@ CG_KERNEL double cg_mean_squared_displacement(const double *total, cg_xy middle)
     const cg_xy mean =
         cg_xy_of(total[CG_TERM_FREE_X] / free_cells, total[CG_TERM_FREE_Y] / free_cells);
     const cg_xy drift =
-        pins > 0 ? cg_xy_of(total[CG_TERM_PINNED_X] / pins, total[CG_TERM_PINNED_Y] / pins) : mean;
+        pins > 0    ? cg_xy_of(total[CG_TERM_PINNED_X] / pins, total[CG_TERM_PINNED_Y] / pins)
+        : has_walls ? cg_xy_of(0, 0)
+                    : mean;
     const cg_xy offset = cg_xy_sub(mean, middle), lead = cg_xy_sub(mean, drift);
     const double variance = total[CG_TERM_FREE_SQUARED] / free_cells - cg_xy_dot(offset, offset);
     return (variance > 0 ? variance : 0) + cg_xy_dot(lead, lead);
@@ -191,15 +194,16 @@ CG_KERNEL void cg_sample_pass(const cg_view *view, cg_work *work)
         return;
     /* A periodic box bears the stress over its whole width, gaps included. */
     const double area = cg_has(view, CG_OPEN) ? total[CG_TERM_AREA] : cg_box_area(view->now.box);
-    const cg_sample sample = {
-        work->step,
-        view->now.strain,
-        totals->not_finite ? NAN : total[CG_TERM_ENERGY],
-        total[CG_TERM_SHAPE_INDEX] / view->mesh.cells,
-        cg_mean_squared_displacement(total, cg_middle_displacement(totals->range)),
-        total[CG_TERM_SPEED2] / 2,
-        {total[CG_TERM_VIRIAL_XX] / area, total[CG_TERM_VIRIAL_XY] / area,
-         total[CG_TERM_VIRIAL_YY] / area}};
+    const cg_sample sample = {work->step,
+                              view->now.strain,
+                              totals->not_finite ? NAN : total[CG_TERM_ENERGY],
+                              total[CG_TERM_SHAPE_INDEX] / view->mesh.cells,
+                              cg_mean_squared_displacement(total,
+                                                           cg_middle_displacement(totals->range),
+                                                           cg_has(view, CG_WALLS)),
+                              total[CG_TERM_SPEED2] / 2,
+                              {total[CG_TERM_VIRIAL_XX] / area, total[CG_TERM_VIRIAL_XY] / area,
+                               total[CG_TERM_VIRIAL_YY] / area}};
     cg_samples *samples = view->sampling.samples;
     samples->row[samples->count++ % view->sampling.rows] = sample;
     for (int which = 0; which < CG_TERM_COUNT; which++)

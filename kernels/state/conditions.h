@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "kernels/state/types.h"
+#include "kernels/state/walls.h"
 
 /* Rates are of strain per unit time. */
 typedef struct {
@@ -40,6 +40,7 @@ typedef struct {
     double dt, mobility, t1_length, least_contact;
     double temperature, thermostat_time, force_tolerance;
     double self_alignment, neighbour_alignment;
+    double body_force_x, body_force_y;
     cg_deformation_rates deform;
     cg_population_rules population;
     cg_repair_mode repair;
@@ -47,6 +48,9 @@ typedef struct {
 
     const double *line_tension; /* [CG_MOST_TYPES][CG_MOST_TYPES], or NULL */
     uint32_t pinned_types;      /* a bit for each */
+    int wall_count;
+    const cg_wall *walls;           /* on the host */
+    const cg_wall_line *wall_lines; /* the engine works them out, for its back end */
 
     int64_t first_step, last_step;
     bool starts_from_rest; /* it takes over no momenta from the stage before */

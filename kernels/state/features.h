@@ -42,6 +42,8 @@ enum {
     CG_WALLS = 1 << 23,
     CG_DISCS = 1 << 24,    /* of the engine: finite cells, which is CG_RIM in SPV */
     CG_NO_DISCS = 1 << 25, /* all other cells */
+
+    CG_BODY_FORCE = 1 << 30, /* of a stage */
 };
 
 /* Of a tissue, shifted by a cg_parameter: each cell has its own value. */

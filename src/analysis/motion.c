@@ -47,7 +47,7 @@ static bool add_pair(const cg_frame_pair *pair, const void *context, cg_pool *po
     const double values[CG_MOST_VALUES] = {
         mean, kind == OVERLAP ? mean * mean : mean / m->free_diffusion, count};
     /* A lone cell is its own drift. */
-    return count == 0 || of_any_type < (from->has_pins ? 1 : 2) ||
+    return count == 0 || of_any_type < (from->is_held ? 1 : 2) ||
            cg_pool_add(pool, pair->lag, pair->origin->block, values, error);
 }
 

@@ -39,7 +39,8 @@ static bool take_places(const cg_recording *recording, cg_snapshot *snapshot, cg
         return false;
     places->cells = tissue->mesh.cells;
     places->when = (cg_box_at){tissue->step, tissue->box};
-    places->has_pins = !has_types && recording->config.pinned_types;
+    places->is_held =
+        recording->config.wall_count > 0 || (!has_types && recording->config.pinned_types);
     places->id = snapshot->id;
     places->position = snapshot->centre;
     snapshot->id = NULL;
@@ -51,7 +52,7 @@ static bool take_places(const cg_recording *recording, cg_snapshot *snapshot, cg
         places->species[cell] = tissue->species[cell];
         places->is_pinned[cell] =
             has_types && cg_type_is_pinned(&recording->config, tissue->species[cell]);
-        places->has_pins |= places->is_pinned[cell];
+        places->is_held |= places->is_pinned[cell];
     }
     return true;
 }
@@ -92,7 +93,7 @@ bool cg_find_displacements(const cg_tracks *tracks, const cg_places *from, const
         drift = cg_xy_add(drift, displacement[cell]);
         shared++;
     }
-    for (int32_t cell = 0; !from->has_pins && cell < from->cells; cell++)
+    for (int32_t cell = 0; !from->is_held && cell < from->cells; cell++)
         displacement[cell] = cg_xy_sub(displacement[cell], cg_xy_scale(1.0 / shared, drift));
     return true;
 }

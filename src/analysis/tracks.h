@@ -8,7 +8,7 @@ typedef struct {
     int32_t cells, *id, *species;
     cg_xy *position;
     bool *is_pinned;
-    bool has_pins;
+    bool is_held; /* by pins or walls, against which it has no drift */
     cg_box_at when;
 } cg_places;
 
@@ -31,8 +31,8 @@ void cg_tracks_close(cg_tracks *tracks);
 /* The result lasts until the next call with the same `slot`, which is 0 or 1. */
 const cg_places *cg_tracks_at(cg_tracks *tracks, int64_t frame, int slot, cg_error *error);
 
-/* For each cell of `from`, its displacement less that of the box, and less the drift unless pins
- * hold the tissue. It is NaN for a cell that is not in `to`. */
+/* For each cell of `from`, its displacement less that of the box, and less the drift unless the
+ * tissue is held. It is NaN for a cell that is not in `to`. */
 bool cg_find_displacements(const cg_tracks *tracks, const cg_places *from, const cg_places *to,
                            cg_xy *displacement, cg_error *error);
 

@@ -74,19 +74,29 @@ static void print_needs(const char *who, cg_prerequisites needs)
             printf("%20s ;   %sneeds %s\n", "", who, cg_prerequisite_names[prerequisite]);
 }
 
+static void print_key(const cg_key *key)
+{
+    char line[64];
+    snprintf(line, sizeof line, "%s%s = %s", key->fallback ? "" : "; ", key->name,
+             key->fallback ? key->fallback : "");
+    printf("%-20s ; %s\n%20s ;   %s\n", line, cg_key_describe(key).text, "", key->help);
+    print_needs("", key->needs);
+    print_needs("a ramp ", key->ramp_needs);
+}
+
 /* docs/config.md quotes this, and a test keeps the two equal. */
 static void print_config_reference(void)
 {
     for (const cg_key *key = cg_keys; key < cg_keys + CG_KEY_COUNT; key++) {
         if (key == cg_keys || strcmp(key->section, key[-1].section) != 0)
             printf("%s[%s]\n", key == cg_keys ? "" : "\n", key->section);
-        char line[64];
-        snprintf(line, sizeof line, "%s%s = %s", key->fallback ? "" : "; ", key->name,
-                 key->fallback ? key->fallback : "");
-        printf("%-20s ; %s\n%20s ;   %s\n", line, cg_key_describe(key).text, "", key->help);
-        print_needs("", key->needs);
-        print_needs("a ramp ", key->ramp_needs);
+        print_key(key);
     }
+    puts("\n; For each wall, a section [wall NAME]:");
+    for (const cg_key *key = cg_wall_keys; key < cg_wall_keys + CG_WALL_KEY_COUNT; key++)
+        printf(";    %-15s %s%s%s\n", key->name, key->help, key->fallback ? "; by default " : "",
+               key->fallback ? key->fallback : "");
+    puts("\n; A region is " CG_REGION_FORMS ".");
     puts("\n; Fields (* saved by default):");
     for (const cg_field_info *field = cg_field_table; field < cg_field_table + CG_FIELD_COUNT;
          field++)

@@ -23,6 +23,11 @@ static bool check_motion(const cg_stage *plan, stage_end end, cg_error *error)
     if (cg_is(d, CG_INERTIAL | CG_DAMPED) && value_at(plan, end, CG_KEY_MOBILITY) == 0)
         return cg_refuse(stage, CG_KEY_MOBILITY, CG_KEY_DYNAMICS,
                          "langevin needs a mobility above 0; its friction is 1 / mobility", error);
+    if (cg_is(d, CG_THERMOSTAT | CG_CONTROLLED) && cg_has_body_force(d))
+        return cg_refuse(
+            stage, cg_is_used(d, &d->body_force_x) ? CG_KEY_BODY_FORCE_X : CG_KEY_BODY_FORCE_Y,
+            CG_KEY_DYNAMICS,
+            "nvt would take the flow that a body force drives for heat; choose langevin", error);
     if (d->deform.shear_increment != 0 && !cg_is(d, CG_MINIMISES))
         return cg_refuse(
             stage, CG_KEY_SHEAR_INCREMENT, CG_KEY_DYNAMICS,
@@ -133,7 +138,7 @@ bool cg_check_stages(const cg_config *config, cg_error *error)
     for (size_t i = 0; i < config->stage_count; i++) {
         const cg_stage *stage = &config->stages[i];
         if (!check_end(stage, FIRST_STEP, error) || !check_origins(&stage->values, error) ||
-            !check_population(&stage->values, error))
+            !check_population(&stage->values, error) || !cg_check_walls(config, stage, error))
             return false;
     }
     return check_division_size(config, error) && check_uses(config, error);

@@ -72,7 +72,8 @@ static bool stage_continues(const cg_stage *now, const cg_stage *before, bool is
     return ok;
 }
 
-/* Whether each line about types in `config` is in `other`, with the types in the same order. */
+/* Whether each line about types or walls in `config` is in `other`, with the types in the same
+ * order. */
 static bool types_are_in(const cg_config *config, const cg_config *other, cg_error *error)
 {
     const cg_config_line *line = config->lines.items;
@@ -86,6 +87,13 @@ static bool types_are_in(const cg_config *config, const cg_config *other, cg_err
             return cg_reject(error, "[%s] %s has changed", line[i].section, line[i].name);
     }
     return true;
+}
+
+/* Their forces are added in order. */
+static bool walls_keep_their_order(const cg_config *config, const cg_config *earlier,
+                                   cg_error *error)
+{
+    return cg_same_walls(config, earlier) || cg_reject(error, "the order of the walls has changed");
 }
 
 /* The start is made from [cells], whatever the stages set: a0 sizes the box, and a value that is
@@ -104,7 +112,8 @@ static bool start_continues(const cg_config *config, const cg_config *earlier, c
 bool cg_config_continues_at(const cg_config *config, const cg_config *earlier, int64_t step,
                             cg_error *error)
 {
-    if (!types_are_in(config, earlier, error) || !types_are_in(earlier, config, error))
+    if (!types_are_in(config, earlier, error) || !types_are_in(earlier, config, error) ||
+        !walls_keep_their_order(config, earlier, error))
         return false;
     if (config->stage_count < earlier->stage_count)
         return cg_reject(error, "a stage has been removed");

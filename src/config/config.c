@@ -56,8 +56,9 @@ bool cg_config_complete_but_ramp_ends(cg_config *config, cg_error *error)
     if (config->init != CG_INIT_FILE &&
         !cg_check_cell_count(config->model, cg_config_has_rim(config), config->cells, error))
         return cg_config_blame(config, CG_KEY_CELLS, error);
-    if (!cg_resolve_types(config, error) || !cg_resolve_stages(config, error) ||
-        !cg_check_stages(config, error) || !cg_check_edges(config, error))
+    if (!cg_resolve_types(config, error) || !cg_resolve_walls(config, error) ||
+        !cg_resolve_stages(config, error) || !cg_check_stages(config, error) ||
+        !cg_check_edges(config, error))
         return false;
     if (config->init == CG_INIT_FILE) {
         const bool overridden = cg_is_from_command_line(&config->setting[CG_KEY_INIT]);
@@ -99,5 +100,6 @@ void cg_config_destroy(cg_config *config)
     free(config->stages);
     free(config->types);
     free(config->line_tension);
+    free(config->walls);
     *config = (cg_config){0};
 }

@@ -94,6 +94,8 @@ bool cg_runs_differ(const cg_config *a, const cg_stage *stage_a, const cg_config
 {
     if (types_differ(a, b, difference))
         return true;
+    if (!cg_same_walls(a, b))
+        return name_it(difference, "their walls");
     const cg_key *key = first_unlike_key(stage_a, stage_b, true);
     if (key)
         return name_it(difference, "%s.%s", key->section, key->name);

@@ -53,7 +53,8 @@ static bool reject_section(const char *section, cg_error *error)
     cg_guess guess = {.word = section};
     for (int id = 0; id < CG_KEY_COUNT; id++)
         cg_guess_consider(&guess, cg_keys[id].section);
-    static const char *const others[] = {"sweep", "tension", "stage NAME", "type NAME"};
+    static const char *const others[] = {"sweep", "tension", "stage NAME", "type NAME",
+                                         "wall NAME"};
     for (size_t k = 0; k < CG_COUNT(others); k++)
         cg_guess_consider(&guess, others[k]);
     cg_error_set(error, CG_BAD_INPUT, "unknown section [%.60s]", section);
@@ -127,7 +128,7 @@ const char *cg_section_name(const char *section, const char *kind)
 bool cg_section_is_named(const char *section)
 {
     return cg_section_name(section, "stage") || cg_section_name(section, "type") ||
-           strcasecmp(section, "tension") == 0;
+           cg_section_name(section, "wall") || strcasecmp(section, "tension") == 0;
 }
 
 cg_config_line *cg_find_line(const cg_list *lines, const char *section, const char *name)
@@ -183,7 +184,7 @@ bool cg_config_set_dotted(cg_config *config, const char *dotted, const char *tex
     if (!cg_section_is_named(section))
         return cg_find_key(section, name, &id, error) &&
                cg_config_set(config, id, text, place, error);
-    /* A stage or a type that the config lacks is more likely a slip than a new one. */
+    /* A stage, type or wall that the config lacks is more likely a slip than a new one. */
     const bool is_new = !cg_find_line(&config->lines, section, "");
     if (is_new && strcasecmp(section, "tension") != 0)
         return cg_reject(error, "the config has no section [%.60s]", section);

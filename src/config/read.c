@@ -176,7 +176,8 @@ bool cg_config_parse(cg_config *config, const char *content, cg_error *error)
     cg_text text;
     return cg_config_defaults(config, "the saved config", error) &&
            cg_text_copy(&text, config->path, content, error) && read_text(config, text, error) &&
-           cg_resolve_types(config, error) && cg_resolve_stages(config, error);
+           cg_resolve_types(config, error) && cg_resolve_walls(config, error) &&
+           cg_resolve_stages(config, error);
 }
 
 bool cg_config_read(cg_config *config, const char *path, const char *const *overrides,

@@ -1,4 +1,5 @@
-/* What the config's files share. The named sections are [stage NAME], [type NAME] and [tension]. */
+/* What the config's files share. The named sections are [stage NAME], [type NAME], [wall NAME] and
+ * [tension]. */
 #pragma once
 
 #include "cellgpu/config.h"
@@ -6,6 +7,7 @@
 /* Each reads config.lines into the config, and names the line of any mistake. */
 bool cg_resolve_stages(cg_config *config, cg_error *error);
 bool cg_resolve_types(cg_config *config, cg_error *error);
+bool cg_resolve_walls(cg_config *config, cg_error *error);
 
 /* Gives a stage the rates of each type. */
 void cg_resolve_population(const cg_config *config, cg_stage *stage);
@@ -28,6 +30,12 @@ static inline int cg_kinds_of_cell(const cg_config *config)
 bool cg_check_stages(const cg_config *config, cg_error *error);
 
 bool cg_check_edges(const cg_config *config, cg_error *error);
+
+/* Whether they have the same walls in the same order, whatever their names. */
+bool cg_same_walls(const cg_config *a, const cg_config *b);
+
+/* Refuses a stage that the walls cannot stand. */
+bool cg_check_walls(const cg_config *config, const cg_stage *stage, cg_error *error);
 
 /* The value of a CG_VALUE_REAL key. In a stage that ramps it, this is the first. */
 static inline double cg_real_value(const cg_config *config, cg_key_id key)

@@ -111,6 +111,8 @@ static void join_stages(cg_config *config)
         d->dt_before = d->starts_from_rest ? 0 : config->stages[i - 1].values.conditions.dt;
         d->line_tension = config->line_tension;
         d->pinned_types = config->pinned_types;
+        d->walls = config->walls;
+        d->wall_count = config->wall_count;
         d->observes_force =
             cg_has_field(fields, CG_FIELD_FORCE) || cg_has_field(fields, CG_FIELD_LARGEST_FORCE);
         d->observes_velocity = cg_has_field(fields, CG_FIELD_VELOCITY) || cg_is(d, CG_INERTIAL);

@@ -41,6 +41,7 @@ struct cg_engine {
     uint32_t collected; /* how many of its samples have gone to the list */
     cg_list samples;    /* cg_sample */
     cg_fate fates[CG_MOST_TYPES];
+    cg_wall_line walls[CG_MOST_WALLS];
 
     /* With spare copies, the host's work on a tissue overlaps the next batch. */
     bool has_spare;

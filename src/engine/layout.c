@@ -1,6 +1,7 @@
 /* Lays a tissue out in a back end's memory: the arrays of its state, and those to work in. */
 #include <stdlib.h>
 
+#include "cellgpu/walls.h"
 #include "choose.h"
 #include "insides.h"
 
@@ -152,6 +153,17 @@ static void add_work_arrays(builder *b)
         geometry->point[1] = geometry->point[0];
 }
 
+static void add_walls(builder *b)
+{
+    cg_engine *engine = b->engine;
+    const int count = engine->conditions.wall_count;
+    for (int wall = 0; wall < count; wall++)
+        engine->walls[wall] = cg_line_of_wall(&engine->conditions.walls[wall], engine->tissue);
+    if (count > 0)
+        engine->conditions.wall_lines =
+            mirror(b, engine->walls, count * sizeof(cg_wall_line), CG_CONSTANTS);
+}
+
 static void add_small_things(builder *b)
 {
     cg_engine *engine = b->engine;
@@ -214,6 +226,7 @@ bool cg_engine_lay_out(cg_engine *engine, cg_error *error)
     mirror_state(&b);
     add_work_arrays(&b);
     add_small_things(&b);
+    add_walls(&b);
     return b.ok;
 }
 

@@ -27,6 +27,8 @@ cg_features cg_features_of(const cg_conditions *conditions, cg_model model, doub
                         cg_swelling_after(conditions, a0, conditions->last_step - 1) != 1;
     cg_features features = only_if(conditions->pinned_types, CG_PINS) |
                            only_if(conditions->line_tension, CG_SIDE_TERMS) |
+                           only_if(conditions->wall_count, CG_WALLS) |
+                           only_if(cg_has_body_force(conditions), CG_BODY_FORCE) |
                            only_if(aligns && traits & CG_PROPELLED, CG_ALIGNMENT) |
                            only_if(traits & CG_CONTROLLED, CG_CONTROL) |
                            only_if(cg_deforms(conditions) || swells, CG_DEFORMS);
@@ -56,6 +58,7 @@ static int64_t steps_to_mix(const cg_tissue *tissue, const cg_conditions *condit
     double speed = is_propelled ? 0 : 0.1 * tissue->first_spacing;
     for (int32_t cell = 0; is_propelled && cell < tissue->mesh.cells; cell++)
         speed = fmax(speed, cg_cell_value(&tissue->parameter[CG_V0], cell));
+    speed += conditions->mobility * hypot(conditions->body_force_x, conditions->body_force_y);
     const double thousands = 4 * tissue->first_spacing / (speed * conditions->dt) / 1000;
     if (deform->shear_increment != 0)
         return deform->increment_every;

@@ -5,6 +5,7 @@
 #include "plan.h"
 
 enum { ALL_OPTIONS = CG_SIDE_TERMS | CG_PINS | CG_ALIGNMENT | CG_DEFORMS | CG_VARIES };
+enum { EXTERNAL_FORCES = CG_WALLS | CG_BODY_FORCE };
 
 /* The sizes fill no block or vector evenly. */
 const cg_selftest_case cg_selftest_cases[] = {
@@ -26,6 +27,9 @@ const cg_selftest_case cg_selftest_cases[] = {
      .features = CG_MANY_TERMS},
     {"AVM, two langevin", CG_AVM, CG_REPAIR_FLIP, true, 150, 10, .together = true,
      .kind = CG_LANGEVIN},
+    {"SPV, two with walls", CG_SPV, CG_REPAIR_FLIP, true, 150, 10, .together = true,
+     .features = EXTERNAL_FORCES},
+    {"AVM, walls", CG_AVM, CG_REPAIR_FLIP, true, 150, 10, .features = EXTERNAL_FORCES},
     {"SPV, population", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .features = CG_EVENTS},
     {"AVM, population", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .features = CG_EVENTS},
     {"AVM, T1s", CG_AVM, CG_REPAIR_FLIP, true, 301, 60},
@@ -65,6 +69,10 @@ static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial
 {
     static const double line_tension[CG_MOST_TYPES * CG_MOST_TYPES] = {
         [1] = 0.1, [CG_MOST_TYPES] = 0.1};
+    /* Soft, since cells start in them. */
+    static const cg_wall walls[] = {{{.shape = CG_Y_STRIPE, .low.y = 1, .high.y = 9}, 0.5, true},
+                                    {{.shape = CG_DISC, .centre = {0, 4}, .radius = 2}, 0.3},
+                                    {{.shape = CG_RECTANGLE, .low = {5, 3}, .high = {8, 5}}, 0.3}};
     cg_conditions conditions = {.kind = test->kind,
                                 .temperature = 0.02,
                                 .thermostat_time = 1,
@@ -81,6 +89,11 @@ static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial
                                 .sample_every = test->samples ? 7 : 0};
     if (test->features & CG_SIDE_TERMS)
         conditions.line_tension = line_tension;
+    if (test->features & EXTERNAL_FORCES) {
+        conditions.walls = walls;
+        conditions.wall_count = CG_COUNT(walls);
+        conditions.body_force_x = 0.2;
+    }
     if (test->features & CG_PINS)
         conditions.pinned_types = 1U << 2;
     if (test->features & CG_ALIGNMENT)
@@ -212,24 +225,25 @@ bool cg_selftest_run(const cg_selftest_case *test, const cg_hardware *hardware,
 static bool *record_of(const cg_selftest_case *test, cg_precision precision)
 {
     _Static_assert((ALL_OPTIONS | CG_EVENTS) < 1024, "the features must fit the table");
-    static bool passed[2][CG_PRECISION_COUNT][CG_DYNAMICS_COUNT][2][1024];
+    static bool passed[2][CG_PRECISION_COUNT][CG_DYNAMICS_COUNT][2][2][1024];
     return &passed[test->model][precision][test->kind][!!(test->features & CG_MANY_TERMS)]
-                  [test->features % 1024];
+                  [!!(test->features & EXTERNAL_FORCES)][test->features % 1024];
 }
 
 bool cg_selftest_briefly(const cg_tissue *tissue, const cg_conditions *conditions,
                          const cg_hardware *hardware, cg_error *error)
 {
     const cg_features features = cg_make_plan(tissue, conditions, hardware->precision).features;
-    const cg_selftest_case test = {"",
-                                   tissue->model,
-                                   CG_REPAIR_FLIP,
-                                   true,
-                                   150,
-                                   30,
-                                   .kind = conditions->kind,
-                                   .features = features & (ALL_OPTIONS | CG_EVENTS | CG_MANY_TERMS),
-                                   .samples = true};
+    const cg_selftest_case test = {
+        "",
+        tissue->model,
+        CG_REPAIR_FLIP,
+        true,
+        150,
+        30,
+        .kind = conditions->kind,
+        .features = features & (ALL_OPTIONS | EXTERNAL_FORCES | CG_EVENTS | CG_MANY_TERMS),
+        .samples = true};
     bool *passed = record_of(&test, hardware->precision);
     if (*passed)
         return true;

@@ -1,15 +1,19 @@
 /* Keeps the host's tissue and the back end's in step. */
+#include "cellgpu/walls.h"
 #include "insides.h"
 #include "kernels/physics/protocol.h"
 
-/* Without pins, the total momentum is not free. */
-static double count_freedoms(const cg_tissue *tissue, uint32_t pinned_types)
+/* The total momentum is not free in a direction in which no pin or wall can change it. */
+static double count_freedoms(const cg_tissue *tissue, const cg_conditions *conditions)
 {
+    const uint32_t pinned_types = conditions->pinned_types;
     int32_t pinned = 0;
     for (int32_t point = 0; pinned_types && point < cg_tissue_points(tissue); point++)
         pinned +=
             cg_point_is_pinned(&tissue->mesh, tissue->model, tissue->species, pinned_types, point);
-    return 2 * fmax(1, cg_tissue_points(tissue) - (pinned ? pinned : 1));
+    const int held =
+        pinned ? 2 * pinned : cg_free_directions(conditions->walls, conditions->wall_count);
+    return fmax(2, 2.0 * cg_tissue_points(tissue) - held);
 }
 
 /* In single precision a separation may be 2^31 of these. Spokes across a gap can span the box. */
@@ -162,8 +166,7 @@ bool cg_engine_upload(cg_engine *engine, cg_error *error)
 {
     set_instant(engine);
     if (cg_has(&engine->view, CG_CONTROL))
-        engine->view.motion.freedoms =
-            count_freedoms(engine->tissue, engine->conditions.pinned_types);
+        engine->view.motion.freedoms = count_freedoms(engine->tissue, &engine->conditions);
     return cg_engine_send(engine, CG_WHOLE_TISSUE | CG_CONSTANTS, error) &&
            cg_engine_index(engine, error);
 }

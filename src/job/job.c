@@ -13,6 +13,7 @@
 #include "cellgpu/schedule.h"
 #include "cellgpu/selftest.h"
 #include "cellgpu/start.h"
+#include "cellgpu/walls.h"
 #include "resume.h"
 #include "swell.h"
 
@@ -65,6 +66,26 @@ static void warn_of_crossing(const cg_job *job)
             job->tissue.step, cause);
 }
 
+static bool warn_of_soft_walls(const cg_job *job)
+{
+    const cg_tissue *tissue = &job->tissue;
+    for (int wall = 0; wall < job->config->wall_count; wall++) {
+        const cg_wall_line line = cg_line_of_wall(&job->config->walls[wall], tissue);
+        double depth = 0;
+        for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+            depth = fmax(depth, cg_depth_in_wall(&line, tissue, cell));
+        if (depth > tissue->first_spacing / 2) {
+            cg_note(job->notes,
+                    "warning: at step %" PRId64
+                    ", a cell is %.2g deep in [%s], and others may pass "
+                    "through it; raise its stiffness",
+                    tissue->step, depth, cg_wall_heading(job->config, wall)->section);
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool update_frame(cg_job *job, cg_error *error)
 {
     if (!cg_frame_update(&job->frame, cg_engine_last_sample(job->engine), error))
@@ -75,6 +96,7 @@ static bool update_frame(cg_job *job, cg_error *error)
         job->warned_of_crossing = true;
         warn_of_crossing(job);
     }
+    job->warned_of_walls = job->warned_of_walls || warn_of_soft_walls(job);
     return true;
 }
 

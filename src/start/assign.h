@@ -14,6 +14,7 @@ typedef enum {
 typedef struct {
     bool has_types;
     uint8_t *origin[CG_PARAMETER_COUNT]; /* cg_value_origin, by id; NULL if all are their own */
+    uint64_t settled_walls;              /* a bit for each that they have already run against */
 } cg_inheritance;
 
 bool cg_assign_types(cg_config *config, cg_tissue *tissue, const cg_inheritance *inheritance,

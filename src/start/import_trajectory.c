@@ -188,11 +188,23 @@ static void note_losses(const cg_import *import, const cg_recording *recording, 
                 "warning: the file's run had cell_radius = %g, and this one has none, so its cells "
                 "fill the box",
                 earlier->cell_radius);
+    if (earlier->wall_count > 0 && config->wall_count == 0)
+        cg_note(import->notes, "warning: the file's run had walls, and this one has none");
     if (earlier->line_tension && !config->line_tension)
         cg_note(import->notes, "warning: the file's run had a [tension], and this one has none");
     if (!import->has_directors && cg_is(&config->stages[0].values.conditions, CG_PROPELLED) &&
         cg_is(&cg_recording_stage(recording, frame)->values.conditions, CG_PROPELLED))
         cg_note(import->notes, "the file's directors were not saved, so new ones are drawn");
+}
+
+static uint64_t find_settled_walls(const cg_config *config, const cg_config *earlier)
+{
+    uint64_t settled = 0;
+    for (int wall = 0; wall < config->wall_count; wall++)
+        settled |= (uint64_t)cg_config_has_wall(earlier, &config->walls[wall]) << wall;
+    const bool is_same_tissue = config->model == earlier->model && !config->rescale &&
+                                config->cell_radius == earlier->cell_radius;
+    return is_same_tissue ? settled : 0;
 }
 
 bool cg_import_frame(cg_import *import, cg_inheritance *inheritance, cg_error *error)
@@ -215,6 +227,7 @@ bool cg_import_frame(cg_import *import, cg_inheritance *inheritance, cg_error *e
         adopt_type_names(import, &recording);
         note_defaults(import, &recording, frame);
         note_losses(import, &recording, frame);
+        inheritance->settled_walls = find_settled_walls(import->config, &recording.config);
     }
     cg_snapshot_destroy(&snapshot);
     cg_recording_close(&recording);

@@ -11,6 +11,7 @@
 #include "fit.h"
 #include "import_trajectory.h"
 #include "match_types.h"
+#include "walls.h"
 
 static bool generate_lattice(const cg_config *config, cg_tissue *tissue, cg_notes notes,
                              cg_error *error)
@@ -184,6 +185,7 @@ bool cg_start_named_tissue(cg_config *config, cg_tissue *tissue, cg_list *type_n
     const bool ok =
         (config->init == CG_INIT_FILE ? import_file(config, &import, &inheritance, error)
                                       : generate(config, tissue, notes, error)) &&
+        cg_clear_walls(config, tissue, &inheritance, notes, error) &&
         cg_assign_types(config, tissue, &inheritance, notes, error) &&
         (config->cell_radius == 0 || cg_tissue_cut_by_discs(tissue, config->cell_radius, error)) &&
         cg_check_config_on(config, tissue, error) &&

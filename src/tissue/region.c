@@ -58,6 +58,17 @@ bool cg_region_parse(const char *text, cg_region *region, cg_error *error)
                      text);
 }
 
+static bool same_point(cg_xy a, cg_xy b)
+{
+    return a.x == b.x && a.y == b.y;
+}
+
+bool cg_same_region(const cg_region *a, const cg_region *b)
+{
+    return a->shape == b->shape && a->radius == b->radius && same_point(a->centre, b->centre) &&
+           same_point(a->low, b->low) && same_point(a->high, b->high);
+}
+
 bool cg_region_contains(const cg_region *region, cg_xy point)
 {
     if (region->shape == CG_DISC) {

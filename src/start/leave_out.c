@@ -1,0 +1,31 @@
+#include "leave_out.h"
+
+#include <stdlib.h>
+
+#include "cellgpu/centres.h"
+#include "cellgpu/layout.h"
+#include "cellgpu/sort.h"
+
+static bool close_up_ids(cg_tissue *tissue, cg_inheritance *inheritance, cg_error *error)
+{
+    int32_t *id = tissue->mesh.cell_id, *order = cg_order_by_id(id, tissue->mesh.cells, error);
+    for (int32_t rank = 0; order && rank < tissue->mesh.cells; rank++) {
+        for (int which = 0; which < CG_PARAMETER_COUNT; which++)
+            if (inheritance->origin[which])
+                inheritance->origin[which][rank] = inheritance->origin[which][id[order[rank]]];
+        id[order[rank]] = rank;
+    }
+    free(order);
+    return order != NULL;
+}
+
+bool cg_leave_out(cg_tissue *tissue, const bool *is_gone, cg_inheritance *inheritance,
+                  cg_error *error)
+{
+    if (tissue->model == CG_AVM)
+        return cg_reject(error, "an AVM tissue has no rim, so none can be left out");
+    int32_t duplicates[2];
+    cg_drop_centres(tissue, is_gone);
+    return close_up_ids(tissue, inheritance, error) &&
+           cg_layout_connect(tissue, CG_SPV, duplicates, error);
+}
