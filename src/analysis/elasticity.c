@@ -7,14 +7,6 @@
 #include "cellgpu/integers.h"
 #include "cellgpu/response.h"
 
-static bool choose_frame(const cg_measurement *m, int64_t *frame, cg_error *error)
-{
-    *frame = m->last;
-    return !m->options->has_frame ||
-           cg_pick_frame(m->options->frame, m->recording.frames, frame, error) ||
-           cg_blame(error, m->recording.path);
-}
-
 /* A frame with a verdict beyond `worst` is left out. Its rows are made all the same, to be empty.
  */
 typedef bool (*response_sampler)(cg_measurement *m, cg_response *response, bool is_used,
@@ -23,15 +15,13 @@ typedef bool (*response_sampler)(cg_measurement *m, cg_response *response, bool 
 static bool measure(cg_measurement *m, cg_verdict worst, response_sampler sample, cg_error *error)
 {
     cg_response response = {0};
-    int64_t frame;
-    bool ok =
-        choose_frame(m, &frame, error) && cg_response_read(&response, &m->recording, frame, error);
+    bool ok = cg_response_read(&response, &m->recording, m->last, error);
     if (ok) {
         ok = cg_response_judge(&response, error);
         const bool is_used = response.verdict <= worst;
         if (ok && response.verdict != CG_RIGID)
             cg_note(m->notes, "%s%.400s: frame %" PRId64 " %s",
-                    is_used ? "warning: " : "leaving out ", m->recording.path, frame,
+                    is_used ? "warning: " : "leaving out ", m->recording.path, m->last,
                     response.reason);
         ok = (ok && sample(m, &response, is_used, error)) || cg_blame(error, m->recording.path);
     }

@@ -61,6 +61,16 @@ void cg_mark_long_lags(const cg_measurement *measurement, double span)
         rows[k].is_correlated = rows[k].x > 1.000001 * span / 4;
 }
 
+static bool choose_frame(cg_measurement *m, cg_error *error)
+{
+    if (!cg_pick_frame(m->options->frame, m->recording.frames, &m->last, error))
+        return false;
+    m->first = m->first_in_box = m->last;
+    m->plan = cg_recording_stage(&m->recording, m->last);
+    m->stage = &m->plan->values;
+    return true;
+}
+
 /* Stages differ in their physics, so an average stays within one. */
 static bool choose_stage(cg_measurement *m, cg_error *error)
 {
@@ -128,7 +138,8 @@ static bool open_measurement(cg_measurement *m, const char *path, cg_error *erro
         return false;
     if (m->recording.frames == 0)
         return cg_reject(error, "%s: it has no frames yet", path);
-    return (choose_stage(m, error) || cg_blame(error, path)) &&
+    return ((m->options->has_frame ? choose_frame : choose_stage)(m, error) ||
+            cg_blame(error, path)) &&
            cg_find_type(&m->recording, m->options->type, &m->type, error) && find_scales(m, error);
 }
 

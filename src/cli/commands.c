@@ -37,9 +37,9 @@ const cg_command cg_commands[] = {
      "  cellgpu render spv.h5 -o tissue.png --color neighbours\n"
      "  cellgpu render spv.h5 -o movie.mp4 --window 0,0,20,20\n",
      WITH(OUTPUT) | WITH(OVERWRITE) | WITH(FRAME) | WITH(EVERY) | WITH(COLOR) | WITH(RANGE) |
-         WITH(TYPE) | WITH(DIRECTORS) | WITH(WINDOW) | WITH(WIDTH) | WITH(FPS),
+         WITH(TYPE) | WITH(DIRECTORS) | WITH(MODE) | WITH(WINDOW) | WITH(WIDTH) | WITH(FPS),
      1, 1, cg_command_render},
-    {"export", "FILE", "write polygons for ParaView (.pvd, .vtp), a table (.csv) or a mesh (.obj)",
+    {"export", "FILE", "write polygons for ParaView (.pvd, .vtp), a table (.csv), a mesh (.obj) or the Hessian (.mtx)",
      "  cellgpu export spv.h5 -o tissue.pvd\n",
      WITH(OUTPUT) | WITH(OVERWRITE) | WITH(FRAME) | WITH(EVERY),
      1, 1, cg_command_export},

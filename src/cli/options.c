@@ -36,6 +36,7 @@ const cg_option cg_options[CG_OPTION_COUNT] = {
     [CG_OPTION_COLOR] = {"color", "FIELD", 0, "what the colours show"},
     [CG_OPTION_RANGE] = {"range", "LOW,HIGH", 0, "of the colour bar"},
     [CG_OPTION_DIRECTORS] = {"directors", NULL, 0, "draw each cell's direction of self-propulsion"},
+    [CG_OPTION_MODE] = {"mode", "K", 0, "draw this normal mode of a minimised tissue, from 0"},
     [CG_OPTION_WINDOW] = {"window", "X0,Y0,X1,Y1", 0, "zoom to this rectangle"},
     [CG_OPTION_WIDTH] = {"width", "PIXELS", 0, "1600 for a picture and 800 for a movie"},
     [CG_OPTION_FPS] = {"fps", "N", 0, "frames per second of a movie (10)"},

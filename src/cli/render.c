@@ -44,6 +44,9 @@ static bool read_options(const cg_arguments *arguments, const cg_recording *reco
     request->colour = has_types && cg_possible_cell_fields(recording) >> CG_CELL_TYPE & 1
                           ? CG_CELL_TYPE
                           : CG_CELL_SHAPE;
+    request->colours_by_mode = option[CG_OPTION_MODE] && !option[CG_OPTION_COLOR];
+    if (request->colours_by_mode)
+        request->colour = CG_CELL_DISPLACEMENT;
     request->directors = option[CG_OPTION_DIRECTORS] != NULL;
     request->has_window = option[CG_OPTION_WINDOW] != NULL;
     request->has_range = option[CG_OPTION_RANGE] != NULL;
@@ -65,6 +68,21 @@ static bool read_options(const cg_arguments *arguments, const cg_recording *reco
            read_frames(arguments, recording, request, error);
 }
 
+static bool find_mode(const cg_arguments *arguments, const cg_recording *recording,
+                      cg_render_request *request, cg_mode_shape *mode, cg_error *error)
+{
+    int64_t number = 0;
+    if (!arguments->option[CG_OPTION_MODE])
+        return true;
+    if (cg_is_movie(request->path))
+        return cg_reject(error, "--mode belongs to one frame, so it goes with a picture");
+    if (request->directors)
+        return cg_reject(error, "--mode and --directors both draw arrows; choose one");
+    request->mode = mode;
+    return cg_option_count(arguments, CG_OPTION_MODE, 0, 9999, &number, error) &&
+           cg_mode_shape_find(mode, recording, request->frames.last, number, cg_say, error);
+}
+
 bool cg_command_render(const cg_arguments *arguments, cg_error *error)
 {
     cg_render_request request = {.path = arguments->option[CG_OPTION_OUTPUT]};
@@ -72,11 +90,14 @@ bool cg_command_render(const cg_arguments *arguments, cg_error *error)
         return cg_reject(error, "render needs -o, such as -o tissue.png or -o movie.mp4");
     cg_meter_watch(arguments, 1);
     cg_recording recording = {0};
+    cg_mode_shape mode = {0};
     const bool ok = cg_check_output(arguments, request.path, error) &&
                     cg_recording_open(&recording, arguments->operands[0], error) &&
                     read_options(arguments, &recording, &request, error) &&
+                    find_mode(arguments, &recording, &request, &mode, error) &&
                     cg_render(&recording, &request, error);
     cg_show_status("");
+    cg_mode_shape_destroy(&mode);
     cg_recording_close(&recording);
     return ok;
 }

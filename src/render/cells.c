@@ -66,14 +66,11 @@ static void trace_own_sides(const canvas *c, int32_t cell, cg_xy shift)
     } while (corner != tissue->mesh.first_corner[cell]);
 }
 
-/* White with a dark rim, to show on every colour. */
-static void draw_director(const canvas *c, int32_t cell, cg_xy shift)
+/* White with a dark rim, to show on every colour. It is two thirds as long as `along`. */
+static void draw_arrow(const canvas *c, cg_xy centre, cg_xy along)
 {
     static const cg_xy arrow[] = {{0.34, 0},       {0.08, 0.14},   {0.08, 0.045}, {-0.32, 0.045},
                                   {-0.32, -0.045}, {0.08, -0.045}, {0.08, -0.14}};
-    const double angle = c->scene->snapshot.tissue.director[cell];
-    const cg_xy along = cg_xy_scale(c->spacing, cg_xy_of(cos(angle), sin(angle)));
-    const cg_xy centre = cg_xy_add(c->scene->snapshot.centre[cell], shift);
     for (const cg_xy *p = arrow; p < arrow + CG_COUNT(arrow); p++)
         line_to(c, cg_xy_add(centre, cg_xy_of(p->x * along.x - p->y * along.y,
                                               p->x * along.y + p->y * along.x)));
@@ -82,6 +79,32 @@ static void draw_director(const canvas *c, int32_t cell, cg_xy shift)
     cairo_fill_preserve(c->cairo);
     cg_use_colour(c->cairo, 0x1A1A1A);
     cairo_stroke(c->cairo);
+}
+
+static void draw_director(const canvas *c, int32_t cell, cg_xy shift)
+{
+    const double angle = c->scene->snapshot.tissue.director[cell];
+    draw_arrow(c, cg_xy_add(c->scene->snapshot.centre[cell], shift),
+               cg_xy_scale(c->spacing, cg_xy_of(cos(angle), sin(angle))));
+}
+
+/* On the centre, or on each vertex. */
+static void draw_mode(const canvas *c, int32_t cell, cg_xy shift)
+{
+    const cg_tissue *tissue = &c->scene->snapshot.tissue;
+    const cg_mode_shape *mode = c->picture->request->mode;
+    const double scale = c->spacing / mode->largest;
+    if (tissue->model == CG_SPV) {
+        draw_arrow(c, cg_xy_add(c->scene->snapshot.centre[cell], shift),
+                   cg_xy_scale(1.5 * scale, mode->motion[cell]));
+        return;
+    }
+    int32_t corner = tissue->mesh.first_corner[cell];
+    do {
+        draw_arrow(c, cg_xy_add(cg_vertex_at(tissue, corner), shift),
+                   cg_xy_scale(scale, mode->motion[cg_triangle_of(corner)]));
+        corner = cg_swing(&tissue->mesh, corner);
+    } while (corner != tissue->mesh.first_corner[cell]);
 }
 
 /* Through the centre, and longer for a longer cell. */
@@ -209,6 +232,8 @@ void cg_draw_cells(cairo_t *cairo, const cg_picture *picture, const cg_scene *sc
     cairo_set_line_width(cairo, fmin(0.025 * cell_size, 0.4));
     if (picture->request->directors)
         for_each_chosen(&c, draw_director);
+    if (picture->request->mode && c.has_outlines)
+        for_each_chosen(&c, draw_mode);
     cairo_restore(cairo);
 
     cairo_rectangle(cairo, c.origin.x, c.origin.y - size.y, size.x, size.y);

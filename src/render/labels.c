@@ -99,7 +99,9 @@ static void draw_colour_bar(cairo_t *cairo, const cg_picture *picture, double le
     cairo_translate(cairo, title, (top + bottom) / 2);
     cairo_rotate(cairo, -M_PI / 2);
     write_text(cairo, cg_xy_of(0, 0), 0.5, height,
-               cg_cell_field_table[picture->request->colour].label);
+               picture->request->colours_by_mode
+                   ? "amplitude over its root mean square"
+                   : cg_cell_field_table[picture->request->colour].label);
     cairo_restore(cairo);
 }
 
@@ -122,7 +124,10 @@ void cg_draw_labels(cairo_t *cairo, const cg_picture *picture, const cg_scene *s
     cairo_fill(cairo);
     snprintf(text, sizeof text, "%g", length);
     write_text(cairo, cg_xy_of(CG_MARGIN + scale * length + 4, footer), 0, INFINITY, text);
-    if (scene->is_new_side)
+    const cg_mode_shape *mode = picture->request->mode;
+    if (mode)
+        snprintf(text, sizeof text, "mode %d, λ = %.4g", (int)mode->number, mode->eigenvalue);
+    else if (scene->is_new_side)
         snprintf(text, sizeof text, "t = %.10g to %.10g", scene->earlier_time, scene->time);
     else
         snprintf(text, sizeof text, "t = %.10g", scene->time);

@@ -53,12 +53,25 @@ static void choose_range(cg_picture *picture, cg_list *values)
     picture->clips_high = count > 0 && value[count - 1] > picture->high + 1e-12 * bound;
 }
 
+static bool colour_by_mode(const cg_render_request *request, cg_scene *scene, cg_error *error)
+{
+    const cg_tissue *tissue = &scene->snapshot.tissue;
+    if (!CG_NEW(scene->value[request->colour], tissue->mesh.cells, error))
+        return false;
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+        scene->value[request->colour][cell] = cg_is_of_type(tissue->species[cell], request->type)
+                                                  ? request->mode->amplitude[cell]
+                                                  : NAN;
+    return true;
+}
+
 bool cg_picture_read(const cg_picture *picture, int64_t frame, cg_scene *scene, cg_error *error)
 {
     const cg_render_request *request = picture->request;
-    const cg_scene_request wanted = {frame, 1U << request->colour, request->type,
-                                     cg_larger(0, frame - request->look_back)};
-    return cg_scene_fill(scene, picture->recording, wanted, error);
+    const cg_scene_request wanted = {frame, request->colours_by_mode ? 0 : 1U << request->colour,
+                                     request->type, cg_larger(0, frame - request->look_back)};
+    return cg_scene_fill(scene, picture->recording, wanted, error) &&
+           (!request->colours_by_mode || colour_by_mode(request, scene, error));
 }
 
 static bool sample_colours(cg_picture *picture, cg_error *error)

@@ -5,9 +5,11 @@ import shutil
 import h5py
 import numpy as np
 import pytest
+from matplotlib import colormaps
 from scipy.io import mmread
 from support import cellgpu, run
 from test_analyze import analyze
+from test_render import MARGIN, PANEL, PIXELS_PER_UNIT, probe, render
 from test_response import MIXTURE, PINS, TYPES
 from test_response import both_models, minimised, with_and_without_pins
 
@@ -121,3 +123,43 @@ def test_a_frame_that_is_not_at_rest_has_no_modes():
     assert len(found["mode"]) == 10 and np.isnan(found["eigenvalue"]).all()
     assert len(analyze("dos", "run.h5", "--frame", 0)["density"]) == 0
     assert "frame 0 is not a minimum" in hessian("--frame", 0)[1]
+
+
+@both_models
+def test_a_picture_shows_numpys_mode(model):
+    result = minimised(model=model, **MIXTURE, text=PINS)
+    free, motion = free_points(result, model, PINS), np.linalg.eigh(hessian()[0])[1][:, 3]
+    arrows = np.zeros((len(free), 2))
+    arrows[free] = motion.reshape(-1, 2) * np.sqrt(free.sum())
+    lengths = np.linalg.norm(arrows, axis=1)
+    image = render("--mode", 3, "--range", "0,4")
+
+    places = result[f"{points_of(model)}/position"][-1, :, :2]
+    shown = (lengths > 0.5 * lengths.max()) & ((places > 0.4) & (places < [7.8, 6.7])).all(axis=1)
+    along = 0.2 * (1.5 if model == "spv" else 1) * arrows[shown] / lengths.max()
+
+    def is_white(offset):
+        on_page = MARGIN + PANEL / 8.2 * (places[shown] + offset - [0, 7.1]) * [1, -1]
+        column, row = (PIXELS_PER_UNIT * on_page).astype(int).T
+        return (image[row, column] == 255).all(axis=1)
+
+    assert shown.sum() > 3 and is_white(along).all() and is_white(-along).all()
+    assert is_white(along[:, ::-1] * [-1, 1]).mean() < 0.1
+    if model == "spv":
+        colours, cells = probe(result, image, (0, 0, 8.2, 7.1))
+        expected = 255 * colormaps["viridis"](lengths[cells] / 4)[:, :3]
+        assert (abs(colours - expected).max(axis=1) < 8).mean() > 0.9
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        (["-o", "a.png", "--mode", 2, "--frame", 0], "run.h5: frame 0 is not a minimum"),
+        (["-o", "a.png", "--mode", 40], "it has only 40 modes"),
+        (["-o", "a.gif", "--mode", 2], "it goes with a picture"),
+        (["-o", "a.png", "--mode", 2, "--directors"], "choose one"),
+    ],
+)
+def test_a_mode_that_cannot_be_drawn_is_refused(arguments, message):
+    minimised(cells=20, p0=3.5)
+    assert message in cellgpu("render", "run.h5", *arguments, status=2).stderr
