@@ -121,7 +121,7 @@ static bool drifts(const double *values, int64_t count, double size)
     }
     const double means[2] = {mean_of(part, half), mean_of(part + half, half)};
     for (int64_t k = 0; k < parts; k++)
-        squares += pow(part[k] - means[k / half], 2);
+        squares += pow(part[k] - means[k >= half], 2);
     const double standard_error = parts < PARTS ? 0 : sqrt(squares / (double)(half * (half - 1)));
     return fabs(means[1] - means[0]) > fmax(0.05 * size, 3.5 * standard_error);
 }

@@ -55,8 +55,9 @@ bool cg_history_read(const cg_recording *recording, cg_history_source source, co
     const cg_path steps = path_of(source, "step");
     int64_t count = source == CG_OF_FRAMES ? recording->frames : INT64_MAX;
     history->step = cg_recording_series(recording, steps.text, &count, error);
-    if (history->step)
-        history->value = cg_recording_series(recording, path_of(source, name).text, &count, error);
+    if (!history->step)
+        return false;
+    history->value = cg_recording_series(recording, path_of(source, name).text, &count, error);
     if (!history->value)
         return false;
     for (int64_t row = 0; row < count; row++)
