@@ -31,17 +31,18 @@ const cg_command cg_commands[] = {
      "  cellgpu analyze diffusion study --from 200 --plot phases.png\n",
      WITH(PLOT) | WITH(X) | WITH(Y) | WITH(CAGE) | WITH(STAGE) | WITH(FROM) | WITH(MAX) | WITH(SAMPLES) |
          WITH(BINS) | WITH(Q) | WITH(RADIUS) | WITH(MODES) | WITH(FRAME) | WITH(OVERWRITE) |
-         WITH(TYPE) | WITH(EVERY),
+         WITH(TYPE) | WITH(EVERY) | WITH(QUIET),
      2, INT_MAX, cg_command_analyze},
     {"render", "FILE", "draw the tissue as .png, .svg or .pdf, or film it as .mp4 or .gif",
      "  cellgpu render spv.h5 -o tissue.png --color neighbours\n"
      "  cellgpu render spv.h5 -o movie.mp4 --window 0,0,20,20\n",
      WITH(OUTPUT) | WITH(OVERWRITE) | WITH(FRAME) | WITH(EVERY) | WITH(COLOR) | WITH(RANGE) |
-         WITH(TYPE) | WITH(DIRECTORS) | WITH(MODE) | WITH(WINDOW) | WITH(WIDTH) | WITH(FPS),
+         WITH(TYPE) | WITH(DIRECTORS) | WITH(MODE) | WITH(WINDOW) | WITH(WIDTH) | WITH(FPS) |
+         WITH(QUIET),
      1, 1, cg_command_render},
     {"export", "FILE", "write polygons for ParaView (.pvd, .vtp), a table (.csv), a mesh (.obj) or the Hessian (.mtx)",
      "  cellgpu export spv.h5 -o tissue.pvd\n",
-     WITH(OUTPUT) | WITH(OVERWRITE) | WITH(FRAME) | WITH(EVERY),
+     WITH(OUTPUT) | WITH(OVERWRITE) | WITH(FRAME) | WITH(EVERY) | WITH(QUIET),
      1, 1, cg_command_export},
     {"selftest", "", "compare every available back end with the scalar one",
      "  cellgpu selftest\n",

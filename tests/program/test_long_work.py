@@ -168,9 +168,10 @@ def first_words(arguments, on_terminal, patience):
         ["render", "run.h5", "-o", "a.mp4", "--width", "2000"],
     ],
 )
-def test_a_terminal_gets_a_progress_line(arguments):
+def test_a_terminal_gets_a_progress_line_unless_it_is_quiet(arguments):
     run(**{**FLUID, "steps": 500, "every": 1})
     assert re.match(rb"\r *\d+% done, [^\n]* left\033\[K", first_words(arguments, True, 60))
+    assert first_words([*arguments, "--quiet"], True, 0.7) == b""
 
 
 @pytest.mark.skipif(not LONG, reason="the first line comes after ten seconds")
