@@ -2,7 +2,7 @@
 
 build_packages=(build-essential cmake pkg-config libhdf5-dev libcgal-dev libinih-dev librandom123-dev
     zlib1g-dev libfftw3-dev libcminpack-dev libcairo2-dev libsuitesparse-dev libarpack2-dev
-    liblapack-dev fonts-dejavu-core gnuplot-nox ffmpeg)
+    liblapack-dev libopenblas0-serial fonts-dejavu-core gnuplot-nox ffmpeg)
 test_packages=(libcmocka-dev libsimde-dev python3-pytest python3-h5py python3-scipy python3-mdanalysis
     python3-vtk9 python3-pil python3-matplotlib man-db file dpkg-dev)
 clang_packages=(clang libomp-dev libclang-rt-dev)

@@ -126,6 +126,7 @@ def test_a_frame_with_no_moduli_is_called_what_it_is(keys, verdict):
         (dict(text=TYPES, fields="-species"), ["moduli"], "need the field species"),
         ({}, ["moduli", "--type", "0"], "--type does not apply to moduli"),
         (dict(text="[system]\ncell_radius = 0.7\n"), ["moduli"], "free edges"),
+        (dict(text="[wall post]\noutside = disc 2 2 0.5\n"), ["moduli"], "has walls"),
         (dict(ka=0, kp=0), ["moduli"], "they are all 0"),
     ],
 )
