@@ -47,7 +47,7 @@ target_include_directories(cellgpu_core SYSTEM
 if(CAIRO_FOUND)
     target_sources(cellgpu_core
         PRIVATE src/render/cells.c src/render/labels.c src/render/movie.c src/render/page.c
-                src/render/picture.c src/render/render.c)
+                src/render/framing.c src/render/picture.c src/render/render.c src/render/walls.c)
     target_link_libraries(cellgpu_core PRIVATE PkgConfig::CAIRO)
 else()
     target_sources(cellgpu_core PRIVATE src/render/absent.c)

@@ -52,8 +52,16 @@ typedef struct {
     bool is_setting; /* it comes from the config, and has no error */
 } cg_column;
 
+/* The tissues for which a quantity is defined. */
+typedef enum {
+    CG_FOR_CONFLUENT, /* one that tiles a periodic box */
+    CG_FOR_BULK,      /* one in a periodic box with no walls; it may have gaps */
+    CG_FOR_ANY,       /* also with a rim, open, or between walls */
+} cg_scope;
+
 typedef struct {
     const char *name, *help;
+    cg_scope scope;
     const char *x_name; /* NULL if the result is a single row */
     cg_column columns[CG_MOST_VALUES];
     unsigned uses;

@@ -23,6 +23,10 @@ typedef struct {
 bool cg_find_contacts(const cg_tissue *tissue, cg_contacts *contacts, cg_error *error);
 void cg_contacts_destroy(cg_contacts *contacts);
 
+/* The same for one triangle, and for one corner. */
+bool cg_triangle_is_gap(const cg_tissue *tissue, int32_t triangle);
+bool cg_finite_cells_touch(const cg_tissue *tissue, int32_t corner);
+
 /* The area of a gap that no cell covers. That of a single triangle may be negative, since the disc
  * of a cell can reach beyond it; the gaps of one hole add up to the hole. */
 double cg_uncovered_area(const cg_tissue *tissue, int32_t triangle);

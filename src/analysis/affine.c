@@ -55,6 +55,10 @@ static void follow_stage(const cg_stage *stage, int64_t start, int64_t end, box_
 bool cg_find_affine_map(const cg_config *config, cg_box_at from, cg_box_at to, cg_deformation *map,
                         cg_error *error)
 {
+    /* An open tissue's box is only for its mesh, and carries nothing along. */
+    *map = (cg_deformation){1, 1, 0};
+    if (cg_config_edges(config) & CG_OPEN)
+        return true;
     const double first_tilt = from.box.xy / from.box.lx, last_tilt = to.box.xy / to.box.lx;
     box_shape shape = {first_tilt, from.box.ly / from.box.lx};
     for (size_t k = 0; k < config->stage_count; k++) {

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
+#include "cellgpu/contour.h"
 #include "cellgpu/ellipse.h"
-#include "cellgpu/polygons.h"
 #include "cellgpu/text.h"
 #include "exchanges.h"
 #include "scene.h"
@@ -73,13 +73,12 @@ static void find_geometry(const cg_scene *scene)
 {
     const cg_tissue *tissue = &scene->snapshot.tissue;
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
-        const cg_polygon polygon = cg_polygon_of(tissue, cell);
-        const double perimeter = cg_perimeter_of(tissue, cell);
+        const cg_cell_measures found = cg_measure_cell(tissue, cell);
         cg_scene_store(scene, CG_CELL_TYPE, cell, tissue->species[cell]);
-        cg_scene_store(scene, CG_CELL_NEIGHBOURS, cell, polygon.sides);
-        cg_scene_store(scene, CG_CELL_AREA, cell, polygon.area);
-        cg_scene_store(scene, CG_CELL_PERIMETER, cell, perimeter);
-        cg_scene_store(scene, CG_CELL_SHAPE, cell, perimeter / sqrt(fabs(polygon.area)));
+        cg_scene_store(scene, CG_CELL_NEIGHBOURS, cell, found.neighbours);
+        cg_scene_store(scene, CG_CELL_AREA, cell, found.area);
+        cg_scene_store(scene, CG_CELL_PERIMETER, cell, found.perimeter);
+        cg_scene_store(scene, CG_CELL_SHAPE, cell, found.shape_index);
     }
     for (int32_t cell = 0; scene->value[CG_CELL_ASPECT_RATIO] && cell < tissue->mesh.cells;
          cell++) {
@@ -125,7 +124,8 @@ static bool find_exchanges(cg_scene *scene, const cg_recording *recording, cg_sc
         scene->is_new_side[corner] = history[corner] == CG_NEW_SIDE;
     for (int32_t cell = 0; ok && cell < mesh->cells; cell++) {
         const cg_side_counts sides = cg_count_sides(mesh, history, cell);
-        cg_scene_store(scene, CG_CELL_EXCHANGES, cell, sides.compared ? (double)sides.gained : NAN);
+        cg_scene_store(scene, CG_CELL_EXCHANGES, cell,
+                       sides.compared || !sides.all ? (double)sides.gained : NAN);
     }
     scene->earlier_time = recording->time[request.earlier_frame];
     cg_snapshot_destroy(&earlier);

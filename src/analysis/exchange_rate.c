@@ -43,7 +43,7 @@ static bool compare(const cg_measurement *m, int64_t frame, double *sums, cg_err
             continue;
         const cg_side_counts sides = cg_count_sides(&tissue->mesh, history, cell);
         sums[EXCHANGES] += sides.gained / 2.0;
-        sums[CELL_TIME] += sums[INTERVAL] * sides.compared / sides.all;
+        sums[CELL_TIME] += sides.all ? sums[INTERVAL] * sides.compared / sides.all : sums[INTERVAL];
     }
     const bool is_compared = history != NULL;
     cg_snapshot_destroy(&pair[0]);

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "cellgpu/contour.h"
 #include "cellgpu/saved_fields.h"
 
 /* A division or a death makes new sides on the cells that take part, and between those around it.
@@ -40,10 +41,12 @@ static void mark_events(const comparison *c, const double *parent)
             c->disturbed[mother] = IN_EVENT;
     }
     for (int32_t corner = 0; corner < cg_corner_count(earlier); corner++)
-        if (c->disturbed[earlier->corner_cell[corner]] == IN_EVENT)
+        if (cg_has_neighbour_at(&c->earlier->tissue, corner) &&
+            c->disturbed[earlier->corner_cell[corner]] == IN_EVENT)
             mark_beside(c, earlier->corner_cell[cg_next(corner)]);
     for (int32_t corner = 0; corner < cg_corner_count(later); corner++)
-        if (took_part(c, later->corner_cell[corner]))
+        if (cg_has_neighbour_at(&c->later->tissue, corner) &&
+            took_part(c, later->corner_cell[corner]))
             mark_beside(c, c->earlier_row[later->corner_cell[cg_next(corner)]]);
 }
 
@@ -51,11 +54,10 @@ static cg_side_history history_of(const comparison *c, int32_t cell, int32_t nei
 {
     if (took_part(c, cell) || took_part(c, neighbour))
         return CG_SIDE_LEFT_OUT;
-    const cg_mesh *mesh = &c->earlier->tissue.mesh;
     const int32_t a = c->earlier_row[cell], b = c->earlier_row[neighbour];
     if (c->disturbed[a] == BESIDE_EVENT && c->disturbed[b] == BESIDE_EVENT)
         return CG_SIDE_LEFT_OUT;
-    return cg_cells_touch(mesh, mesh->first_corner[a], b) ? CG_OLD_SIDE : CG_NEW_SIDE;
+    return cg_are_neighbours(&c->earlier->tissue, a, b) ? CG_OLD_SIDE : CG_NEW_SIDE;
 }
 
 static bool find_events(const comparison *c, const cg_recording *recording, int64_t later_frame,
@@ -86,7 +88,9 @@ uint8_t *cg_compare_sides(const cg_recording *recording, int64_t later_frame,
          CG_NEW(history, cg_corner_count(mesh), error);
     for (int32_t corner = 0; ok && corner < cg_corner_count(mesh); corner++)
         history[corner] =
-            history_of(&c, mesh->corner_cell[corner], mesh->corner_cell[cg_next(corner)]);
+            cg_has_neighbour_at(&later->tissue, corner)
+                ? history_of(&c, mesh->corner_cell[corner], mesh->corner_cell[cg_next(corner)])
+                : CG_NO_SHARED_SIDE;
     free(c.earlier_row);
     free(c.disturbed);
     return history;
@@ -97,8 +101,8 @@ cg_side_counts cg_count_sides(const cg_mesh *mesh, const uint8_t *history, int32
     cg_side_counts counts = {0};
     int32_t corner = mesh->first_corner[cell];
     do {
-        counts.all++;
-        counts.compared += history[corner] != CG_SIDE_LEFT_OUT;
+        counts.all += history[corner] != CG_NO_SHARED_SIDE;
+        counts.compared += history[corner] == CG_OLD_SIDE || history[corner] == CG_NEW_SIDE;
         counts.gained += history[corner] == CG_NEW_SIDE;
         corner = cg_swing(mesh, corner);
     } while (corner != mesh->first_corner[cell]);

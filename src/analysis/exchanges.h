@@ -1,10 +1,11 @@
-/* The neighbours that cells have gained between two frames. A T1 gives two cells one each. */
+/* The neighbours that cells have gained between two frames. A T1 gives two cells one each, and so
+ * does a meeting across a gap. */
 #pragma once
 
 #include "cellgpu/recording.h"
 
 /* A side of the later frame. Where a division or a death may have made it, it is left out. */
-typedef enum { CG_OLD_SIDE, CG_NEW_SIDE, CG_SIDE_LEFT_OUT } cg_side_history;
+typedef enum { CG_OLD_SIDE, CG_NEW_SIDE, CG_SIDE_LEFT_OUT, CG_NO_SHARED_SIDE } cg_side_history;
 
 /* For each corner of the later frame, the cg_side_history of the side between its cell and that of
  * the next corner. Both snapshots have their mesh. The result is to be released with free(). */

@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 
+#include "cellgpu/contour.h"
 #include "cellgpu/integers.h"
 #include "cellgpu/schedule.h"
 #include "cellgpu/tasks.h"
@@ -61,7 +62,8 @@ static bool read_cages(const cg_recording *recording, cg_origin *origin, cg_erro
     for (int32_t cell = 0, count = 0; ok && cell < mesh->cells; cell++) {
         int32_t corner = mesh->first_corner[cell];
         do {
-            origin->neighbour[count++] = mesh->corner_cell[cg_next(corner)];
+            if (cg_has_neighbour_at(&snapshot.tissue, corner))
+                origin->neighbour[count++] = mesh->corner_cell[cg_next(corner)];
             corner = cg_swing(mesh, corner);
         } while (corner != mesh->first_corner[cell]);
         origin->first_neighbour[cell + 1] = count;

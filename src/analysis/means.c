@@ -35,11 +35,21 @@ static double mean_over_cells(const cg_scene *scene, cg_cell_field field, averag
     return weights != 0 ? sum / weights : NAN;
 }
 
+/* A periodic box bears the stress over its gaps too, as in the saved observables. */
+static double share_covered(const cg_tissue *tissue, int32_t type)
+{
+    return type == CG_EVERY_TYPE && !cg_tissue_has(tissue, CG_OPEN)
+               ? cg_tissue_area(tissue) / cg_box_area(tissue->box)
+               : 1;
+}
+
 static bool add_scene(cg_measurement *m, const cg_scene *scene, int block, cg_error *error)
 {
     double sums[CG_MOST_VALUES] = {0}, counts[CG_MOST_VALUES] = {0};
     for (size_t k = 0; k < CG_COUNT(means); k++) {
-        const double mean = mean_over_cells(scene, means[k].field, means[k].kind);
+        const double mean =
+            mean_over_cells(scene, means[k].field, means[k].kind) *
+            (means[k].kind == BY_AREA ? share_covered(&scene->snapshot.tissue, m->type) : 1);
         sums[k] = isnan(mean) ? 0 : mean;
         counts[k] = !isnan(mean);
     }

@@ -143,11 +143,26 @@ static bool open_measurement(cg_measurement *m, const char *path, cg_error *erro
            cg_find_type(&m->recording, m->options->type, &m->type, error) && find_scales(m, error);
 }
 
+static bool check_scope(const cg_quantity *quantity, const cg_recording *recording, cg_error *error)
+{
+    const cg_features edges = cg_config_edges(&recording->config);
+    const char *fault = edges & CG_OPEN                                ? "is open"
+                        : recording->config.wall_count > 0             ? "has walls"
+                        : edges && quantity->scope == CG_FOR_CONFLUENT ? "has a rim"
+                                                                       : NULL;
+    return !fault || quantity->scope == CG_FOR_ANY ||
+           cg_reject(error,
+                     "%s: %s is undefined for this tissue, which %s; it needs a%s tissue in a "
+                     "periodic box with no walls",
+                     recording->path, quantity->name, fault,
+                     quantity->scope == CG_FOR_CONFLUENT ? " confluent" : "");
+}
+
 /* Cells inherit their type, so one that is gone stays gone. That is no reason to fail a sweep. */
 static bool measure_file(const cg_quantity *quantity, cg_measurement *m, const char *path,
                          cg_error *error)
 {
-    if (!open_measurement(m, path, error))
+    if (!open_measurement(m, path, error) || !check_scope(quantity, &m->recording, error))
         return false;
     if (m->cells == 0)
         cg_note(m->notes,

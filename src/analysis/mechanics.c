@@ -5,7 +5,8 @@
 
 static bool is_pinned(const cg_scene *scene, const cg_recording *recording, int32_t cell)
 {
-    return cg_type_is_pinned(&recording->config, scene->snapshot.tissue.species[cell]);
+    return cell != CG_NO_CELL &&
+           cg_type_is_pinned(&recording->config, scene->snapshot.tissue.species[cell]);
 }
 
 /* From those of the points. In AVM, a vertex of a pinned cell is at rest. */

@@ -64,6 +64,8 @@ static bool check_motion(const cg_measurement *m, cg_error *error)
                          m->type == CG_EVERY_TYPE ? "" : " of that type");
     if (m->free_cells < m->cells)
         cg_note(m->notes, "pinned cells are left out of the means, and no drift is removed");
+    else if (recording->config.wall_count > 0)
+        cg_note(m->notes, "displacements are against the walls, so no drift is removed");
     return true;
 }
 

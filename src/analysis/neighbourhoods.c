@@ -2,9 +2,9 @@
 #include <complex.h>
 #include <stdlib.h>
 
+#include "cellgpu/contour.h"
 #include "cellgpu/ellipse.h"
 #include "cellgpu/integers.h"
-#include "cellgpu/polygons.h"
 #include "cellgpu/schedule.h"
 #include "measurement.h"
 
@@ -31,24 +31,29 @@ static bool sample_psi6(cg_measurement *m, const cg_snapshot *snapshot, int bloc
 {
     const cg_mesh *mesh = &snapshot->tissue.mesh;
     double complex total = 0;
-    double local = 0;
+    double local = 0, cells = 0;
     for (int32_t cell = 0; cell < mesh->cells; cell++) {
         if (!counts(m, snapshot, cell))
             continue;
         double complex sum = 0;
         int32_t corner = mesh->first_corner[cell], sides = 0;
         do {
-            const cg_xy to = bond(snapshot, corner);
-            sum += cexp(6 * I * atan2(to.y, to.x));
-            sides++;
+            if (cg_has_neighbour_at(&snapshot->tissue, corner)) {
+                const cg_xy to = bond(snapshot, corner);
+                sum += cexp(6 * I * atan2(to.y, to.x));
+                sides++;
+            }
             corner = cg_swing(mesh, corner);
         } while (corner != mesh->first_corner[cell]);
+        /* One or two bonds would look ordered by chance. */
+        if (sides < FEWEST_SIDES)
+            continue;
+        cells++;
         total += sum / sides;
         local += cabs(sum) / sides;
     }
-    const int32_t cells = cg_count_of_type(&snapshot->tissue, m->type);
     const double values[CG_MOST_VALUES] = {cabs(total) / cells, local / cells};
-    return cg_pool_add(m->pool, 0, block, values, error);
+    return cells == 0 || cg_pool_add(m->pool, 0, block, values, error);
 }
 
 static bool sample_neighbours(cg_measurement *m, const cg_snapshot *snapshot, int block,
@@ -58,10 +63,11 @@ static bool sample_neighbours(cg_measurement *m, const cg_snapshot *snapshot, in
     double share[MOST_SIDES + 1][CG_MOST_VALUES] = {{0}};
     for (int32_t cell = 0; cell < snapshot->tissue.mesh.cells; cell++)
         if (counts(m, snapshot, cell))
-            share[cg_smaller(cg_polygon_of(&snapshot->tissue, cell).sides, MOST_SIDES)][0] +=
+            share[cg_smaller(cg_measure_cell(&snapshot->tissue, cell).neighbours, MOST_SIDES)][0] +=
                 1.0 / cells;
     bool ok = true;
-    for (int sides = FEWEST_SIDES; ok && sides <= MOST_SIDES; sides++)
+    for (int sides = cg_tissue_has(&snapshot->tissue, CG_RIM) ? 0 : FEWEST_SIDES;
+         ok && sides <= MOST_SIDES; sides++)
         ok = cg_pool_add(m->pool, sides, block, share[sides], error);
     return ok;
 }
@@ -87,10 +93,15 @@ static bool add_histogram(cg_measurement *m, const cg_snapshot *snapshot, int bl
     return ok;
 }
 
+static double shape_index_of(const cg_tissue *tissue, int32_t cell)
+{
+    return cg_measure_cell(tissue, cell).shape_index;
+}
+
 static bool sample_shapes(cg_measurement *m, const cg_snapshot *snapshot, int block,
                           cg_error *error)
 {
-    return add_histogram(m, snapshot, block, lowest_shape_index, cg_shape_index_of, error);
+    return add_histogram(m, snapshot, block, lowest_shape_index, shape_index_of, error);
 }
 
 static double aspect_ratio_of(const cg_tissue *tissue, int32_t cell)
@@ -121,6 +132,8 @@ static bool sample_mixing(cg_measurement *m, const cg_snapshot *snapshot, int bl
     for (int32_t cell = 0; cell < mesh->cells; cell++)
         unlike_pairs += counts(m, snapshot, cell) ? cells - members[species[cell]] : 0;
     for (int32_t corner = 0; corner < cg_corner_count(mesh); corner++) {
+        if (!cg_has_neighbour_at(&snapshot->tissue, corner))
+            continue;
         const int32_t cell = mesh->corner_cell[corner], other = mesh->corner_cell[cg_next(corner)];
         ends += counts(m, snapshot, cell);
         unlike_ends += counts(m, snapshot, cell) && species[cell] != species[other];
@@ -129,7 +142,8 @@ static bool sample_mixing(cg_measurement *m, const cg_snapshot *snapshot, int bl
                  at_random =
                      unlike_pairs / (cg_count_of_type(&snapshot->tissue, m->type) * (cells - 1));
     const double values[CG_MOST_VALUES] = {unlike / at_random, unlike};
-    return cg_pool_add(m->pool, cg_time_at(&m->recording.config, snapshot->tissue.step), block,
+    return ends == 0 ||
+           cg_pool_add(m->pool, cg_time_at(&m->recording.config, snapshot->tissue.step), block,
                        values, error);
 }
 

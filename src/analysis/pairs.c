@@ -3,11 +3,22 @@
 
 #include <stdlib.h>
 
+/* So large that no image comes within reach. */
+static cg_box box_round(const cg_xy *centre, int32_t cells, double reach)
+{
+    const cg_bounds bounds = cells ? cg_bounds_of(centre, (size_t)cells) : (cg_bounds){0};
+    const cg_xy size = cg_xy_sub(bounds.high, bounds.low);
+    return (cg_box){size.x + 2 * reach, size.y + 2 * reach, 0};
+}
+
 bool cg_pair_search_start(cg_pair_search *search, cg_measurement *measurement, cg_box box,
                           const cg_xy *centre, int32_t cells, double spacings, cg_error *error)
 {
     cg_analysis_options *options = measurement->options;
-    box = cg_box_upright(box);
+    const cg_features edges = cg_config_edges(&measurement->recording.config);
+    if (edges & CG_OPEN)
+        cg_default_to(&options->max, spacings * measurement->spacing);
+    box = edges & CG_OPEN ? box_round(centre, cells, options->max) : cg_box_upright(box);
     const cg_xy widths = cg_box_widths(box);
     const double narrowest = fmin(widths.x, widths.y);
     cg_default_to(&options->max, fmin(spacings * measurement->spacing, narrowest / 2));
@@ -24,8 +35,9 @@ bool cg_pair_search_start(cg_pair_search *search, cg_measurement *measurement, c
         search->centre[cell] = centre[cell];
         cg_box_wrap(box, &search->centre[cell]);
     }
+    const double spacing = edges ? sqrt(cg_box_area(box) / cells) : measurement->spacing;
     return cg_cell_list_build(&search->list, box, search->centre, cells,
-                              fmax(measurement->spacing, search->reach / 4), error);
+                              fmax(spacing, search->reach / 4), error);
 }
 
 void cg_pair_search_end(cg_pair_search *search)

@@ -210,7 +210,7 @@ bool cg_measure_stress(cg_measurement *measurement, cg_error *error)
     cg_snapshot snapshot = {0};
     const bool ok = cg_recording_read(recording, measurement->first_in_box, CG_CENTRES_ONLY,
                                       &snapshot, error) &&
-                    correlate(measurement, cg_tissue_area(&snapshot.tissue), error);
+                    correlate(measurement, cg_box_area(snapshot.tissue.box), error);
     cg_snapshot_destroy(&snapshot);
     return ok;
 }

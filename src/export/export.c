@@ -115,6 +115,11 @@ bool cg_export(const cg_recording *recording, const cg_export_request *request, 
     } formats[] = {{".vtp", cg_write_vtp}, {".csv", cg_write_table}, {".obj", cg_write_obj}};
     if (cg_has_suffix(request->path, ".pvd"))
         return write_series(recording, request, error);
+    if (cg_has_suffix(request->path, ".obj") && recording->config.cell_radius > 0)
+        return cg_reject(error,
+                         "%s: an .obj cannot hold the arcs of finite cells; export a .vtp to look "
+                         "at, or a .csv to start from",
+                         request->path);
     if (cg_has_suffix(request->path, ".mtx"))
         return cg_export_hessian(recording, request->frames.last, request->path, notes, error);
     for (size_t k = 0; k < CG_COUNT(formats); k++)

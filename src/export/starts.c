@@ -5,9 +5,13 @@
 #include "cellgpu/polygons.h"
 #include "formats.h"
 
-static void write_box(cg_box box, FILE *file)
+static void write_box(const cg_tissue *tissue, FILE *file)
 {
-    fprintf(file, "# box = %.17g %.17g %.17g\n", box.lx, box.ly, box.xy);
+    const cg_box box = tissue->box;
+    if (cg_tissue_has(tissue, CG_OPEN))
+        fputs("# an open tissue\n", file);
+    else
+        fprintf(file, "# box = %.17g %.17g %.17g\n", box.lx, box.ly, box.xy);
 }
 
 enum { MOST_COLUMNS = 2 + CG_PARAMETER_COUNT + CG_CELL_FIELD_COUNT };
@@ -92,7 +96,7 @@ void cg_write_table(const cg_recording *recording, const cg_whole_frame *whole, 
         if (scene->value[field] && scene->value[field] != last)
             columns[count++] = (column){cg_cell_field_table[field].name, scene->value[field]};
 
-    write_box(snapshot->tissue.box, file);
+    write_box(&snapshot->tissue, file);
     fputs("id,x,y", file);
     for (size_t k = 0; k < count; k++)
         fprintf(file, ",%s", columns[k].name);
@@ -138,7 +142,7 @@ void cg_write_obj(const cg_recording *recording, const cg_whole_frame *whole, FI
     const cg_scene *scene = &whole->scene;
     const cg_tissue *tissue = &scene->snapshot.tissue;
     const cg_mesh *mesh = &tissue->mesh;
-    write_box(tissue->box, file);
+    write_box(tissue, file);
     for (int32_t vertex = 0; vertex < cg_vertex_count(mesh); vertex++) {
         cg_xy position =
             tissue->model == CG_AVM ? tissue->position[vertex] : cg_vertex_at(tissue, 3 * vertex);

@@ -1,5 +1,7 @@
 /* VTK's XML formats. Each polygon has its own points, so that it is whole across the boundary. */
-#include "cellgpu/polygons.h"
+#include <inttypes.h>
+
+#include "cellgpu/contour.h"
 #include "cellgpu/text.h"
 #include "formats.h"
 
@@ -102,27 +104,41 @@ static void write_cell_data(const cg_recording *recording, const cg_whole_frame 
     fputs("</CellData>\n", file);
 }
 
-static void write_polygons(const cg_tissue *tissue, FILE *file)
+static int64_t count_points(const cg_tissue *tissue, int32_t cell)
 {
-    const cg_mesh *mesh = &tissue->mesh;
+    int64_t points = 0;
+    for (cg_contour contour = cg_contour_of(tissue, cell); cg_contour_next(&contour);)
+        points += cg_count_chords(&contour.side);
+    return points;
+}
+
+/* Those of a polygon begin with its first corner's vertex. */
+static void write_points(const cg_tissue *tissue, int32_t cell, FILE *file)
+{
+    for (cg_contour contour = cg_contour_of(tissue, cell); cg_contour_next(&contour);) {
+        for (int32_t chord = 0; chord < cg_count_chords(&contour.side); chord++) {
+            const cg_xy point = cg_start_of_chord(&contour, chord);
+            fprintf(file, "%.17g %.17g 0\n", point.x, point.y);
+        }
+    }
+}
+
+static void write_polygons(const cg_tissue *tissue, int64_t points, FILE *file)
+{
+    const char *const index_type = points > INT32_MAX ? "Int64" : "Int32";
     fputs("<Points>\n", file);
     open_array(file, "Float64", "points", 3);
-    for (int32_t cell = 0; cell < mesh->cells; cell++) {
-        int32_t corner = mesh->first_corner[cell];
-        do {
-            const cg_xy vertex = cg_vertex_at(tissue, corner);
-            fprintf(file, "%.17g %.17g 0\n", vertex.x, vertex.y);
-            corner = cg_swing(mesh, corner);
-        } while (corner != mesh->first_corner[cell]);
-    }
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+        write_points(tissue, cell, file);
     fputs("</DataArray>\n</Points>\n<Polys>\n", file);
-    open_array(file, "Int32", "connectivity", 1);
-    for (int32_t point = 0; point < cg_corner_count(mesh); point++)
-        fprintf(file, "%d\n", point);
+    open_array(file, index_type, "connectivity", 1);
+    for (int64_t point = 0; point < points; point++)
+        fprintf(file, "%" PRId64 "\n", point);
     fputs("</DataArray>\n", file);
-    open_array(file, "Int32", "offsets", 1);
-    for (int32_t cell = 0, end = 0; cell < mesh->cells; cell++)
-        fprintf(file, "%d\n", end += cg_polygon_of(tissue, cell).sides);
+    open_array(file, index_type, "offsets", 1);
+    int64_t end = 0;
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+        fprintf(file, "%" PRId64 "\n", end += count_points(tissue, cell));
     fputs("</DataArray>\n</Polys>\n", file);
 }
 
@@ -132,12 +148,15 @@ void cg_write_vtp(const cg_recording *recording, const cg_whole_frame *whole, FI
     fputs("<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" version=\"1.0\">\n<PolyData>\n",
           file);
     write_observables(whole, file);
-    fprintf(file, "<Piece NumberOfPoints=\"%d\" NumberOfPolys=\"%d\">\n<PointData>\n",
-            cg_corner_count(&tissue->mesh), tissue->mesh.cells);
+    int64_t points = 0;
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+        points += count_points(tissue, cell);
+    fprintf(file, "<Piece NumberOfPoints=\"%" PRId64 "\" NumberOfPolys=\"%d\">\n<PointData>\n",
+            points, tissue->mesh.cells);
     write_extras(whole, CG_OF_VERTICES, file);
     fputs("</PointData>\n", file);
     write_cell_data(recording, whole, file);
-    write_polygons(tissue, file);
+    write_polygons(tissue, points, file);
     fputs("</Piece>\n</PolyData>\n</VTKFile>\n", file);
 }
 

@@ -1,27 +1,38 @@
 /* The tissue itself. The view is a rectangle of the periodic plane, so each image of a cell that
  * reaches into it is drawn, and cut off at its edge. */
+#include "canvas.h"
+#include "cellgpu/contour.h"
 #include "cellgpu/polygons.h"
-#include "picture.h"
 
-typedef struct {
-    cairo_t *cairo;
-    const cg_picture *picture;
-    const cg_scene *scene;
-    cg_xy low, high; /* of the view */
-    cg_xy origin;    /* where `low` lies on the page */
-    double scale, spacing;
-    bool has_outlines;
-    bool
-        is_hasty; /* as for a movie: all cells are filled first, and then each side is drawn once */
-} canvas;
-
-static void line_to(const canvas *c, cg_xy point)
+static void line_to(const cg_canvas *c, cg_xy point)
 {
-    cairo_line_to(c->cairo, c->origin.x + c->scale * (point.x - c->low.x),
-                  c->origin.y - c->scale * (point.y - c->low.y));
+    const cg_xy at = cg_on_page(c, point);
+    cairo_line_to(c->cairo, at.x, at.y);
 }
 
-static bool is_chosen(const canvas *c, int32_t cell)
+/* From its start, where the path must be. The page's y points down. */
+static void follow_side(const cg_canvas *c, const cg_contour *contour, cg_xy shift)
+{
+    const cg_contour_side *side = &contour->side;
+    if (side->arc == 0) {
+        line_to(c, cg_xy_add(side->to, shift));
+        return;
+    }
+    const cg_xy centre = contour->tissue->position[contour->cell];
+    const cg_xy at = cg_on_page(c, cg_xy_add(centre, shift));
+    const double start = atan2(centre.y - side->from.y, side->from.x - centre.x);
+    cairo_arc_negative(c->cairo, at.x, at.y, c->scale * contour->tissue->cell_radius, start,
+                       start - side->arc);
+}
+
+static void trace_side(const cg_canvas *c, const cg_contour *contour, cg_xy shift)
+{
+    cairo_new_sub_path(c->cairo);
+    line_to(c, cg_xy_add(contour->side.from, shift));
+    follow_side(c, contour, shift);
+}
+
+static bool is_chosen(const cg_canvas *c, int32_t cell)
 {
     return cg_is_of_type(c->scene->snapshot.tissue.species[cell], c->picture->request->type);
 }
@@ -31,14 +42,11 @@ static uint32_t outline_colour(bool chosen)
     return chosen ? 0x1A1A1A : 0xBBBBBB;
 }
 
-static void draw_polygon(const canvas *c, int32_t cell, cg_xy shift)
+static void draw_polygon(const cg_canvas *c, int32_t cell, cg_xy shift)
 {
     const cg_tissue *tissue = &c->scene->snapshot.tissue;
-    int32_t corner = tissue->mesh.first_corner[cell];
-    do {
-        line_to(c, cg_xy_add(cg_vertex_at(tissue, corner), shift));
-        corner = cg_swing(&tissue->mesh, corner);
-    } while (corner != tissue->mesh.first_corner[cell]);
+    for (cg_contour contour = cg_contour_of(tissue, cell); cg_contour_next(&contour);)
+        follow_side(c, &contour, shift);
     cairo_close_path(c->cairo);
     const double value = c->scene->value[c->picture->request->colour][cell];
     cg_use_colour(c->cairo, is_chosen(c, cell) ? cg_colour_of(c->picture, value) : 0xEFEFEF);
@@ -50,24 +58,29 @@ static void draw_polygon(const canvas *c, int32_t cell, cg_xy shift)
 }
 
 /* A side belongs to the chosen one of its two cells, or else to the first. */
-static void trace_own_sides(const canvas *c, int32_t cell, cg_xy shift)
+static void trace_own_sides(const cg_canvas *c, int32_t cell, cg_xy shift)
 {
     const cg_tissue *tissue = &c->scene->snapshot.tissue;
-    int32_t corner = tissue->mesh.first_corner[cell];
-    do {
-        const int32_t other = tissue->mesh.corner_cell[cg_next(corner)];
-        if (is_chosen(c, cell) == is_chosen(c, other) ? cell <= other : is_chosen(c, cell)) {
-            cairo_new_sub_path(c->cairo);
-            line_to(c,
-                    cg_xy_add(cg_vertex_at(tissue, cg_swing_back(&tissue->mesh, corner)), shift));
-            line_to(c, cg_xy_add(cg_vertex_at(tissue, corner), shift));
-        }
-        corner = cg_swing(&tissue->mesh, corner);
-    } while (corner != tissue->mesh.first_corner[cell]);
+    for (cg_contour contour = cg_contour_of(tissue, cell); cg_contour_next(&contour);) {
+        const int32_t other = contour.side.neighbour;
+        if (other == CG_NO_CELL ||
+            (is_chosen(c, cell) == is_chosen(c, other) ? cell <= other : is_chosen(c, cell)))
+            trace_side(c, &contour, shift);
+    }
+}
+
+static void draw_rim(const cg_canvas *c, int32_t cell, cg_xy shift)
+{
+    const cg_tissue *tissue = &c->scene->snapshot.tissue;
+    for (cg_contour contour = cg_contour_of(tissue, cell); cg_contour_next(&contour);)
+        if (contour.side.neighbour == CG_NO_CELL)
+            trace_side(c, &contour, shift);
+    cg_use_colour(c->cairo, outline_colour(true));
+    cairo_stroke(c->cairo);
 }
 
 /* White with a dark rim, to show on every colour. It is two thirds as long as `along`. */
-static void draw_arrow(const canvas *c, cg_xy centre, cg_xy along)
+static void draw_arrow(const cg_canvas *c, cg_xy centre, cg_xy along)
 {
     static const cg_xy arrow[] = {{0.34, 0},       {0.08, 0.14},   {0.08, 0.045}, {-0.32, 0.045},
                                   {-0.32, -0.045}, {0.08, -0.045}, {0.08, -0.14}};
@@ -81,7 +94,7 @@ static void draw_arrow(const canvas *c, cg_xy centre, cg_xy along)
     cairo_stroke(c->cairo);
 }
 
-static void draw_director(const canvas *c, int32_t cell, cg_xy shift)
+static void draw_director(const cg_canvas *c, int32_t cell, cg_xy shift)
 {
     const double angle = c->scene->snapshot.tissue.director[cell];
     draw_arrow(c, cg_xy_add(c->scene->snapshot.centre[cell], shift),
@@ -89,7 +102,7 @@ static void draw_director(const canvas *c, int32_t cell, cg_xy shift)
 }
 
 /* On the centre, or on each vertex. */
-static void draw_mode(const canvas *c, int32_t cell, cg_xy shift)
+static void draw_mode(const cg_canvas *c, int32_t cell, cg_xy shift)
 {
     const cg_tissue *tissue = &c->scene->snapshot.tissue;
     const cg_mode_shape *mode = c->picture->request->mode;
@@ -108,7 +121,7 @@ static void draw_mode(const canvas *c, int32_t cell, cg_xy shift)
 }
 
 /* Through the centre, and longer for a longer cell. */
-static void draw_long_axis(const canvas *c, int32_t cell, cg_xy shift)
+static void draw_long_axis(const cg_canvas *c, int32_t cell, cg_xy shift)
 {
     const double angle = c->scene->value[CG_CELL_ORIENTATION][cell];
     if (isnan(angle))
@@ -126,53 +139,35 @@ static void draw_long_axis(const canvas *c, int32_t cell, cg_xy shift)
 }
 
 /* With round ends, since a new side is often very short. */
-static void draw_new_sides(const canvas *c, int32_t cell, cg_xy shift)
+static void draw_new_sides(const cg_canvas *c, int32_t cell, cg_xy shift)
 {
     const cg_tissue *tissue = &c->scene->snapshot.tissue;
-    int32_t corner = tissue->mesh.first_corner[cell];
-    do {
-        if (c->scene->is_new_side[corner]) {
-            line_to(c,
-                    cg_xy_add(cg_vertex_at(tissue, cg_swing_back(&tissue->mesh, corner)), shift));
-            line_to(c, cg_xy_add(cg_vertex_at(tissue, corner), shift));
+    for (cg_contour contour = cg_contour_of(tissue, cell); cg_contour_next(&contour);) {
+        if (contour.side.neighbour != CG_NO_CELL && c->scene->is_new_side[contour.side.corner]) {
+            trace_side(c, &contour, shift);
             cg_use_colour(c->cairo, 0x08306B);
             cairo_stroke(c->cairo);
         }
-        corner = cg_swing(&tissue->mesh, corner);
-    } while (corner != tissue->mesh.first_corner[cell]);
-}
-
-static void for_each_image(const canvas *c, int32_t cell,
-                           void (*draw)(const canvas *c, int32_t cell, cg_xy shift))
-{
-    const cg_tissue *tissue = &c->scene->snapshot.tissue;
-    const cg_box box = tissue->box;
-    cg_xy low = c->scene->snapshot.centre[cell], high = low;
-    int32_t corner = tissue->mesh.first_corner[cell];
-    do {
-        const cg_xy vertex = cg_vertex_at(tissue, corner);
-        low = cg_xy_of(fmin(low.x, vertex.x), fmin(low.y, vertex.y));
-        high = cg_xy_of(fmax(high.x, vertex.x), fmax(high.y, vertex.y));
-        corner = cg_swing(&tissue->mesh, corner);
-    } while (corner != tissue->mesh.first_corner[cell]);
-    for (int64_t j = (int64_t)ceil((c->low.y - high.y) / box.ly);
-         low.y + (double)j * box.ly <= c->high.y; j++) {
-        const double tilt = (double)j * box.xy;
-        for (int64_t i = (int64_t)ceil((c->low.x - high.x - tilt) / box.lx);
-             low.x + tilt + (double)i * box.lx <= c->high.x; i++)
-            draw(c, cell, cg_box_vector(box, (double)i, (double)j));
     }
 }
 
-static void for_each_chosen(const canvas *c,
-                            void (*draw)(const canvas *c, int32_t cell, cg_xy shift))
+static void for_each_image(const cg_canvas *c, int32_t cell,
+                           void (*draw)(const cg_canvas *c, int32_t cell, cg_xy shift))
+{
+    const cg_xy centre = c->scene->snapshot.centre[cell];
+    const cg_bounds bounds = cg_bounds_of_cell(&c->scene->snapshot.tissue, cell);
+    cg_draw_images(c, cg_join_bounds(bounds, (cg_bounds){centre, centre}), cell, draw);
+}
+
+static void for_each_chosen(const cg_canvas *c,
+                            void (*draw)(const cg_canvas *c, int32_t cell, cg_xy shift))
 {
     for (int32_t cell = 0; cell < c->scene->snapshot.tissue.mesh.cells; cell++)
         if (is_chosen(c, cell))
             for_each_image(c, cell, draw);
 }
 
-static void draw_sides(const canvas *c, bool chosen)
+static void draw_sides(const cg_canvas *c, bool chosen)
 {
     enum { CELLS_PER_STROKE = 4096 };
     cg_use_colour(c->cairo, outline_colour(chosen));
@@ -188,15 +183,14 @@ static void draw_sides(const canvas *c, bool chosen)
 void cg_draw_cells(cairo_t *cairo, const cg_picture *picture, const cg_scene *scene, double pixel)
 {
     const cg_tissue *tissue = &scene->snapshot.tissue;
-    const double *window = picture->request->window;
-    canvas c = {cairo,
-                picture,
-                scene,
-                {window[0], window[1]},
-                {window[2], window[3]},
-                .scale = picture->panel.x / picture->extent.x,
-                .spacing = cg_tissue_spacing(tissue)};
-    if (!picture->request->has_window)
+    cg_canvas c = {cairo,
+                   picture,
+                   scene,
+                   picture->window.low,
+                   picture->window.high,
+                   .scale = picture->panel.x / picture->extent.x,
+                   .spacing = cg_tissue_spacing(tissue)};
+    if (!picture->has_window)
         c.high = cg_xy_of(tissue->box.lx, tissue->box.ly);
     const cg_xy size = cg_xy_scale(c.scale, cg_xy_sub(c.high, c.low));
     c.origin = cg_xy_of(CG_MARGIN + (picture->panel.x - size.x) / 2,
@@ -208,6 +202,9 @@ void cg_draw_cells(cairo_t *cairo, const cg_picture *picture, const cg_scene *sc
     cairo_save(cairo);
     cairo_rectangle(cairo, c.origin.x, c.origin.y - size.y, size.x, size.y);
     cairo_clip(cairo);
+    const bool has_rim = cg_tissue_has(tissue, CG_RIM);
+    if (has_rim)
+        cg_draw_walls(&c, 1);
     /* With no outlines to hide them, blended edges would let the paper through. */
     if (!c.has_outlines || c.is_hasty)
         cairo_set_antialias(cairo, CAIRO_ANTIALIAS_NONE);
@@ -223,6 +220,12 @@ void cg_draw_cells(cairo_t *cairo, const cg_picture *picture, const cg_scene *sc
         draw_sides(&c, true);
     }
     cairo_set_line_cap(cairo, CAIRO_LINE_CAP_ROUND);
+    cairo_set_line_width(cairo, fmin(0.09 * cell_size, 1.1));
+    if (has_rim && c.has_outlines)
+        for_each_chosen(&c, draw_rim);
+    /* Confluent cells cover the walls. */
+    if (!has_rim)
+        cg_draw_walls(&c, 0.75);
     cairo_set_line_width(cairo, fmin(0.07 * cell_size, 1.2));
     if (c.has_outlines && scene->value[CG_CELL_ORIENTATION])
         for_each_chosen(&c, draw_long_axis);

@@ -4,6 +4,7 @@
 
 #include "cellgpu/colours.h"
 #include "cellgpu/integers.h"
+#include "framing.h"
 
 enum { MOST_FRAMES_SAMPLED = 8, FOOTER = 20, SHORTEST_PANEL = 110 };
 
@@ -105,8 +106,14 @@ bool cg_picture_plan(cg_picture *picture, const cg_recording *recording,
 {
     *picture = (cg_picture){recording, request};
     const double *window = request->window;
-    picture->extent = cg_xy_of(window[2] - window[0], window[3] - window[1]);
-    for (int64_t frame = request->frames.first; frame <= request->frames.last;
+    const bool is_open = cg_config_edges(&recording->config) & CG_OPEN;
+    picture->has_window = request->has_window || is_open;
+    picture->window = (cg_bounds){{window[0], window[1]}, {window[2], window[3]}};
+    if (is_open && !request->has_window &&
+        !cg_frame_open_tissue(recording, request->frames, &picture->window, error))
+        return false;
+    picture->extent = cg_xy_sub(picture->window.high, picture->window.low);
+    for (int64_t frame = request->frames.first; !is_open && frame <= request->frames.last;
          frame += request->frames.every) {
         cg_box box;
         if (!cg_recording_box(recording, frame, &box, error))

@@ -14,8 +14,10 @@ typedef struct {
     double low, high; /* of the colours */
     bool clips_low, clips_high;
     int32_t types[CG_MOST_SWATCHES], type_count; /* the lowest that occur, rising */
-    cg_xy extent;                                /* of the largest view, in the tissue's lengths */
-    cg_xy panel;                                 /* that view on the page */
+    bool has_window;                             /* otherwise each frame shows its box */
+    cg_bounds window;
+    cg_xy extent; /* of the largest view, in the tissue's lengths */
+    cg_xy panel;  /* that view on the page */
     double height;
 } cg_picture;
 

@@ -1,5 +1,6 @@
 #include "cellgpu/ellipse.h"
 
+#include "cellgpu/contour.h"
 #include "cellgpu/polygons.h"
 
 /* Nearer to 1, the long axis would be chosen by rounding, as in a honeycomb in single precision. */
@@ -39,9 +40,35 @@ static moments moments_about_first_vertex(const cg_tissue *tissue, int32_t cell)
     return m;
 }
 
+/* The sector of a disc about the origin, from u to v. */
+static void add_sector(moments *m, cg_xy u, cg_xy v, double angle)
+{
+    const double square = cg_xy_dot(u, u), split = square / 8 * (v.x * v.y - u.x * u.y);
+    m->area += square * angle / 2;
+    m->first = cg_xy_add(m->first, cg_xy_scale(square / 3, cg_xy_of(v.y - u.y, u.x - v.x)));
+    m->xx += square * square * angle / 8 + split;
+    m->xy += square / 8 * (v.y * v.y - u.y * u.y);
+    m->yy += square * square * angle / 8 - split;
+}
+
+static moments moments_of_finite_cell(const cg_tissue *tissue, int32_t cell)
+{
+    moments m = {0};
+    for (cg_contour contour = cg_contour_of(tissue, cell); cg_contour_next(&contour);) {
+        const cg_xy u = cg_xy_sub(contour.side.from, tissue->position[cell]),
+                    v = cg_xy_sub(contour.side.to, tissue->position[cell]);
+        if (contour.side.arc > 0)
+            add_sector(&m, u, v, contour.side.arc);
+        else
+            add_triangle(&m, u, v);
+    }
+    return m;
+}
+
 cg_ellipse cg_ellipse_of(const cg_tissue *tissue, int32_t cell)
 {
-    const moments m = moments_about_first_vertex(tissue, cell);
+    const moments m =
+        (cg_has_discs(tissue) ? moments_of_finite_cell : moments_about_first_vertex)(tissue, cell);
     const cg_xy centroid = cg_xy_scale(1 / m.area, m.first);
     const double xx = m.xx / m.area - centroid.x * centroid.x,
                  xy = m.xy / m.area - centroid.x * centroid.y,

@@ -36,14 +36,32 @@ cg_finite_side cg_finite_side_at(const cg_tissue *tissue, int32_t corner)
         cg_cut_cotangent(cotangent_at(tissue, edge), reach)};
 }
 
+bool cg_triangle_is_gap(const cg_tissue *tissue, int32_t triangle)
+{
+    const int32_t corner = cg_leading_corner(&tissue->mesh, triangle);
+    return cg_is_gap(cotangent_at(tissue, corner), reach_at(tissue, corner));
+}
+
+/* `is_gap` may be NULL. */
+static bool is_gap_at(const cg_tissue *tissue, const bool *is_gap, int32_t corner)
+{
+    return is_gap ? is_gap[cg_triangle_of(corner)]
+                  : cg_triangle_is_gap(tissue, cg_triangle_of(corner));
+}
+
 /* A vertex has three sides, even if one has no length, as in a square lattice. */
 static bool cells_touch(const cg_tissue *tissue, const bool *is_gap, int32_t corner)
 {
     const int32_t far_edge = tissue->mesh.opposite[cg_previous(corner)];
-    if (!is_gap[cg_triangle_of(corner)] || !is_gap[cg_triangle_of(far_edge)])
+    if (!is_gap_at(tissue, is_gap, corner) || !is_gap_at(tissue, is_gap, far_edge))
         return true;
     const cg_finite_side side = cg_finite_side_at(tissue, corner);
     return side.behind + side.ahead > 0;
+}
+
+bool cg_finite_cells_touch(const cg_tissue *tissue, int32_t corner)
+{
+    return cells_touch(tissue, NULL, corner);
 }
 
 bool cg_find_contacts(const cg_tissue *tissue, cg_contacts *contacts, cg_error *error)
@@ -54,9 +72,7 @@ bool cg_find_contacts(const cg_tissue *tissue, cg_contacts *contacts, cg_error *
         !CG_NEW(contacts->touches, cg_corner_count(mesh), error))
         return false;
     for (int32_t triangle = 0; triangle < cg_vertex_count(mesh); triangle++) {
-        const int32_t corner = cg_leading_corner(mesh, triangle);
-        contacts->is_gap[triangle] =
-            cg_is_gap(cotangent_at(tissue, corner), reach_at(tissue, corner));
+        contacts->is_gap[triangle] = cg_triangle_is_gap(tissue, triangle);
         contacts->vertices += !contacts->is_gap[triangle];
     }
     for (int32_t corner = 0; corner < cg_corner_count(mesh); corner++) {
