@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support import (
+    ROOT,
     STANDIN,
     Trajectory,
     assert_same_bits,
@@ -181,6 +182,19 @@ def test_shear_runs_along_a_channel():
     result = run(**TISSUES["finite"], **SMALL, shear_rate=0.5, steps=600, every=50, text=CHANNEL)
     assert result["strain"][-1] == pytest.approx(3)
     assert np.abs(result["cells/position"][:, :, 1] - 4).max() < 2.7
+
+
+def test_in_the_example_cells_flow_down_the_channel_past_the_post():
+    done = cellgpu("run", ROOT / "configs/channel.ini", "--set", "run.threads=1")
+    assert "warning" not in done.stderr
+    result = Trajectory("channel.h5")
+    centres = result["cells/position"][..., :2]
+    assert np.abs(centres[..., 1] - 9).max() < 8 - 0.4
+    assert np.linalg.norm(centres - (14, 9), axis=2).min() > 3.5 + 0.2
+    laps = (result.unwrapped()[..., 0] - 14) // 40
+    was_in_line = np.abs(centres[0, :, 1] - 9) < 3.5
+    assert np.count_nonzero((laps[-1] > laps[0]) & was_in_line) > 50
+    assert 0.07 < np.diff(result.unwrapped()[[0, -1], :, 0], axis=0).mean() / result.time[-1] < 0.1
 
 
 BUSY = dict(cells=203, box="20 10", v0=0.3, dt=0.02, steps=200, every=100, sort_every=37)
