@@ -10,6 +10,7 @@ typedef enum { CG_FIGURE_SPV, CG_FIGURE_REPAIR, CG_FIGURE_SORTING, CG_FIGURE_COU
 typedef struct {
     cg_model model;
     double p0, v0, dt;
+    double cell_radius; /* 0 for a confluent tissue */
 } cg_bench_state;
 
 typedef enum {

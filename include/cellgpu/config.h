@@ -17,6 +17,8 @@ typedef enum {
     CG_KEY_FRAME,
     CG_KEY_BOX,
     CG_KEY_RESCALE,
+    CG_KEY_BOUNDARY,
+    CG_KEY_FILL,
     CG_KEY_CELL_RADIUS,
     CG_KEY_FIRST_PARAMETER, /* then the rest of cg_parameter, in order */
     CG_KEY_A0 = CG_KEY_FIRST_PARAMETER + CG_A0,
@@ -115,6 +117,7 @@ typedef struct {
     cg_box box;
     bool rescale;
     enum { CG_PERIODIC_BOX, CG_OPEN_PLANE } boundary;
+    cg_region fill;
     double cell_radius;
     double parameter[CG_PARAMETER_COUNT];
     double a0_spread;
@@ -153,6 +156,8 @@ struct cg_stage {
     const cg_ramp *ramp[CG_KEY_COUNT]; /* NULL for a key that is not ramped */
     double start_time;
     double swelling; /* the factor on all lengths that keeps the density as it begins */
+    cg_region ablation;
+    const char *ablation_place;
 };
 
 typedef enum {

@@ -17,7 +17,7 @@ typedef struct {
     bool samples;
 } cg_selftest_case;
 
-enum { CG_SELFTEST_CASES = 19 };
+enum { CG_SELFTEST_CASES = 21 };
 extern const cg_selftest_case cg_selftest_cases[CG_SELFTEST_CASES];
 
 typedef struct {

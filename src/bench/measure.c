@@ -4,12 +4,14 @@
 #include "backends.h"
 #include "cellgpu/bench.h"
 #include "cellgpu/clock.h"
+#include "cellgpu/finite_cells.h"
 #include "cellgpu/layout.h"
 #include "cellgpu/sort.h"
 
 static const cg_bench_state solid = {CG_SPV, 3.8, 0.01, 0.05}, p0_39 = {CG_SPV, 3.9, 0.01, 0.05},
                             p0_40 = {CG_SPV, 4.0, 0.01, 0.05}, fluid = {CG_SPV, 4.0, 0.1, 0.05},
-                            vertex = {CG_AVM, 3.8, 0.01, 0.01};
+                            vertex = {CG_AVM, 3.8, 0.01, 0.01},
+                            discs = {CG_SPV, 3.8, 0.01, 0.05, 0.65};
 
 #define IN(figure) (1U << CG_FIGURE_##figure)
 
@@ -24,6 +26,7 @@ static const cg_bench_case cases[] = {
     {"spv-4.0", &p0_40, CG_BENCH_PLAIN, IN(REPAIR)},
     {"spv-4.0-ring", &p0_40, CG_BENCH_RING, IN(REPAIR)},
     {"spv-fluid", &fluid, CG_BENCH_PLAIN, 0},
+    {"spv-finite", &discs, CG_BENCH_PLAIN, 0},
     {"avm", &vertex, CG_BENCH_PLAIN, IN(SORTING)},
     {"avm-single", &vertex, CG_BENCH_SINGLE, 0},
     {"avm-scrambled", &vertex, CG_BENCH_SCRAMBLED, IN(SORTING)},
@@ -36,6 +39,7 @@ static cg_engine *open_case(const cg_bench_case *c, cg_tissue *tissue, cg_hardwa
                                       .dt = c->state->dt,
                                       .mobility = 1,
                                       .t1_length = 0.04,
+                                      .least_contact = 0.45,
                                       .repair = c->variant == CG_BENCH_RING ? CG_REPAIR_RING
                                                                             : CG_REPAIR_FLIP,
                                       .sort_every = c->variant == CG_BENCH_SCRAMBLED ? 0 : CG_AUTO};
@@ -54,7 +58,9 @@ static bool warm_up(const cg_bench_case *c, int32_t cells, int64_t steps, cg_tis
     tissue->box = (cg_box){sqrt(cells), sqrt(cells), 0};
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         tissue->parameter[which].uniform = values[which];
-    if (!cg_layout_disordered(tissue, c->state->model, 1, true, error))
+    if (!cg_layout_disordered(tissue, c->state->model, 1, true, error) ||
+        (c->state->cell_radius > 0 &&
+         !cg_tissue_cut_by_discs(tissue, c->state->cell_radius, error)))
         return false;
     cg_engine *engine =
         open_case(c, tissue, (cg_hardware){.cuda_graph = true, .threads = CG_AUTO}, error);

@@ -64,6 +64,7 @@ static bool stage_continues(const cg_stage *now, const cg_stage *before, bool is
     bool same_ramps = a->ramp_count == b->ramp_count;
     for (int k = 0; same_ramps && k < a->ramp_count; k++)
         same_ramps = a->ramps[k].offset == b->ramps[k].offset && a->ramps[k].to == b->ramps[k].to;
+    ok = ok && (cg_same_ablation(now, before) || cg_reject(error, "ablate has changed"));
     ok = ok && (same_ramps || cg_reject(error, "a ramp has changed"));
     ok = ok && (same_lives(&a->population, &b->population) ||
                 cg_reject(error, "a type's rate of division, death or growth has changed"));

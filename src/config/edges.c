@@ -1,28 +1,80 @@
 /* The keys of a tissue's edges, checked against the rest. */
 #include "sections.h"
 
-static bool check_model(const cg_config *config, cg_error *error)
+static bool check_polygons(const cg_config *config, cg_error *error)
 {
-    if (config->model == CG_SPV)
-        return true;
+    static const char *const no_rim =
+        "an AVM tissue has no rim, so this needs model = spv and a cell_radius";
     if (config->cell_radius > 0)
         return cg_refuse(config, CG_KEY_CELL_RADIUS, CG_KEY_MODEL,
                          "cell_radius cuts Voronoi cells, so it needs model = spv", error);
+    if (config->boundary == CG_OPEN_PLANE)
+        return cg_refuse(config, CG_KEY_BOUNDARY, CG_KEY_MODEL, no_rim, error);
+    if (config->fill.shape != CG_NO_REGION)
+        return cg_refuse(config, CG_KEY_FILL, CG_KEY_MODEL, no_rim, error);
+    for (const cg_stage *stage = config->stages; stage < config->stages + config->stage_count;
+         stage++)
+        if (stage->ablation.shape != CG_NO_REGION)
+            return cg_reject(error, "%s: ablate needs model = spv", stage->ablation_place);
     return config->parameter[CG_RIM_TENSION] == 0 ||
-           cg_refuse(config, CG_KEY_FIRST_PARAMETER + CG_RIM_TENSION, CG_KEY_MODEL,
-                     "an AVM tissue has no rim; rim_tension needs model = spv and a cell_radius",
+           cg_refuse(config, CG_KEY_FIRST_PARAMETER + CG_RIM_TENSION, CG_KEY_MODEL, no_rim, error);
+}
+
+static bool check_discs(const cg_config *config, cg_error *error)
+{
+    /* Far smaller discs have areas that single precision cannot hold. */
+    if (config->cell_radius > 0)
+        return config->cell_radius >= 1e-6 ||
+               cg_refuse(config, CG_KEY_CELL_RADIUS, CG_KEY_CELL_RADIUS,
+                         "cell_radius must be 0, or at least 1e-6", error);
+    const bool is_open = config->boundary == CG_OPEN_PLANE;
+    return (!is_open && config->fill.shape == CG_NO_REGION) ||
+           cg_refuse(config, is_open ? CG_KEY_BOUNDARY : CG_KEY_FILL, CG_KEY_MODEL,
+                     "Voronoi cells at an edge would spread over all the empty space; bound them "
+                     "with system.cell_radius, such as sqrt(a0)",
                      error);
 }
 
-/* Far smaller discs have areas that single precision cannot hold. */
-static bool check_radius(const cg_config *config, cg_error *error)
+static bool check_open_stage(const cg_stage *stage, cg_error *error)
 {
-    return config->cell_radius == 0 || config->cell_radius >= 1e-6 ||
-           cg_refuse(config, CG_KEY_CELL_RADIUS, CG_KEY_CELL_RADIUS,
-                     "cell_radius must be 0, or at least 1e-6", error);
+    static const cg_key_id strains[] = {CG_KEY_SHEAR_RATE, CG_KEY_SHEAR_AMPLITUDE,
+                                        CG_KEY_PURE_SHEAR_RATE, CG_KEY_DILATION_RATE,
+                                        CG_KEY_SHEAR_INCREMENT};
+    const cg_config *values = &stage->values;
+    for (const cg_key_id *key = strains; key < strains + CG_COUNT(strains); key++)
+        if (cg_real_value(values, *key) != 0 || cg_last_value(stage, *key) != 0)
+            return cg_refuse(values, *key, CG_KEY_BOUNDARY,
+                             "an open tissue has no box to deform; use boundary = periodic", error);
+    return !values->conditions.population.keep_density ||
+           cg_refuse(
+               values, CG_KEY_KEEP_DENSITY, CG_KEY_BOUNDARY,
+               "an open tissue finds its own density, and has no box for keep_density to change",
+               error);
+}
+
+static bool check_open(const cg_config *config, cg_error *error)
+{
+    const bool is_cut_from_a_sheet =
+        config->init != CG_INIT_FILE && config->fill.shape != CG_NO_REGION;
+    if (cg_config_is_given(config, CG_KEY_BOX) && !is_cut_from_a_sheet)
+        return cg_refuse(config, CG_KEY_BOX, CG_KEY_BOX,
+                         "an open tissue has no box; system.box can only size the generated sheet "
+                         "that system.fill is cut out of",
+                         error);
+    for (size_t i = 0; i < config->stage_count; i++)
+        if (!check_open_stage(&config->stages[i], error))
+            return false;
+    return true;
 }
 
 bool cg_check_edges(const cg_config *config, cg_error *error)
 {
-    return check_model(config, error) && check_radius(config, error);
+    return (config->model == CG_SPV ? check_discs(config, error) : check_polygons(config, error)) &&
+           (config->boundary == CG_PERIODIC_BOX || check_open(config, error));
+}
+
+bool cg_same_ablation(const cg_stage *a, const cg_stage *b)
+{
+    const void *first = &a->ablation, *second = &b->ablation;
+    return memcmp(first, second, sizeof a->ablation) == 0;
 }

@@ -1,6 +1,7 @@
 #include "cellgpu/config.h"
 
 const char *const cg_model_names[] = {"spv", "avm", NULL};
+static const char *const boundary_names[] = {"periodic", "open", NULL};
 static const char *const init_names[] = {"relaxed", "random", "hexagonal", "square", NULL};
 #define NAME(id, name, ...) name,
 static const char *const dynamics_names[] = {CG_DYNAMICS(NAME) NULL};
@@ -42,6 +43,12 @@ const cg_key cg_keys[CG_KEY_COUNT] = {
         "scale a file's coordinates and box so that the mean cell area is a0",
         AT(rescale), CG_VALUE_SWITCH,
         .needs = IF(FILE)},
+    [CG_KEY_BOUNDARY] = {"system", "boundary", "periodic",
+        "an open tissue has no box; generated, it is a round patch about the origin",
+        AT(boundary), CG_VALUE_CHOICE, .choices = boundary_names, FOR_EDGES},
+    [CG_KEY_FILL] = {"system", "fill", NULL,
+        "keep only the starting cells that lie in it",
+        AT(fill), CG_VALUE_REGION, FOR_EDGES},
     [CG_KEY_CELL_RADIUS] = {"system", "cell_radius", "0",
         "SPV: cut each cell by a disc of this radius; 0 for a confluent tissue",
         AT(cell_radius), CG_VALUE_REAL, 0, 1e6, FOR_EDGES},

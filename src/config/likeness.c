@@ -102,6 +102,9 @@ bool cg_runs_differ(const cg_config *a, const cg_stage *stage_a, const cg_config
     const ptrdiff_t earlier = stage_a - a->stages;
     if (earlier != stage_b - b->stages)
         return name_it(difference, "the number of earlier stages");
+    for (ptrdiff_t k = 0; k <= earlier; k++)
+        if (!cg_same_ablation(&a->stages[k], &b->stages[k]))
+            return name_it(difference, "ablate");
     for (ptrdiff_t k = 0; k < earlier; k++) {
         key = first_unlike_key(&a->stages[k], &b->stages[k], false);
         if (key)

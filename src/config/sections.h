@@ -31,6 +31,8 @@ bool cg_check_stages(const cg_config *config, cg_error *error);
 
 bool cg_check_edges(const cg_config *config, cg_error *error);
 
+bool cg_same_ablation(const cg_stage *a, const cg_stage *b);
+
 /* Whether they have the same walls in the same order, whatever their names. */
 bool cg_same_walls(const cg_config *a, const cg_config *b);
 

@@ -40,6 +40,10 @@ static bool set_ramp(cg_stage *plan, cg_key_id key, const cg_setting *setting, s
 
 static bool apply_line(cg_stage *stage, const cg_config_line *line, cg_error *error)
 {
+    if (strcasecmp(line->name, "ablate") == 0) {
+        stage->ablation_place = line->setting.place;
+        return cg_region_parse(line->setting.text, &stage->ablation, error);
+    }
     cg_key_id key;
     if (!cg_find_any_key(line->name, &key, error))
         return false;
@@ -80,7 +84,8 @@ static void add_implied_fields(cg_config *config)
     for (size_t i = 0; i < config->stage_count; i++) {
         const cg_config *stage = &config->stages[i].values;
         const cg_conditions *d = &stage->conditions;
-        const bool deforms = cg_deforms(d);
+        const bool deforms = cg_deforms(d),
+                   ablates = config->stages[i].ablation.shape != CG_NO_REGION;
         config->fields |= (cg_fields)cg_is(d, CG_INERTIAL) << CG_FIELD_KINETIC_ENERGY |
                           (cg_fields)cg_is(d, CG_MINIMISES) << CG_FIELD_LARGEST_FORCE |
                           (cg_fields)deforms << CG_FIELD_STRAIN |
@@ -88,9 +93,9 @@ static void add_implied_fields(cg_config *config)
                               << CG_FIELD_TOTAL_STRESS;
         /* Stopping a type's rate takes no dataset away, since older files have them. */
         const cg_population_rules population = cg_unstopped_population(config, &config->stages[i]);
-        config->fields |= (cg_fields)cg_population_changes(&population) << CG_FIELD_POPULATION |
-                          (cg_fields)cg_cells_grow(&population)
-                              << (CG_FIELD_FIRST_PARAMETER + CG_A0);
+        config->fields |=
+            (cg_fields)(cg_population_changes(&population) || ablates) << CG_FIELD_POPULATION |
+            (cg_fields)cg_cells_grow(&population) << (CG_FIELD_FIRST_PARAMETER + CG_A0);
         config->has_scalars |= stage->scalars_every > 0;
     }
 }

@@ -1,7 +1,11 @@
 #include "cellgpu/selftest.h"
 
+#include <stdlib.h>
+
 #include "cellgpu/clock.h"
+#include "cellgpu/finite_cells.h"
 #include "cellgpu/layout.h"
+#include "cellgpu/removal.h"
 #include "plan.h"
 
 enum { ALL_OPTIONS = CG_SIDE_TERMS | CG_PINS | CG_ALIGNMENT | CG_DEFORMS | CG_VARIES };
@@ -32,6 +36,10 @@ const cg_selftest_case cg_selftest_cases[] = {
     {"AVM, walls", CG_AVM, CG_REPAIR_FLIP, true, 150, 10, .features = EXTERNAL_FORCES},
     {"SPV, population", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .features = CG_EVENTS},
     {"AVM, population", CG_AVM, CG_REPAIR_FLIP, true, 150, 20, .features = CG_EVENTS},
+    {"SPV, finite cells", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .features = CG_DISCS | ALL_OPTIONS,
+     .samples = true},
+    {"SPV, two colonies", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .together = true,
+     .features = CG_DISCS | CG_OPEN | CG_EVENTS},
     {"AVM, T1s", CG_AVM, CG_REPAIR_FLIP, true, 301, 60},
     {"AVM, two at once", CG_AVM, CG_REPAIR_FLIP, true, 150, 30, .together = true},
 };
@@ -43,6 +51,20 @@ typedef struct {
     cg_frame frame;
     double seconds;
 } trial;
+
+/* They are small enough to leave gaps. */
+static bool make_cells_finite(cg_tissue *tissue, cg_features open, cg_error *error)
+{
+    bool *none;
+    tissue->parameter[CG_RIM_TENSION].uniform = 0.2;
+    if (!cg_tissue_cut_by_discs(tissue, 0.66, error) || !cg_tissue_add(tissue, open, error) ||
+        !CG_NEW(none, tissue->mesh.cells, error))
+        return false;
+    /* That gives an open tissue its own mesh. */
+    const bool ok = cg_remove_cells(tissue, none, error);
+    free(none);
+    return ok;
+}
 
 /* A hot fluid in a tilted box, with cells of different sizes. */
 static bool build_tissue(const cg_selftest_case *test, cg_tissue *tissue, cg_error *error)
@@ -61,7 +83,9 @@ static bool build_tissue(const cg_selftest_case *test, cg_tissue *tissue, cg_err
         tissue->parameter[CG_A0].per_cell[cell] = 0.8 + 0.1 * (cell % 5);
         tissue->species[cell] = cell % 20 == 0 ? 2 : cell % 2;
     }
-    return cg_layout_disordered(tissue, test->model, 1, test->relaxed, error);
+    return cg_layout_disordered(tissue, test->model, 1, test->relaxed, error) &&
+           (!(test->features & CG_DISCS) ||
+            make_cells_finite(tissue, test->features & CG_OPEN, error));
 }
 
 static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial *t,
@@ -81,6 +105,7 @@ static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial
                                 .dt = test->model == CG_SPV ? 0.05 : 0.02,
                                 .mobility = 1,
                                 .t1_length = test->cells > 1000 ? 0.3 : 0.1,
+                                .least_contact = 0.45,
                                 .repair = test->repair,
                                 .sort_every = 25,
                                 .observes_force = true,
@@ -105,8 +130,9 @@ static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial
     if (test->features & CG_VARIES)
         conditions.ramps[conditions.ramp_count++] = (cg_ramp){CG_P0, 0, 3.9, 3.8};
     if (test->features & CG_EVENTS) {
-        conditions.population = (cg_population_rules){
-            .t2_area = test->model == CG_AVM ? 0.3 : 0, .keep_density = true, .check_every = 5};
+        conditions.population = (cg_population_rules){.t2_area = test->model == CG_AVM ? 0.3 : 0,
+                                                      .keep_density = !(test->features & CG_OPEN),
+                                                      .check_every = 5};
         conditions.population.of_type[0] = (cg_life){.division_rate = 0.3, .death_rate = 0.3};
         conditions.population.of_type[1] = (cg_life){.growth_rate = 0.5, .division_size = 1.3};
     }
@@ -225,25 +251,25 @@ bool cg_selftest_run(const cg_selftest_case *test, const cg_hardware *hardware,
 static bool *record_of(const cg_selftest_case *test, cg_precision precision)
 {
     _Static_assert((ALL_OPTIONS | CG_EVENTS) < 1024, "the features must fit the table");
-    static bool passed[2][CG_PRECISION_COUNT][CG_DYNAMICS_COUNT][2][2][1024];
-    return &passed[test->model][precision][test->kind][!!(test->features & CG_MANY_TERMS)]
-                  [!!(test->features & EXTERNAL_FORCES)][test->features % 1024];
+    static bool passed[2][CG_PRECISION_COUNT][CG_DYNAMICS_COUNT][2][2][2][1024];
+    return &passed[test->model][precision][test->kind][!!(test->features & CG_MANY_TERMS)][!!(
+        test->features & EXTERNAL_FORCES)][!!(test->features & CG_DISCS)][test->features % 1024];
 }
 
 bool cg_selftest_briefly(const cg_tissue *tissue, const cg_conditions *conditions,
                          const cg_hardware *hardware, cg_error *error)
 {
     const cg_features features = cg_make_plan(tissue, conditions, hardware->precision).features;
-    const cg_selftest_case test = {
-        "",
-        tissue->model,
-        CG_REPAIR_FLIP,
-        true,
-        150,
-        30,
-        .kind = conditions->kind,
-        .features = features & (ALL_OPTIONS | EXTERNAL_FORCES | CG_EVENTS | CG_MANY_TERMS),
-        .samples = true};
+    const cg_selftest_case test = {"",
+                                   tissue->model,
+                                   CG_REPAIR_FLIP,
+                                   true,
+                                   150,
+                                   30,
+                                   .kind = conditions->kind,
+                                   .features = features & (ALL_OPTIONS | EXTERNAL_FORCES |
+                                                           CG_EVENTS | CG_MANY_TERMS | CG_DISCS),
+                                   .samples = true};
     bool *passed = record_of(&test, hardware->precision);
     if (*passed)
         return true;

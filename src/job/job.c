@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "ablate.h"
 #include "cellgpu/checkpoint.h"
 #include "cellgpu/clock.h"
 #include "cellgpu/compare.h"
@@ -127,6 +128,9 @@ static bool enter_stage(cg_job *job, const cg_stage *stage, cg_error *error)
     }
     job->stage = stage;
     cg_swell_into_stage(tissue, stage);
+    const bool is_resumed = is_first_engine && job->checkpoint_step == tissue->step;
+    if (!cg_ablate_into_stage(tissue, stage, is_resumed ? NULL : job->notes, error))
+        return false;
     const cg_conditions *conditions = &job->stage->values.conditions;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         tissue->parameter[which].uniform = job->stage->values.parameter[which];

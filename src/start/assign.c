@@ -3,18 +3,11 @@
 #include <stdlib.h>
 
 #include "cellgpu/compare.h"
-#include "cellgpu/polygons.h"
+#include "cellgpu/removal.h"
 #include "fit.h"
 #include "kernels/lanes/noise.h"
 
 enum { UNCLAIMED = -1 };
-
-static bool lies_in(const cg_tissue *tissue, int32_t cell, const cg_region *region)
-{
-    const cg_xy at =
-        tissue->model == CG_SPV ? tissue->position[cell] : cg_polygon_of(tissue, cell).centroid;
-    return cg_periodic_region_contains(region, tissue->box, at);
-}
 
 typedef struct {
     uint64_t ticket; /* random, with the id below to break ties */
@@ -63,7 +56,7 @@ static bool choose_types(const cg_config *config, cg_tissue *tissue, cg_error *e
         tissue->species[cell] = UNCLAIMED;
         for (int type = config->type_count - 1; type >= 0; type--)
             if (config->types[type].region.shape != CG_NO_REGION &&
-                lies_in(tissue, cell, &config->types[type].region))
+                cg_cell_lies_in(tissue, cell, &config->types[type].region))
                 tissue->species[cell] = type;
     }
     if (!draw_fractions(config, tissue, error))
@@ -204,7 +197,7 @@ static void warn_of_crowding(const cg_config *config, const cg_tissue *tissue, c
         types_set_a0 |= config->types[type].sets[CG_A0];
     const double a0 = cg_mean_preferred_area(tissue),
                  area = cg_tissue_area(tissue) / tissue->mesh.cells;
-    if (a0_sizes_box && types_set_a0 && fabs(a0 / area - 1) > 0.1)
+    if (!cg_tissue_has(tissue, CG_RIM) && a0_sizes_box && types_set_a0 && fabs(a0 / area - 1) > 0.1)
         cg_note(notes,
                 "warning: the mean a0 is %.4g but the mean cell area is %.4g, since a0 in a [type] "
                 "does not size the box; a0 in [cells] does",

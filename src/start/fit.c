@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "open_centres.h"
+
 /* The smallest box round the points, plus a seam of one cell spacing s: (w + s)(h + s) = N s^2. */
 static bool enclose(cg_tissue *tissue, cg_notes notes, cg_error *error)
 {
@@ -74,7 +76,10 @@ static void note_regions(const cg_import *import)
     const cg_box box = import->tissue->box;
     for (int k = 0; k < import->config->type_count; k++) {
         const cg_cell_type *type = &import->config->types[k];
-        if (type->region.shape != CG_NO_REGION)
+        if (type->region.shape != CG_NO_REGION && cg_tissue_has(import->tissue, CG_OPEN))
+            cg_note(import->notes,
+                    "the region of [type %s] is in the rescaled units, not the file's", type->name);
+        else if (type->region.shape != CG_NO_REGION)
             cg_note(import->notes,
                     "%sthe region of [type %s] is not in the file's units, but in those of the "
                     "rescaled box of %.4g by %.4g",
@@ -109,22 +114,21 @@ static void warn_of_a0_in_pixels(const cg_import *import, double a0)
         cg_warn_of_stiffness(config, a0, import->notes);
 }
 
-static bool settle_units(const cg_import *import, cg_error *error)
+/* `area` is the mean that a cell has in the file. */
+static bool settle_units(const cg_import *import, double area, cg_error *error)
 {
     cg_tissue *tissue = import->tissue;
-    const cg_box box = tissue->box;
-    const double area = cg_tissue_area(tissue) / tissue->mesh.cells,
-                 a0 = cg_mean_preferred_area(tissue);
+    const double a0 = cg_mean_preferred_area(tissue);
+    /* Finite cells may lie far apart, but in measured units they all would. */
+    const double most = import->config->cell_radius > 0 ? 100 * a0 : 4 * a0;
     if (import->config->rescale) {
         const double factor = sqrt(a0 / area);
         cg_note(import->notes, "lengths are multiplied by %.6g, so that the mean cell area is %g",
                 factor, a0);
-        tissue->box = (cg_box){factor * box.lx, factor * box.ly, factor * box.xy};
-        for (int32_t point = 0; point < cg_tissue_points(tissue); point++)
-            tissue->position[point] = cg_xy_scale(factor, tissue->position[point]);
+        cg_tissue_scale(tissue, factor);
         if (fabs(factor - 1) > 1e-9)
             note_regions(import);
-    } else if (area > 4 * a0 || area < a0 / 4) {
+    } else if (area > most || area < a0 / 4) {
         cg_note(import->notes,
                 "warning: the mean cell area is %.4g but a0 is %.4g. If the file is in "
                 "pixels or other units, set system.rescale = yes.",
@@ -175,7 +179,7 @@ static void note_misfit(const cg_import *import)
                 "others: %s.%s",
                 found.outside, cells, data,
                 size.x <= box.ly && size.y <= box.lx ? " Are the box's sides swapped?" : "");
-    else if (gap > 5 * spacing)
+    else if (gap > 5 * spacing && import->config->cell_radius == 0)
         cg_note(import->notes,
                 "warning: the cells at the rim must fill an empty band %.3g wide: %s", gap, data);
     if (!overlaps && found.outside > 0)
@@ -210,5 +214,19 @@ bool cg_import_fit(const cg_import *import, cg_error *error)
     /* A trajectory fits its own box, but the box in a text file may have been typed. */
     if (import->tissue->model == CG_SPV && (imposed || (import->has_box && import->line_of_cell)))
         note_misfit(import);
-    return settle_units(import, error) && wrap_centres(import->tissue, error);
+    return settle_units(import, cg_tissue_area(import->tissue) / import->tissue->mesh.cells,
+                        error) &&
+           wrap_centres(import->tissue, error);
+}
+
+bool cg_import_fit_open(const cg_import *import, cg_error *error)
+{
+    double area;
+    if (!cg_find_inner_area(import->tissue, &area, error))
+        return false;
+    if (area > 0)
+        return settle_units(import, area, error);
+    return !import->config->rescale ||
+           cg_reject(error,
+                     "its centres enclose no area, so system.rescale cannot tell their units");
 }

@@ -190,6 +190,11 @@ static void note_losses(const cg_import *import, const cg_recording *recording, 
                 earlier->cell_radius);
     if (earlier->wall_count > 0 && config->wall_count == 0)
         cg_note(import->notes, "warning: the file's run had walls, and this one has none");
+    if (earlier->boundary == CG_OPEN_PLANE && !cg_config_is_given(config, CG_KEY_BOUNDARY))
+        cg_note(import->notes, "warning: the file's tissue was open, and is now in a periodic box; "
+                               "to keep it open, set system.boundary = open");
+    if (earlier->boundary == CG_PERIODIC_BOX && config->boundary == CG_OPEN_PLANE)
+        cg_note(import->notes, "the file's periodic tissue is cut open along the sides of its box");
     if (earlier->line_tension && !config->line_tension)
         cg_note(import->notes, "warning: the file's run had a [tension], and this one has none");
     if (!import->has_directors && cg_is(&config->stages[0].values.conditions, CG_PROPELLED) &&

@@ -2,8 +2,7 @@
 
 #include <stdlib.h>
 
-#include "cellgpu/centres.h"
-#include "cellgpu/layout.h"
+#include "cellgpu/removal.h"
 #include "cellgpu/sort.h"
 
 static bool close_up_ids(cg_tissue *tissue, cg_inheritance *inheritance, cg_error *error)
@@ -22,10 +21,6 @@ static bool close_up_ids(cg_tissue *tissue, cg_inheritance *inheritance, cg_erro
 bool cg_leave_out(cg_tissue *tissue, const bool *is_gone, cg_inheritance *inheritance,
                   cg_error *error)
 {
-    if (tissue->model == CG_AVM)
-        return cg_reject(error, "an AVM tissue has no rim, so none can be left out");
-    int32_t duplicates[2];
-    cg_drop_centres(tissue, is_gone);
-    return close_up_ids(tissue, inheritance, error) &&
-           cg_layout_connect(tissue, CG_SPV, duplicates, error);
+    return cg_remove_cells(tissue, is_gone, error) && close_up_ids(tissue, inheritance, error) &&
+           cg_tissue_reserve(tissue, tissue->mesh.cells, error);
 }

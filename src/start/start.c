@@ -4,13 +4,14 @@
 #include <stdlib.h>
 
 #include "cellgpu/doubts.h"
-#include "cellgpu/finite_cells.h"
 #include "cellgpu/h5.h"
 #include "cellgpu/layout.h"
 #include "cellgpu/sort.h"
 #include "fit.h"
 #include "import_trajectory.h"
 #include "match_types.h"
+#include "open_centres.h"
+#include "patch.h"
 #include "walls.h"
 
 static bool generate_lattice(const cg_config *config, cg_tissue *tissue, cg_notes notes,
@@ -23,7 +24,8 @@ static bool generate_lattice(const cg_config *config, cg_tissue *tissue, cg_note
         const double area = tissue->mesh.cells * config->parameter[CG_A0];
         if (!cg_lattice_box(lattice, tissue->mesh.cells, area, &tissue->box, error))
             return cg_config_blame(config, CG_KEY_CELLS, error);
-        if (fabs(tissue->box.lx / square.lx - 1) > 1e-9 || tissue->box.xy != 0)
+        if (config->boundary == CG_PERIODIC_BOX &&
+            (fabs(tissue->box.lx / square.lx - 1) > 1e-9 || tissue->box.xy != 0))
             cg_note(notes, "the lattice does not fit a square, so the box is %g %g %g",
                     tissue->box.lx, tissue->box.ly, tissue->box.xy);
     }
@@ -41,10 +43,10 @@ static bool generate_lattice(const cg_config *config, cg_tissue *tissue, cg_note
 static bool generate(const cg_config *config, cg_tissue *tissue, cg_notes notes, cg_error *error)
 {
     cg_import blank = {.config = config, .tissue = tissue};
-    if (!cg_import_allocate(&blank, CG_SPV, config->cells, error))
+    if (!cg_import_allocate(&blank, CG_SPV, cg_cells_of_sheet(config), error))
         return false;
     cg_warn_of_stiffness(config, config->parameter[CG_A0], notes);
-    const double side = sqrt((double)config->cells * config->parameter[CG_A0]);
+    const double side = sqrt(tissue->mesh.cells * config->parameter[CG_A0]);
     tissue->box = cg_config_is_given(config, CG_KEY_BOX) ? config->box : (cg_box){side, side, 0};
     if (config->init == CG_INIT_HEXAGONAL || config->init == CG_INIT_SQUARE)
         return generate_lattice(config, tissue, notes, error);
@@ -80,11 +82,20 @@ static bool connect(const cg_import *import, cg_error *error)
         return true;
     if (duplicates[0] >= 0 && import->line_of_cell)
         cg_error_set(error, CG_BAD_INPUT,
-                     "rows %d and %d (lines %ld and %ld) are the same point of the periodic box; "
+                     "rows %d and %d (lines %ld and %ld) are the same point%s; "
                      "remove or move one",
                      duplicates[0], duplicates[1], import->line_of_cell[duplicates[0]],
-                     import->line_of_cell[duplicates[1]]);
+                     import->line_of_cell[duplicates[1]],
+                     cg_tissue_has(tissue, CG_OPEN) ? "" : " of the periodic box");
     return false;
+}
+
+static bool fit_and_connect(const cg_import *import, cg_error *error)
+{
+    if (import->config->boundary == CG_OPEN_PLANE)
+        return cg_open_centres(import, error) && connect(import, error) &&
+               cg_import_fit_open(import, error);
+    return cg_import_fit(import, error) && connect(import, error);
 }
 
 /* The config has been warned of if it is plain from that alone. A sweep gives every point a seed,
@@ -118,7 +129,7 @@ static bool import_file(cg_config *config, cg_import *import, cg_inheritance *in
                 "the file has only one type, so the [type] sections share out its cells");
     warn_of_idle_seed(import, inheritance);
     return ((!inheritance->has_types || cg_match_types(import, error)) &&
-            cg_import_fit(import, error) && connect(import, error) &&
+            fit_and_connect(import, error) &&
             cg_config_adopt_cells(config, tissue->mesh.cells, error)) ||
            cg_blame(error, import->path);
 }
@@ -185,9 +196,9 @@ bool cg_start_named_tissue(cg_config *config, cg_tissue *tissue, cg_list *type_n
     const bool ok =
         (config->init == CG_INIT_FILE ? import_file(config, &import, &inheritance, error)
                                       : generate(config, tissue, notes, error)) &&
+        cg_cut_out_start(config, tissue, &inheritance, notes, error) &&
         cg_clear_walls(config, tissue, &inheritance, notes, error) &&
         cg_assign_types(config, tissue, &inheritance, notes, error) &&
-        (config->cell_radius == 0 || cg_tissue_cut_by_discs(tissue, config->cell_radius, error)) &&
         cg_check_config_on(config, tissue, error) &&
         (!cg_has_field(config->fields, CG_FIELD_POPULATION) ||
          cg_tissue_add(tissue, CG_LINEAGE, error)) &&

@@ -71,7 +71,7 @@ static bool leave_out_marked(const cg_config *config, cg_tissue *tissue, marks f
                              cg_inheritance *inheritance, cg_notes notes, cg_error *error)
 {
     const int32_t left = tissue->mesh.cells - found.count;
-    if (left < (tissue->model == CG_SPV ? CG_FEWEST_SPV_CELLS : CG_FEWEST_AVM_CELLS))
+    if (!cg_check_cell_count(tissue->model, cg_tissue_has(tissue, CG_RIM), left, error))
         return cg_reject(error, "%s: the walls leave room for only %d of the %d cells of the start",
                          config->path, left, tissue->mesh.cells);
     if (!cg_leave_out(tissue, found.is_gone, inheritance, error)) {
@@ -90,7 +90,6 @@ bool cg_clear_walls(const cg_config *config, cg_tissue *tissue, cg_inheritance *
 {
     if (config->wall_count == 0)
         return true;
-    tissue->cell_radius = config->cell_radius;
     marks found = {0};
     bool ok =
         check_walls(config, tissue, error) && CG_NEW(found.is_gone, tissue->mesh.cells, error);

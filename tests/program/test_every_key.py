@@ -38,6 +38,7 @@ EXTRAS = {
     "sampled": {"output.log_frames": 2, "output.origins": 2, "output.origin_every": 12},
     "growing": {"population.growth_rate": 0.5, "population.check_every": 1},
     "finite": {"system.cell_radius": 0.65},
+    "open": {"system.cell_radius": 0.65, "system.boundary": "open"},
     "quasistatic": {"deform.shear_increment": 0.01, "deform.increment_every": 10},
 }
 AXES = Context(STARTS, ["spv", "avm"], DYNAMICS, list(EXTRAS))
@@ -46,7 +47,7 @@ CONTEXTS = [
     for context in itertools.starmap(Context, itertools.product(*AXES))
     if (context.start != "mesh" or context.model == "avm")
     and (context.extra != "growing" or context.dynamics not in ("nvt", "fire"))
-    and (context.extra != "finite" or context.model == "spv")
+    and (context.extra not in ("finite", "open") or context.model == "spv")
     and (context.extra != "oscillating" or context.dynamics != "fire")
     and (context.extra != "quasistatic" or context.dynamics == "fire")
 ]
@@ -90,6 +91,7 @@ def values_for(key):
     if "number" in key.accepts:
         return [float(key.default or 0) * 1.125 or 0.0625, 0.4, 1.1, 5]
     kinds = {"Lx": "6.5 5.5", "a list": "force", "a time": "0", "a file": "other.h5"}
+    kinds["a region"] = "disc 3 3 2"
     special = [value for kind, value in kinds.items() if key.accepts.startswith(kind)]
     return special or [word for word in re.split(", | or ", key.accepts) if word.isalnum()]
 

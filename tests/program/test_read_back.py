@@ -201,6 +201,25 @@ def test_every_command_opens_the_file_of_a_random_run(seed):
         check_start(run, "run.h5", start, frame, text=f"[system]\nframe = {frame}\n")
 
 
+@pytest.mark.parametrize("seed", range(100 if LONG else 6))
+def test_finite_cells_are_exported_and_started_from_as_they_were(seed):
+    choose = random.Random(seed)
+    edges = dict(cell_radius=choose.choice([0.6, 0.9]), boundary=["open", "periodic"][seed % 2])
+    keys = some(choose, 0.5, fill=["disc 2 2 2"], death_rate=[0.5], division_rate=[0.5], v0=[2])
+    text = "[type a]\nfraction = 0.5\nrim_tension = 0.3\n[type b]\n[stage s]\n"
+    text += choose.choice(["", "ablate = stripe x 0 1\n"])
+    cells = choose.choice([16, 40])
+    cellgpu("run", write_config(cells=cells, steps=90, text=text, **edges, **keys))
+    saved = Trajectory("run.h5")
+    assert "/observables/pieces" in cellgpu("info", "run.h5").stdout
+    cellgpu("export", "run.h5", "-o", "cells.csv")
+    for start in ("cells.csv", "run.h5"):
+        cellgpu("run", write_config("again.ini", init=start, steps=0, **edges), "--overwrite")
+        again = Trajectory("again.h5")
+        for name in ("energy", "area", "rim_length", "pieces", "hole_area", "vertices"):
+            assert again[name][0] == pytest.approx(saved[name][-1], abs=1e-9), (start, name)
+
+
 GROWING = dict(cells=20, division_rate=5, check_every=1, every=1, scalars_every=1)
 READERS = [
     ["info", "run.h5"],

@@ -36,6 +36,16 @@ STAGES = [
     dict(dynamics="fire", force_tolerance=1e-9),
     dict(dynamics="fire", force_tolerance=0.1, shear_increment=0.01, increment_every=20),
 ]
+EDGES = [
+    dict(cell_radius=0.6),
+    dict(cell_radius=0.7, fill="stripe x 0 3"),
+    dict(cell_radius=0.65, boundary="open"),
+]
+STAGES_AT_AN_EDGE = [
+    dict(ablate="disc 1 1 1.2"),
+    dict(ablate="stripe y 0 1", save="no", dynamics="nvt", temperature=0.01),
+    dict(rim_tension="0 to 0.3", least_contact=0.3, v0=3),
+]
 OUTPUTS = [{}, {}, dict(save="no"), dict(every=7), dict(scalars_every=0), dict(log_frames=3)]
 TYPES = [
     {"type soft": dict(fraction=0.3, p0=3.9), "type rest": {}},
@@ -50,6 +60,8 @@ OTHER_WORDS = dict(
     uniform="normal",
     double="single",
     flip="ring",
+    periodic="open",
+    open="periodic",
     cpu="auto",
     yes="no",
     no="yes",
@@ -131,6 +143,10 @@ def random_config(choose):
         system["init"] = Path(write_table("start.csv", "5 5", x=x, y=y, v0=x / 20)).resolve()
     for number in range(choose.choice([0, 1, 1, 2, 2, 3])):
         config[f"stage s{number}"] = random_stage(choose)
+    if system["model"] == "spv" and choose.random() < 0.5:
+        system.update(choose.choice(EDGES))
+        for section in stages_of(config):
+            config[section].update(choose.choice([{}, *STAGES_AT_AN_EDGE]))
     return config
 
 
@@ -178,6 +194,8 @@ def rename(config, choose):
 def change_a_stage(config, choose):
     stage = config[choose.choice(stages_of(config))] if stages_of(config) else {}
     stage.update(choose.choice([*STAGES, *OUTPUTS, dict(steps=15), dict(p0=3.8), dict(a0=1)]))
+    if choose.random() < 0.2:
+        stage.update(choose.choice(STAGES_AT_AN_EDGE))
 
 
 def change_the_types(config, choose):
