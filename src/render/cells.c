@@ -180,7 +180,8 @@ static void draw_sides(const cg_canvas *c, bool chosen)
     cairo_stroke(c->cairo);
 }
 
-void cg_draw_cells(cairo_t *cairo, const cg_picture *picture, const cg_scene *scene, double pixel)
+static cg_canvas canvas_for(cairo_t *cairo, const cg_picture *picture, const cg_scene *scene,
+                            double pixel)
 {
     const cg_tissue *tissue = &scene->snapshot.tissue;
     cg_canvas c = {cairo,
@@ -195,9 +196,17 @@ void cg_draw_cells(cairo_t *cairo, const cg_picture *picture, const cg_scene *sc
     const cg_xy size = cg_xy_scale(c.scale, cg_xy_sub(c.high, c.low));
     c.origin = cg_xy_of(CG_MARGIN + (picture->panel.x - size.x) / 2,
                         CG_MARGIN + (picture->panel.y + size.y) / 2);
-    const double cell_size = c.scale * c.spacing;
-    c.has_outlines = cell_size >= 5 * pixel;
+    c.has_outlines = c.scale * c.spacing >= 5 * pixel;
     c.is_hasty = c.has_outlines && cg_is_movie(picture->request->path);
+    return c;
+}
+
+void cg_draw_cells(cairo_t *cairo, const cg_picture *picture, const cg_scene *scene, double pixel)
+{
+    const cg_tissue *tissue = &scene->snapshot.tissue;
+    const cg_canvas c = canvas_for(cairo, picture, scene, pixel);
+    const cg_xy size = cg_xy_scale(c.scale, cg_xy_sub(c.high, c.low));
+    const double cell_size = c.scale * c.spacing;
 
     cairo_save(cairo);
     cairo_rectangle(cairo, c.origin.x, c.origin.y - size.y, size.x, size.y);
