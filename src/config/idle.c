@@ -60,7 +60,7 @@ static verdict judge(const search *s, given_value value, cg_prerequisites needs)
 
 static bool is_default(const cg_key *key, const char *text)
 {
-    _Alignas(cg_box) char given[sizeof(cg_box)] = {0}, fallback[sizeof(cg_box)] = {0};
+    _Alignas(cg_region) char given[sizeof(cg_region)] = {0}, fallback[sizeof(cg_region)] = {0};
     cg_error unused;
     return key->fallback && cg_key_parse(key, text, given, &unused) &&
            cg_key_parse(key, key->fallback, fallback, &unused) &&

@@ -39,6 +39,8 @@ cg_label cg_key_describe(const cg_key *key)
     return label;
 }
 
+_Static_assert(sizeof(cg_region) >= sizeof(cg_box), "room for a region must hold any value");
+
 size_t cg_key_size(const cg_key *key)
 {
     switch (key->kind) {

@@ -138,7 +138,7 @@ static char *next_item(char **cursor)
 
 /* A value as its key reads it, in which 3.9 and 3.90 are alike, and so are "yes" and "on". */
 typedef struct {
-    unsigned char bytes[sizeof(cg_box)];
+    unsigned char bytes[sizeof(cg_region)];
     bool is_parsed; /* if not, the text stands for itself */
     const char *text;
 } meaning;
@@ -146,7 +146,7 @@ typedef struct {
 static meaning meaning_of(const cg_sweep_axis *axis, const char *text)
 {
     union {
-        cg_box largest;
+        cg_region largest;
         double real;
         int choice;
     } value = {0};

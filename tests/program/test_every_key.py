@@ -37,8 +37,8 @@ EXTRAS = {
     "oscillating": {"cells.a0_spread": 0.1, "deform.shear_amplitude": 0.05},
     "sampled": {"output.log_frames": 2, "output.origins": 2, "output.origin_every": 12},
     "growing": {"population.growth_rate": 0.5, "population.check_every": 1},
-    "finite": {"system.cell_radius": 0.65},
-    "open": {"system.cell_radius": 0.65, "system.boundary": "open"},
+    "finite": {"system.cell_radius": 0.58},
+    "open": {"system.cell_radius": 0.58, "system.boundary": "open"},
     "quasistatic": {"deform.shear_increment": 0.01, "deform.increment_every": 10},
 }
 AXES = Context(STARTS, ["spv", "avm"], DYNAMICS, list(EXTRAS))
