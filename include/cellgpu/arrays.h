@@ -26,7 +26,9 @@ typedef enum {
 extern const cg_array cg_arrays[CG_ARRAY_COUNT];
 extern const char *const cg_parameter_names[CG_PARAMETER_COUNT];
 
-/* How many entries an array has in a tissue of this many cells. */
+size_t cg_entries_in(cg_home home, cg_model model, const cg_mesh *mesh);
+
+/* The same for a tissue of this many cells with no rim, or for that capacity. */
 size_t cg_home_size(cg_home home, cg_model model, int32_t cells);
 
 static inline bool cg_array_is_present(const cg_array *array, cg_model model, cg_features features)

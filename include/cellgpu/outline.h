@@ -10,8 +10,9 @@ typedef struct {
     int64_t vertices;
 } cg_outline;
 
-/* `contacts` are those of finite cells, and `cell_order` lists the cells by id. No bit of the
+/* `contacts` are those of finite cells, and the orders list the cells and an AVM
+ * tissue's vertices by id. No bit of the
  * result depends on the memory order. */
 bool cg_measure_outline(const cg_tissue *tissue, const cg_observation *observed,
-                        const cg_contacts *contacts, const int32_t *cell_order, cg_outline *outline,
-                        cg_error *error);
+                        const cg_contacts *contacts, const int32_t *cell_order,
+                        const int32_t *vertex_order, cg_outline *outline, cg_error *error);

@@ -10,8 +10,12 @@ bool cg_tissue_to_voronoi_polygons(cg_tissue *tissue, cg_error *error);
  * that its polygons tile the box once. */
 bool cg_tissue_link_polygons(cg_tissue *tissue, cg_error *error);
 
-/* The same if the corners have no images yet. Each takes that of its cell whose centre is nearest.
- */
+bool cg_check_tiling(const cg_tissue *tissue, cg_error *error);
+double cg_area_of_polygons(const cg_tissue *tissue);
+
+/* As cg_tissue_link_polygons(), if the corners have no images yet. Each takes that of its cell
+ * whose centre is nearest. A mesh with a rim must be linked already, since its cells do not tell
+ * how. */
 bool cg_tissue_gather_polygons(cg_tissue *tissue, const cg_xy *centre, cg_error *error);
 
 /* In either model, the vertex at a corner, in the frame of the corner's cell. */

@@ -40,6 +40,18 @@ static inline bool cg_has_discs(const cg_tissue *tissue)
     return tissue->model == CG_SPV && cg_tissue_has(tissue, CG_RIM);
 }
 
+/* Whether its mesh may hold the outside. */
+static inline bool cg_has_free_edges(const cg_tissue *tissue)
+{
+    return tissue->model == CG_AVM && cg_tissue_has(tissue, CG_RIM);
+}
+
+static inline int32_t cg_tissue_ring_start(const cg_tissue *tissue, int32_t cell)
+{
+    return cg_has_free_edges(tissue) ? cg_lowest_vertex(&tissue->mesh, tissue->vertex_id, cell)
+                                     : cg_ring_start(&tissue->mesh, cell);
+}
+
 /* NULL if the tissue lacks it. */
 static inline void *cg_tissue_array(const cg_tissue *tissue, const cg_array *array)
 {
@@ -48,7 +60,7 @@ static inline void *cg_tissue_array(const cg_tissue *tissue, const cg_array *arr
 
 static inline size_t cg_tissue_entries(const cg_tissue *tissue, const cg_array *array)
 {
-    return cg_home_size(array->home, tissue->model, tissue->mesh.cells);
+    return cg_entries_in(array->home, tissue->model, &tissue->mesh);
 }
 
 /* A tissue with a rim may have a single cell. */
@@ -72,7 +84,16 @@ bool cg_tissue_vary(cg_tissue *tissue, cg_parameter which, cg_error *error);
  * are not inherited get their defaults. */
 void cg_tissue_copy_cell(cg_tissue *tissue, int32_t to, int32_t from, bool at_birth);
 
-/* Makes room for this many cells. */
+/* AVM: gives it this many vertices, whose ids are their indices. */
+bool cg_tissue_set_vertex_count(cg_tissue *tissue, int32_t vertices, cg_error *error);
+
+/* Its capacity must exceed this, for its cells and for the vertices that one step may add. */
+int32_t cg_room_to_step(const cg_tissue *tissue);
+
+/* Checks its mesh, as cg_mesh_validate() does. */
+bool cg_tissue_validate(const cg_tissue *tissue, cg_error *error);
+
+/* Makes room for this many cells, and twice as many vertices. */
 bool cg_tissue_reserve(cg_tissue *tissue, int32_t cells, cg_error *error);
 
 static inline int32_t cg_tissue_points(const cg_tissue *tissue)

@@ -145,6 +145,20 @@ CG_KERNEL uint32_t cg_atomic_max(cg_team team, uint32_t *target, uint32_t value)
 #endif
 }
 
+CG_KERNEL uint32_t cg_atomic_exchange(cg_team team, uint32_t *target, uint32_t value)
+{
+#ifdef __CUDACC__
+    (void)team;
+    return atomicExch(target, value);
+#else
+    if (team.size > 1)
+        return __atomic_exchange_n(target, value, __ATOMIC_RELAXED);
+    const uint32_t old = *target;
+    *target = value;
+    return old;
+#endif
+}
+
 /* For a word that several threads may clear at once. */
 CG_KERNEL void cg_atomic_clear(uint32_t *target)
 {

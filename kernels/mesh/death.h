@@ -1,4 +1,5 @@
-/* A cell dies by losing sides, one flip at a time, until it can leave in a T2 transition. */
+/* A cell dies by losing sides, one flip at a time, until it can leave in a T2 transition. One on
+ * the rim just leaves its place to the outside. */
 #pragma once
 
 #include "kernels/mesh/merger.h"
@@ -72,40 +73,109 @@ CG_KERNEL bool cg_may_shrink(const cg_view *view, int32_t cell)
     return may;
 }
 
-/* Returns false, with a valid mesh, if the cell cannot be taken out. */
-CG_KERNEL bool cg_remove_cell(const cg_view *view, cg_model model, int64_t step, int32_t cell,
-                              int32_t freed[2])
+/* Returns false if that would make sides cross. */
+CG_KERNEL bool cg_shed_side(const cg_view *view, cg_model model, int64_t step, int32_t edge,
+                            cg_xy middle)
+{
+    const cg_quad quad = cg_quad_at(&view->mesh, edge);
+    const bool on_trial = model == CG_AVM && cg_has(view, CG_COLLISIONS);
+    cg_saved_edge saved;
+    if (model == CG_AVM) {
+        saved = cg_save_edge(view, step, edge);
+        cg_shed_vertices(view, step, &quad, middle);
+    }
+    cg_flip(&view->mesh, &quad);
+    const bool fits = !on_trial || cg_edge_fits(view, step, &saved);
+    if (!fits)
+        cg_restore_edge(view, step, &saved);
+    CG_NO_UNROLL
+    for (int end = 0; end < 2; end++) {
+        const int32_t triangle = cg_triangle_of(end == 0 ? edge : quad.far_edge);
+        if (fits)
+            cg_open_junction(view, model, triangle);
+        cg_refresh_triangle(view, model, triangle);
+    }
+    return fits;
+}
+
+/* The T2 itself. Returns false if it would make sides cross. */
+CG_KERNEL bool cg_t2(const cg_view *view, cg_model model, int64_t step, int32_t cell, cg_xy middle,
+                     int32_t *freed)
 {
     const cg_mesh *mesh = &view->mesh;
-    if (model == CG_AVM && cg_borders_a_pinned_cell(view, cell))
-        return cg_merge_into_neighbour(view, step, cell, freed);
+    const int32_t first = mesh->first_corner[cell], vertex = cg_triangle_of(first);
+    cg_saved_vertex saved;
+    if (model == CG_AVM) {
+        saved = cg_save_vertex(view, step, vertex);
+        cg_put_vertex(view, step, vertex,
+                      cg_xy_add(middle, cg_image_offset(view->now.box, mesh->corner_image[first])));
+    }
+    int32_t left_over[2];
+    cg_remove_three_sided(mesh, first, left_over);
+    const bool fits =
+        model == CG_SPV || !cg_has(view, CG_COLLISIONS) || cg_vertex_fits(view, step, vertex);
+    if (fits) {
+        mesh->cell_id[cell] = CG_NO_CELL;
+        cg_adopt_junction(view, model, cg_next(first));
+        cg_adopt_junction(view, model, cg_previous(first));
+    } else {
+        cg_restore_vertex(view, step, &saved);
+    }
+    CG_NO_UNROLL
+    for (int k = 0; k < 2; k++) {
+        if (fits)
+            cg_free_triangle(mesh, left_over[k], freed);
+        else
+            cg_relink_vertex(mesh, left_over[k]);
+    }
+    if (fits)
+        cg_refresh_triangle(view, model, vertex);
+    else
+        cg_refresh_cell(view, model, cell);
+    return fits;
+}
+
+CG_KERNEL bool cg_shrink_away(const cg_view *view, cg_model model, int64_t step, int32_t cell,
+                              int32_t *freed)
+{
     const cg_xy middle = cg_middle_of(view, model, step, cell);
     for (;;) {
         if (!cg_may_shrink(view, cell))
             return false;
         if (cg_cell_sides(view, cell) == 3)
-            break;
+            return cg_t2(view, model, step, cell, middle, freed);
         const int32_t edge = cg_edge_to_shed(view, model, step, cell, middle);
-        if (edge < 0)
+        if (edge < 0 || !cg_shed_side(view, model, step, edge, middle))
             return false;
-        const cg_quad quad = cg_quad_at(mesh, edge);
-        if (model == CG_AVM)
-            cg_shed_vertices(view, step, &quad, middle);
-        cg_flip(mesh, &quad);
-        CG_NO_UNROLL
-        for (int end = 0; end < 2; end++) {
-            const int32_t triangle = cg_triangle_of(end == 0 ? edge : quad.far_edge);
-            cg_open_junction(view, model, triangle);
-            cg_refresh_triangle(view, model, triangle);
-        }
     }
-    const int32_t first = mesh->first_corner[cell];
-    if (model == CG_AVM)
-        cg_put_vertex(view, step, cg_triangle_of(first),
-                      cg_xy_add(middle, cg_image_offset(view->now.box, mesh->corner_image[first])));
-    cg_remove_three_sided(mesh, first, freed);
-    cg_adopt_junction(view, model, cg_next(first));
-    cg_adopt_junction(view, model, cg_previous(first));
-    cg_refresh_triangle(view, model, cg_triangle_of(first));
-    return true;
+}
+
+/* The neighbours' rings stay as they are. */
+CG_KERNEL void cg_leave_gap(const cg_view *view, int32_t cell, int32_t *freed)
+{
+    const int32_t first = view->mesh.first_corner[cell];
+    int32_t corner = first;
+    do {
+        const int32_t vertex = cg_triangle_of(corner);
+        corner = cg_vacate_corner(&view->mesh, corner, freed);
+        if (!cg_is_free(&view->mesh, vertex))
+            cg_build_links(view, vertex);
+    } while (corner != first);
+    view->mesh.cell_id[cell] = CG_NO_CELL;
+}
+
+/* Returns false, with a valid mesh, if the cell cannot be taken out. In an AVM tissue with a rim it
+ * always can, if only by leaving a hole. */
+CG_KERNEL bool cg_remove_cell(const cg_view *view, cg_model model, int64_t step, int32_t cell,
+                              int32_t *freed)
+{
+    const bool has_outside = cg_has_outside(view, model);
+    if (!(has_outside && cg_is_on_rim(&view->mesh, cell)) &&
+        (model == CG_AVM && cg_borders_a_pinned_cell(view, cell)
+             ? cg_merge_into_neighbour(view, step, cell, freed)
+             : cg_shrink_away(view, model, step, cell, freed)))
+        return true;
+    if (has_outside)
+        cg_leave_gap(view, cell, freed);
+    return has_outside;
 }

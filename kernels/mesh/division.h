@@ -71,6 +71,50 @@ CG_KERNEL cg_cut_end cg_best_cut_end(const cg_view *view, cg_model model, int64_
     return best;
 }
 
+/* Whether a cut runs inside a concave AVM cell all the way. */
+CG_KERNEL bool cg_cut_is_inside(const cg_view *view, int64_t step, cg_xy middle, cg_cut_end ahead,
+                                cg_cut_end behind)
+{
+    const cg_segment cut = {-1, -1, -2, ahead.reach, behind.reach};
+    const double gap = cg_least_gap(view), spacing = view->now.spacing;
+    int32_t corner = ahead.corner;
+    do {
+        const int32_t start = cg_swing_back(&view->mesh, corner);
+        const cg_segment side = cg_side_from(
+            view, step, start, cg_xy_sub(cg_ring_position(view, CG_AVM, step, start), middle));
+        if (corner == ahead.corner || corner == behind.corner
+                ? cg_left_of(&side, corner == ahead.corner ? cut.to : cut.from) < gap * spacing
+                : cg_sides_meet(&cut, &side, gap, spacing))
+            return false;
+        corner = start;
+    } while (corner != ahead.corner);
+    return true;
+}
+
+/* The best cut that does. There is one, since a simple polygon has a corner that can be cut off. */
+CG_KERNEL void cg_find_cut_inside(const cg_view *view, int64_t step, int32_t cell, cg_xy middle,
+                                  cg_xy direction, cg_cut_end *ahead, cg_cut_end *behind)
+{
+    const int32_t first = view->mesh.first_corner[cell];
+    double best = -INFINITY;
+    int32_t corner = first;
+    do {
+        const cg_cut_end front = cg_cut_end_at(view, CG_AVM, step, corner, middle, direction);
+        for (int32_t other = cg_swing(&view->mesh, corner); other != corner;
+             other = cg_swing(&view->mesh, other)) {
+            const cg_cut_end back =
+                cg_cut_end_at(view, CG_AVM, step, other, middle, cg_xy_scale(-1, direction));
+            if (front.merit + back.merit > best &&
+                cg_cut_is_inside(view, step, middle, front, back)) {
+                best = front.merit + back.merit;
+                *ahead = front;
+                *behind = back;
+            }
+        }
+        corner = cg_swing(&view->mesh, corner);
+    } while (corner != first);
+}
+
 CG_KERNEL double cg_daughter_offset(const cg_view *view, int64_t step, int32_t cell, cg_xy middle)
 {
     double nearest = INFINITY;
@@ -108,10 +152,13 @@ CG_KERNEL void cg_divide(const cg_view *view, cg_model model, int64_t step, int3
     CG_ASSERT(daughter < view->capacity);
     const cg_xy middle = cg_middle_of(view, model, step, mother);
     const cg_xy along = cg_cut_direction(view->now.seed, step, id);
-    const cg_cut_end ahead = cg_best_cut_end(view, model, step, mother, middle, along, -1);
-    const cg_cut_end behind =
+    cg_cut_end ahead = cg_best_cut_end(view, model, step, mother, middle, along, -1);
+    cg_cut_end behind =
         cg_best_cut_end(view, model, step, mother, middle, cg_xy_scale(-1, along), ahead.corner);
+    if (model == CG_AVM && cg_has(view, CG_COLLISIONS))
+        cg_find_cut_inside(view, step, mother, middle, along, &ahead, &behind);
 
+    const int32_t added = cg_vertex_count(&view->mesh) + 2 * earlier;
     cg_copy_element(view, model, CG_ON_CELLS, daughter, mother, true);
     cg_name_cell(view, step, daughter, (int32_t)population->next_cell_id + earlier);
     view->parent[daughter] = id;
@@ -122,13 +169,13 @@ CG_KERNEL void cg_divide(const cg_view *view, cg_model model, int64_t step, int3
         cg_put_point(view, step, daughter, cg_xy_sub(middle, left));
     } else {
         const int32_t vertex_id = (int32_t)population->next_vertex_id + 2 * earlier;
-        cg_add_vertex(view, step, 2 * daughter, vertex_id, middle, ahead);
-        cg_add_vertex(view, step, 2 * daughter + 1, vertex_id + 1, middle, behind);
+        cg_add_vertex(view, step, added, vertex_id, middle, ahead);
+        cg_add_vertex(view, step, added + 1, vertex_id + 1, middle, behind);
     }
-    cg_split_cell(&view->mesh, ahead.corner, behind.corner, daughter);
+    cg_split_cell(&view->mesh, ahead.corner, behind.corner, daughter, added);
     cg_refresh_cell(view, model, daughter);
     CG_NO_UNROLL
-    for (int32_t triangle = 2 * daughter; triangle < 2 * daughter + 2; triangle++) {
+    for (int32_t triangle = added; triangle < added + 2; triangle++) {
         cg_open_junction(view, model, triangle);
         cg_refresh_triangle(view, model, triangle);
     }

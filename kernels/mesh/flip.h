@@ -41,9 +41,9 @@ CG_KERNEL bool cg_quad_repeats_a_cell(const cg_quad *quad)
  * id keeps that role, so a flip and its reverse restore both vertex ids. */
 CG_KERNEL bool cg_quad_near_goes_to_a(const cg_mesh *mesh, const cg_quad *quad)
 {
-    const int32_t *id = mesh->cell_id;
-    return (id[quad->cell[CG_C]] < id[quad->cell[CG_D]]) ==
-           (id[quad->cell[CG_A]] < id[quad->cell[CG_B]]);
+    const int32_t *cell = quad->cell;
+    return (cg_id_of(mesh, cell[CG_C]) < cg_id_of(mesh, cell[CG_D])) ==
+           (cg_id_of(mesh, cell[CG_A]) < cg_id_of(mesh, cell[CG_B]));
 }
 
 CG_KERNEL void cg_set_corner(const cg_mesh *mesh, int32_t corner, int32_t cell, cg_image image,
@@ -53,14 +53,16 @@ CG_KERNEL void cg_set_corner(const cg_mesh *mesh, int32_t corner, int32_t cell, 
     mesh->corner_image[corner] = image;
     mesh->opposite[corner] = opposite;
     mesh->opposite[opposite] = corner;
-    mesh->first_corner[cell] = corner;
+    if (cell != CG_NO_CELL)
+        mesh->first_corner[cell] = corner;
 }
 
 /* Replaces the quad's triangles with (a, d, c) and (b, c, d), whose first corners face the new
  * edge. It touches nothing that a flip of four other cells reads or writes. */
 CG_KERNEL void cg_flip(const cg_mesh *mesh, const cg_quad *quad)
 {
-    CG_ASSERT(mesh->opposite[quad->far_edge] == quad->near_edge && !cg_quad_repeats_a_cell(quad));
+    CG_ASSERT(mesh->opposite[quad->far_edge] == quad->near_edge);
+    CG_ASSERT(!cg_quad_repeats_a_cell(quad) || quad->cell[CG_D] == CG_NO_CELL);
     const int32_t beyond_bc = mesh->opposite[cg_next(quad->near_edge)];
     const int32_t beyond_ca = mesh->opposite[cg_previous(quad->near_edge)];
     const int32_t beyond_ad = mesh->opposite[cg_next(quad->far_edge)];

@@ -66,13 +66,34 @@ CG_KERNEL int32_t cg_side_to_merge(const cg_view *view, int64_t step, int32_t ce
     return best;
 }
 
+/* A merger straightens the sides at both ends of the edge. This tries the ends on those lines. */
+CG_KERNEL bool cg_merger_would_fit(const cg_view *view, int64_t step, int32_t edge)
+{
+    const cg_saved_edge saved = cg_save_edge(view, step, edge);
+    CG_NO_UNROLL
+    for (int k = 0; k < 2; k++) {
+        const int32_t corner = k == 0 ? edge : view->mesh.opposite[edge],
+                      vertex = cg_triangle_of(corner);
+        const cg_xy to_both = cg_xy_add(cg_edge_vector(view, step, cg_next(corner)),
+                                        cg_edge_vector(view, step, cg_previous(corner)));
+        cg_shift_vertex(view, step, vertex, cg_xy_scale(0.5, to_both));
+    }
+    const bool fits = cg_edge_fits(view, step, &saved);
+    cg_restore_edge(view, step, &saved);
+    return fits;
+}
+
 CG_KERNEL bool cg_merge_into_neighbour(const cg_view *view, int64_t step, int32_t cell,
-                                       int32_t freed[2])
+                                       int32_t *freed)
 {
     const cg_mesh *mesh = &view->mesh;
     const int32_t edge = cg_side_to_merge(view, step, cell);
     if (edge < 0)
         return false;
+    if (cg_has(view, CG_COLLISIONS) && !cg_merger_would_fit(view, step, edge)) {
+        cg_refresh_cell(view, CG_AVM, cell);
+        return false;
+    }
     const cg_quad quad = cg_quad_at(mesh, edge);
     const int32_t first = cg_swing(mesh, cg_next(edge)),
                   end = cg_swing(mesh, cg_next(quad.far_edge));

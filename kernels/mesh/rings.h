@@ -63,7 +63,9 @@ CG_KERNEL void cg_build_ring(const cg_view *view, cg_model model, int32_t cell)
 {
     const cg_mesh *mesh = &view->mesh;
     cg_resize_row(&view->geometry.ring, model, cell, 2, mesh->first_corner[cell]);
-    const int32_t start = mesh->first_corner[cell] = cg_ring_start(mesh, cell);
+    const int32_t start = mesh->first_corner[cell] =
+        cg_has_outside(view, model) ? cg_lowest_vertex(mesh, view->vertex_id, cell)
+                                    : cg_ring_start(mesh, cell);
     int32_t length = 0, crosses_seam = 0;
     for (int32_t corner = start;; corner = cg_swing(mesh, corner), length++) {
         const cg_image image = cg_ring_image(mesh, model, corner);
@@ -91,7 +93,7 @@ CG_KERNEL void cg_build_ring_quickly(const cg_view *view, cg_model model, int32_
         corner[k] = length ? corner[0] : cg_swing(mesh, corner[k - 1]);
         length = !length && corner[k] == corner[0] ? k : length;
     }
-    if (length == 0) {
+    if (length == 0 || cg_has_outside(view, model)) {
         cg_build_ring(view, model, cell);
         return;
     }
@@ -131,18 +133,19 @@ CG_KERNEL void cg_build_ring_quickly(const cg_view *view, cg_model model, int32_
     view->geometry.ring.header[cell] = 2 * length + crosses_seam;
 }
 
+/* Those of a vertex on the rim are never plain. */
 CG_KERNEL void cg_build_links(const cg_view *view, int32_t vertex)
 {
     const cg_rows *rows = &view->geometry.links;
-    int32_t crosses_seam = 0;
+    int32_t is_unusual = 0;
     for (int slot = 0; slot < 3; slot++) {
         const int32_t edge = 3 * vertex + slot;
-        const cg_image image = cg_image_across(&view->mesh, edge);
+        const cg_image image = cg_image_along(&view->mesh, edge);
         rows->index[slot * rows->pitch + vertex] = cg_triangle_of(view->mesh.opposite[edge]);
         rows->image[slot * rows->pitch + vertex] = image;
-        crosses_seam |= image != 0;
+        is_unusual |= image != 0 || view->mesh.corner_cell[edge] == CG_NO_CELL;
     }
-    rows->header[vertex] = 2 * 3 + crosses_seam;
+    rows->header[vertex] = 2 * 3 + is_unusual;
 }
 
 CG_KERNEL int32_t cg_cell_sides(const cg_view *view, int32_t cell)

@@ -23,7 +23,8 @@ CG_KERNEL void cg_refresh_triangle(const cg_view *view, cg_model model, int32_t 
 {
     CG_NO_UNROLL
     for (int32_t corner = 3 * triangle; corner < 3 * triangle + 3; corner++)
-        cg_build_ring(view, model, view->mesh.corner_cell[corner]);
+        if (view->mesh.corner_cell[corner] != CG_NO_CELL)
+            cg_build_ring(view, model, view->mesh.corner_cell[corner]);
     cg_refresh_links(view, model, triangle);
 }
 
@@ -33,7 +34,8 @@ CG_KERNEL void cg_refresh_cell(const cg_view *view, cg_model model, int32_t cell
     const int32_t first = view->mesh.first_corner[cell];
     int32_t corner = first;
     do {
-        cg_build_ring(view, model, view->mesh.corner_cell[cg_next(corner)]);
+        if (view->mesh.corner_cell[cg_next(corner)] != CG_NO_CELL)
+            cg_build_ring(view, model, view->mesh.corner_cell[cg_next(corner)]);
         corner = cg_swing(&view->mesh, corner);
     } while (corner != first);
     cg_build_ring(view, model, cell);
@@ -83,40 +85,35 @@ CG_KERNEL void cg_open_spoke(const cg_mesh *mesh, int32_t corner, int32_t triang
 }
 
 /* Splits a cell along the spokes of two of its corners. The new cell takes the triangles from the
- * second spoke round to the first, and the spokes become triangles 2 daughter and 2 daughter + 1.
- */
-CG_KERNEL void cg_split_cell(const cg_mesh *mesh, int32_t first, int32_t second, int32_t daughter)
+ * second spoke round to the first, and the spokes become `triangle` and the next. */
+CG_KERNEL void cg_split_cell(const cg_mesh *mesh, int32_t first, int32_t second, int32_t daughter,
+                             int32_t triangle)
 {
     cg_hand_over(mesh, second, first, daughter);
-    cg_open_spoke(mesh, first, 2 * daughter, 2 * daughter + 1);
-    cg_open_spoke(mesh, second, 2 * daughter + 1, 2 * daughter);
+    cg_open_spoke(mesh, first, triangle, triangle + 1);
+    cg_open_spoke(mesh, second, triangle + 1, triangle);
 }
 
-/* Takes a three-sided cell out. The triangle of `first` takes its place. The other two go to
- * `freed`, marked as facing themselves. */
-CG_KERNEL void cg_remove_three_sided(const cg_mesh *mesh, int32_t first, int32_t freed[2])
+/* Takes a three-sided cell or hole out. The triangle of `first` takes its place, and the other two
+ * are left over. */
+CG_KERNEL void cg_remove_three_sided(const cg_mesh *mesh, int32_t first, int32_t left_over[2])
 {
     const int32_t second = cg_swing(mesh, first), third = cg_swing(mesh, second);
     const int32_t next = cg_next(first), previous = cg_previous(first), far = cg_previous(second);
     CG_ASSERT(cg_swing(mesh, third) == first);
-    mesh->cell_id[mesh->corner_cell[first]] = CG_NO_CELL;
     cg_set_corner(mesh, first, mesh->corner_cell[far],
-                  mesh->corner_image[first] + cg_image_between(mesh, second, far),
-                  mesh->opposite[first]);
+                  mesh->corner_image[far] + cg_image_across(mesh, next), mesh->opposite[first]);
     cg_set_corner(mesh, next, mesh->corner_cell[next], mesh->corner_image[next],
                   mesh->opposite[second]);
     cg_set_corner(mesh, previous, mesh->corner_cell[previous], mesh->corner_image[previous],
                   mesh->opposite[third]);
-    CG_UNROLL
-    for (int k = 0; k < 2; k++) {
-        freed[k] = cg_triangle_of(k == 0 ? second : third);
-        mesh->opposite[3 * freed[k]] = 3 * freed[k];
-    }
+    left_over[0] = cg_triangle_of(second);
+    left_over[1] = cg_triangle_of(third);
 }
 
 /* Gives cell a to cell b, by taking out the side between them and the vertices at its ends. Their
- * triangles go to `freed`, marked as facing themselves. */
-CG_KERNEL void cg_merge_cells(const cg_view *view, const cg_quad *quad, int32_t freed[2])
+ * triangles go to the `freed` chain. */
+CG_KERNEL void cg_merge_cells(const cg_view *view, const cg_quad *quad, int32_t *freed)
 {
     const cg_mesh *mesh = &view->mesh;
     const int32_t first = cg_next(quad->near_edge);
@@ -139,15 +136,14 @@ CG_KERNEL void cg_merge_cells(const cg_view *view, const cg_quad *quad, int32_t 
         cg_adopt_junction(view, CG_AVM, k == 0 ? right : left);
         mesh->first_corner[mesh->corner_cell[cg_next(left)]] = cg_next(left);
         mesh->first_corner[mesh->corner_cell[cg_previous(left)]] = cg_previous(left);
-        freed[k] = cg_triangle_of(edge);
-        mesh->opposite[3 * freed[k]] = 3 * freed[k];
+        cg_free_triangle(mesh, cg_triangle_of(edge), freed);
     }
 }
 
 /* Lists a cell whose ring must be built again, once, unless the cell is itself still to move. */
 CG_KERNEL void cg_outdate_ring(const cg_view *view, int32_t cell)
 {
-    if (cell >= view->progress->of_events.cells || view->repair.claim[cell])
+    if (cell == CG_NO_CELL || cell >= view->progress->of_events.cells || view->repair.claim[cell])
         return;
     view->repair.claim[cell] = 1;
     view->repair.suspects[view->progress->listed++] = cell;
@@ -163,8 +159,8 @@ CG_KERNEL void cg_build_outdated_rings(const cg_view *view, cg_model model, cg_t
     }
 }
 
-/* These two fill a gap with the last live element before `end`, and return where that was. They
- * leave rings outdated. */
+/* These two fill a gap with the last live element before `end`, and return where that was. The
+ * first lists the rings that it outdates, and the second leaves those at the gap to its caller. */
 
 CG_KERNEL int32_t cg_fill_cell_gap(const cg_view *view, cg_model model, int64_t step, int32_t gap,
                                    int32_t end)
@@ -190,13 +186,12 @@ CG_KERNEL int32_t cg_fill_triangle_gap(const cg_view *view, cg_model model, int3
 {
     const cg_mesh *mesh = &view->mesh;
     int32_t last = end - 1;
-    while (mesh->opposite[3 * last] == 3 * last)
+    while (cg_is_free(mesh, last))
         last--;
     for (int32_t k = 0, from = 3 * last; k < 3; k++, from++) {
         cg_set_corner(mesh, 3 * gap + k, mesh->corner_cell[from], mesh->corner_image[from],
-                      mesh->opposite[from]);
+                      mesh->opposite[from] == from ? 3 * gap + k : mesh->opposite[from]);
         cg_adopt_junction(view, model, 3 * gap + k);
-        cg_outdate_ring(view, mesh->corner_cell[from]);
     }
     cg_copy_element(view, model, CG_ON_VERTICES, gap, last, false);
     cg_refresh_links(view, model, gap);

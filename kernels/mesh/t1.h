@@ -1,9 +1,8 @@
 /* T1 transitions: which edges of an AVM mesh must flip, and where their vertices go. */
 #pragma once
 
-#include "kernels/mesh/flip.h"
 #include "kernels/mesh/rings.h"
-#include "kernels/physics/box.h"
+#include "kernels/mesh/trial.h"
 #include "kernels/state/copies.h"
 
 /* Never 0, which is the mark of a junction that no T1 made. */
@@ -17,7 +16,7 @@ CG_KERNEL cg_xy cg_tissue_edge_in(const cg_view *view, cg_box box, int64_t step,
 {
     return cg_separation_of(view, box, cg_points_at(view, step), cg_triangle_of(edge),
                             cg_triangle_of(view->mesh.opposite[edge]),
-                            cg_image_across(&view->mesh, edge));
+                            cg_image_along(&view->mesh, edge));
 }
 
 CG_KERNEL cg_xy cg_tissue_edge(const cg_view *view, int64_t step, int32_t edge)
@@ -27,7 +26,8 @@ CG_KERNEL cg_xy cg_tissue_edge(const cg_view *view, int64_t step, int32_t edge)
 
 /* An edge flips if it is short, or if it passed through zero length in this step. It is stuck if it
  * did the latter and cannot flip. A flip may not join two cells that touch, which also keeps every
- * cell at three sides or more. Nor may it move a pinned vertex. */
+ * cell at three sides or more. Nor may it move a pinned vertex. Edges at the rim are left to
+ * rim_plan.h. */
 CG_KERNEL cg_verdict cg_t1_verdict(const cg_view *view, int64_t step, const cg_quad *quad)
 {
     const cg_xy now = cg_tissue_edge(view, step, quad->near_edge);
@@ -39,7 +39,7 @@ CG_KERNEL cg_verdict cg_t1_verdict(const cg_view *view, int64_t step, const cg_q
         return CG_EDGE_FINE;
     CG_UNROLL
     for (int k = 0; k < 4; k++)
-        if (cg_cell_is_pinned(view, quad->cell[k]))
+        if (quad->cell[k] == CG_NO_CELL || cg_cell_is_pinned(view, quad->cell[k]))
             return CG_EDGE_FINE;
     if (cg_quad_repeats_a_cell(quad) ||
         cg_cells_touch(&view->mesh, quad->near_edge, quad->cell[CG_D]))
@@ -62,16 +62,6 @@ CG_KERNEL cg_xy cg_t1_direction(const cg_view *view, int64_t step, const cg_quad
     return cg_xy_cross(spread, edge) >= 0 ? cg_xy_of(edge.y, -edge.x) : cg_xy_of(-edge.y, edge.x);
 }
 
-/* Moves a vertex in this step and the last, so that the jump itself reverses no edge. */
-CG_KERNEL void cg_put_vertex(const cg_view *view, int64_t step, int32_t vertex, cg_xy position)
-{
-    cg_put_point(view, step, vertex, position);
-    cg_place_point(view, step - 1, vertex,
-                   cg_is_identity(view->now.deformation)
-                       ? position
-                       : cg_undeform(view->now.deformation, position));
-}
-
 /* Turns the edge by 90 degrees about its midpoint and doubles it, to at least t1_length. */
 CG_KERNEL void cg_t1_move_vertices(const cg_view *view, int64_t step, const cg_quad *quad)
 {
@@ -90,8 +80,27 @@ CG_KERNEL void cg_t1_move_vertices(const cg_view *view, int64_t step, const cg_q
     cg_put_vertex(view, step, far, cg_xy_sub(position[far], shift));
 }
 
+/* Makes a T1 on trial, and undoes it in any case. */
+CG_KERNEL_COLD bool cg_t1_would_fit(const cg_view *view, int64_t step, int32_t edge)
+{
+    const cg_quad quad = cg_quad_at(&view->mesh, edge);
+    const cg_saved_edge saved = cg_save_edge(view, step, edge);
+    cg_t1_move_vertices(view, step, &quad);
+    cg_flip(&view->mesh, &quad);
+    const bool fits = cg_edge_fits(view, step, &saved);
+    cg_restore_edge(view, step, &saved);
+    return fits;
+}
+
+/* One that would make sides cross waits for a later step. The rounds count it, so it is taken off.
+ */
 CG_KERNEL void cg_t1(const cg_view *view, int64_t step, const cg_quad *quad)
 {
+    if (cg_has(view, CG_COLLISIONS) && !cg_t1_would_fit(view, step, quad->near_edge)) {
+        view->made_at[quad->near_edge] = view->made_at[quad->far_edge] = cg_step_mark(step);
+        cg_atomic_add_wide((uint64_t *)&view->progress->rearrangements, UINT64_MAX);
+        return;
+    }
     cg_t1_move_vertices(view, step, quad);
     cg_flip(&view->mesh, quad);
     CG_UNROLL

@@ -84,15 +84,20 @@ CG_KERNEL void cg_wrap_triangle(const cg_wrapping *w, int32_t triangle)
     if (w->model == CG_AVM)
         cg_add_wraps(&w->vertex_wraps[triangle], shift);
     for (int k = 0; k < 3; k++)
-        image[k] -= shift;
+        image[k] -= w->mesh->corner_cell[3 * triangle + k] == CG_NO_CELL ? image[k] : shift;
 }
 
-/* After `laps` times Lx has been taken off the tilt: for a cell, and two of the triangles. */
-CG_KERNEL void cg_relabel_images(const cg_wrapping *w, int32_t cell, int32_t laps)
+/* After `laps` times Lx has been taken off the tilt: for a cell or a triangle. */
+
+CG_KERNEL void cg_relabel_cell(const cg_wrapping *w, int32_t cell, int32_t laps)
 {
     w->cell_wraps[cell].i += laps * w->cell_wraps[cell].j;
-    for (int32_t vertex = 2 * cell; w->model == CG_AVM && vertex < 2 * cell + 2; vertex++)
-        w->vertex_wraps[vertex].i += laps * w->vertex_wraps[vertex].j;
-    for (int32_t corner = 6 * cell; corner < 6 * cell + 6; corner++)
+}
+
+CG_KERNEL void cg_relabel_triangle(const cg_wrapping *w, int32_t triangle, int32_t laps)
+{
+    if (w->model == CG_AVM)
+        w->vertex_wraps[triangle].i += laps * w->vertex_wraps[triangle].j;
+    for (int32_t corner = 3 * triangle; corner < 3 * triangle + 3; corner++)
         w->mesh->corner_image[corner] += laps * cg_image_j(w->mesh->corner_image[corner]);
 }

@@ -1,6 +1,7 @@
 /* Turns each director towards its cell's velocity and its neighbours' directors. */
 #pragma once
 
+#include "kernels/passes/avm.h"
 #include "kernels/passes/finite.h"
 #include "kernels/passes/work.h"
 #include "kernels/physics/dynamics/active.h"
@@ -72,11 +73,12 @@ CG_KERNEL void cg_align(const cg_view *view, cg_model model, const cg_ring *ring
 {
     const cg_xy *heading = view->motion.heading, *displacement = view->motion.displacement;
     cg_ring_sums headings = {{0}, {0}}, velocities = {{0}, {0}};
+    cg_real neighbours = cg_from_int(ring->length);
     int32_t k = 0;
     do {
         cg_slot_scratch scratch;
         const cg_slot slot = cg_ring_slot(view, model, ring, k, &scratch);
-        const cg_mask live = cg_ring_reaches(ring, k);
+        cg_mask live = cg_ring_reaches(ring, k);
         int32_t neighbour[CG_LANES];
         if (model == CG_AVM) {
             CG_UNROLL
@@ -84,9 +86,14 @@ CG_KERNEL void cg_align(const cg_view *view, cg_model model, const cg_ring *ring
                 neighbour[lane] = cg_neighbour_at(&view->mesh, ring, slot, lane);
             cg_add_slot(&velocities, displacement, slot.index, live);
         }
+        if (cg_has_outside(view, model)) {
+            const cg_mask is_cell = cg_set_outside_aside(neighbour);
+            neighbours -= cg_keep(cg_unless(live, is_cell), cg_all(1));
+            live = cg_both(live, is_cell);
+        }
         cg_add_slot(&headings, heading, model == CG_AVM ? neighbour : slot.index, live);
     } while (cg_lanes_in(cg_ring_reaches(ring, ++k)));
-    cg_turn_directors(view, model, ring, &headings, &velocities, cg_from_int(ring->length));
+    cg_turn_directors(view, model, ring, &headings, &velocities, neighbours);
 }
 
 /* Only cells that touch are neighbours. The records still hold the centres from before the move. */

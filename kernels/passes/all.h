@@ -8,6 +8,7 @@
 #include "kernels/passes/index.h"
 #include "kernels/passes/observe.h"
 #include "kernels/passes/repair.h"
+#include "kernels/passes/screen.h"
 #define CG_IF_VECTOR(...) __VA_ARGS__
 #else
 #define CG_IF_VECTOR(...)
@@ -21,6 +22,7 @@
 #endif
 
 #if defined(__CUDACC__) || defined(CG_RARE_PASSES)
+#include "kernels/passes/collide.h"
 #include "kernels/passes/events.h"
 #define CG_IF_SCALAR(...) __VA_ARGS__
 #else

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/mesh/death.h"
-#include "kernels/passes/work.h"
+#include "kernels/passes/sorting.h"
 #include "kernels/physics/life.h"
 
 /* Without [type] sections all the fates are equal, and a species may be any number. */
@@ -22,8 +22,9 @@ CG_KERNEL bool cg_is_small_triangle(const cg_view *view, int64_t step, int32_t c
     const double t2_area = view->conditions->population.t2_area;
     if (t2_area == 0 || cg_cell_sides(view, cell) != 3 || cg_cell_is_pinned(view, cell))
         return false;
-    if (cg_borders_a_pinned_cell(view, cell) ? cg_side_to_merge(view, step, cell) < 0
-                                             : !cg_may_shrink(view, cell))
+    if (!cg_has(view, CG_RIM) &&
+        (cg_borders_a_pinned_cell(view, cell) ? cg_side_to_merge(view, step, cell) < 0
+                                              : !cg_may_shrink(view, cell)))
         return false;
     const int32_t first = view->mesh.first_corner[cell], second = cg_swing(&view->mesh, first);
     const cg_xy a = cg_ring_position(view, CG_AVM, step, first);
@@ -32,10 +33,15 @@ CG_KERNEL bool cg_is_small_triangle(const cg_view *view, int64_t step, int32_t c
     return cg_xy_cross(cg_xy_sub(b, a), cg_xy_sub(c, a)) < 2 * t2_area;
 }
 
+CG_KERNEL int32_t cg_smallest_population(const cg_view *view, cg_model model)
+{
+    return cg_has_outside(view, model) ? 1 : (int32_t)CG_SMALLEST_POPULATION;
+}
+
 CG_KERNEL void cg_census_pass(const cg_view *view, cg_work *work)
 {
     const int32_t cell = work->group.member[0], id = view->mesh.cell_id[cell];
-    cg_event event = {CG_T2, id, cell, {0, 0}, CG_T2};
+    cg_event event = {CG_T2, id, cell, -1, CG_T2};
     if (work->model == CG_SPV || !cg_is_small_triangle(view, work->step - 1, cell))
         event.kind =
             cg_draw_fate(view->census.fates[cg_type_of(view, cell)], cg_weight_of(view, cell),
@@ -43,8 +49,8 @@ CG_KERNEL void cg_census_pass(const cg_view *view, cg_work *work)
     if (event.kind == CG_EVENT_KINDS)
         return;
     event.wanted = event.kind;
-    if (event.kind == CG_DIVISION &&
-        (!cg_may_divide(&view->mesh, cell) || view->mesh.cells < CG_SMALLEST_POPULATION))
+    if (event.kind == CG_DIVISION && (!cg_may_divide(&view->mesh, cell) ||
+                                      view->mesh.cells < cg_smallest_population(view, work->model)))
         event.kind = CG_REFUSED;
     if (event.kind == CG_DIVISION)
         cg_atomic_add(cg_everyone(), &view->progress->divisions, 1);
@@ -54,31 +60,12 @@ CG_KERNEL void cg_census_pass(const cg_view *view, cg_work *work)
 CG_KERNEL bool cg_has_room(const cg_view *view, cg_model model, int64_t daughters)
 {
     const cg_population *population = view->census.population;
+    const int64_t vertices =
+        2 * daughters + (cg_has_outside(view, model) ? cg_vertex_reserve(&view->mesh) : 0);
     return view->mesh.cells + daughters < view->capacity &&
+           cg_vertex_count(&view->mesh) + vertices <= 2 * view->capacity &&
            population->next_cell_id + daughters <= INT32_MAX &&
-           (model == CG_SPV || population->next_vertex_id + 2 * daughters <= INT32_MAX);
-}
-
-CG_KERNEL void cg_put_in_order(cg_event *low, cg_event *high)
-{
-    const cg_event a = *low, b = *high;
-    if (a.kind != b.kind ? a.kind > b.kind : a.id > b.id) {
-        *low = b;
-        *high = a;
-    }
-}
-
-/* One layer of a bitonic network, which merges sorted runs of this length in pairs. */
-CG_KERNEL void cg_sweep_events(cg_event *events, int32_t count, cg_team team, int32_t run,
-                               int32_t gap)
-{
-    const cg_share mine = cg_share_of(team, count);
-    for (int32_t low = mine.first; low < mine.end; low++) {
-        const int32_t high = low ^ (gap == run ? 2 * run - 1 : gap);
-        if (high > low && high < count)
-            cg_put_in_order(&events[low], &events[high]);
-    }
-    cg_team_wait(team);
+           (model == CG_SPV || population->next_vertex_id + vertices <= INT32_MAX);
 }
 
 /* Events times sweeps, after which the sorting pauses. About 16,000 events need no pause. */
@@ -110,8 +97,8 @@ CG_KERNEL void cg_order_events_pass(const cg_view *view, cg_work *work)
     }
     if (team.rank == 0) {
         const int32_t daughters = (int32_t)progress->divisions, most = view->mesh.cells + daughters;
-        const cg_event_progress start = {0,    most,     daughters,
-                                         most, 2 * most, cg_total_weight(view->census.population)};
+        const cg_event_progress start = {
+            0, most, daughters, most, 0, 0, cg_total_weight(view->census.population)};
         progress->of_events = start;
     }
 }

@@ -28,8 +28,9 @@ CG_KERNEL void cg_make_event(const cg_view *view, const cg_work *work, int32_t p
         double *a0 = view->parameter[CG_A0].per_cell;
         if (cg_daughters_share_a0(view, e->cell))
             a0[view->mesh.cells + place] = a0[e->cell] /= 2;
-    } else if (e->kind == CG_REFUSED || view->progress->of_events.cells <= CG_SMALLEST_POPULATION ||
-               !cg_remove_cell(view, work->model, work->step, e->cell, e->freed)) {
+    } else if (e->kind == CG_REFUSED ||
+               view->progress->of_events.cells <= cg_smallest_population(view, work->model) ||
+               !cg_remove_cell(view, work->model, work->step, e->cell, &e->freed)) {
         e->kind = CG_REFUSED;
     }
 }
@@ -49,6 +50,8 @@ CG_KERNEL void cg_record_events(const cg_view *view, int64_t step, int32_t first
             population->weight[cg_type_of(view, cell)] += dies ? -weight : weight;
         population->count[kind]++;
         dead += dies;
+        view->progress->of_events.freed +=
+            cg_count_free(&view->mesh, view->census.events[place].freed);
         if (kind == CG_REFUSED && cg_has(view, CG_DISCS))
             cg_tally_of(view->progress, step)->for_host = CG_FINISH_EVENTS;
     }
@@ -87,12 +90,21 @@ CG_KERNEL int32_t cg_make_window(const cg_view *view, const cg_work *work, cg_te
 
 /* A window has no more events than the tissue can spare cells, so its deaths are either all above
  * the smallest population or all at it. */
-CG_KERNEL int32_t cg_window_end(const cg_progress *progress, cg_team team, int32_t first)
+CG_KERNEL int32_t cg_window_end(const cg_view *view, cg_model model, cg_team team, int32_t first)
 {
-    const int32_t spare = progress->of_events.cells - CG_SMALLEST_POPULATION;
+    const cg_progress *progress = view->progress;
+    const int32_t spare = progress->of_events.cells - cg_smallest_population(view, model);
     const int32_t widest = team.size * CG_EVENTS_PER_THREAD;
     const int32_t end = first + (spare > 0 && spare < widest ? spare : widest);
     return end < (int32_t)progress->events ? end : (int32_t)progress->events;
+}
+
+/* As there will be once the gaps are closed. */
+CG_KERNEL int32_t cg_living_triangles(const cg_view *view)
+{
+    const cg_progress *progress = view->progress;
+    return cg_vertex_count(&view->mesh) + 2 * (int32_t)progress->divisions -
+           progress->of_events.freed;
 }
 
 /* Moves the last cells and triangles into the places of the dead, with what the events have left
@@ -101,7 +113,10 @@ CG_KERNEL void cg_close_gaps(const cg_view *view, const cg_work *work, int32_t b
 {
     const int32_t count = (int32_t)view->progress->events;
     cg_event_progress *so_far = &view->progress->of_events;
+    const int32_t triangles = cg_living_triangles(view);
     view->progress->listed = 0;
+    if (so_far->triangle_end == 0)
+        so_far->triangle_end = triangles + so_far->freed;
     for (; so_far->closed < count && budget > 0; so_far->closed++, budget--) {
         const cg_event *e = &view->census.events[so_far->closed];
         if (e->kind == CG_REFUSED)
@@ -109,11 +124,15 @@ CG_KERNEL void cg_close_gaps(const cg_view *view, const cg_work *work, int32_t b
         if (e->cell < so_far->cells)
             so_far->cell_end =
                 cg_fill_cell_gap(view, work->model, work->step, e->cell, so_far->cell_end);
-        CG_NO_UNROLL
-        for (int k = 0; k < 2; k++)
-            if (e->freed[k] < 2 * so_far->cells)
-                so_far->triangle_end =
-                    cg_fill_triangle_gap(view, work->model, e->freed[k], so_far->triangle_end);
+        for (int32_t gap = e->freed, following; gap >= 0; gap = following) {
+            following = cg_next_free(&view->mesh, gap);
+            if (gap >= triangles)
+                continue;
+            so_far->triangle_end =
+                cg_fill_triangle_gap(view, work->model, gap, so_far->triangle_end);
+            for (int32_t corner = 3 * gap; corner < 3 * gap + 3; corner++)
+                cg_outdate_ring(view, view->mesh.corner_cell[corner]);
+        }
     }
 }
 
@@ -122,6 +141,7 @@ CG_KERNEL void cg_close_census(cg_view *view, cg_model model)
 {
     cg_population *population = view->census.population;
     cg_progress *progress = view->progress;
+    view->mesh.extra_vertices = cg_living_triangles(view) - 2 * progress->of_events.cells;
     view->mesh.cells = progress->of_events.cells;
     population->next_cell_id += progress->divisions;
     population->next_vertex_id += model == CG_AVM ? 2 * progress->divisions : 0;
@@ -154,7 +174,7 @@ CG_KERNEL void cg_events_pass(cg_view *view, cg_work *work)
     if (work->team.rank >= team.size)
         return;
     while (first < count && budget > 0) {
-        const int32_t end = cg_window_end(progress, team, first);
+        const int32_t end = cg_window_end(view, work->model, team, first);
         budget -= cg_make_window(view, work, team, first, end);
         first = end;
     }

@@ -14,6 +14,9 @@ CG_KERNEL cg_ring cg_rows_of_points(const cg_view *view, const cg_work *work, bo
     cg_ring ring = cg_ring_of(work->model == CG_AVM ? &view->geometry.links : &view->geometry.ring,
                               &work->group);
     ring.general = general;
+    /* The padding may hold the outside, from vertices that are gone. */
+    if (general && work->model == CG_AVM && work->group.live != cg_first_lanes(CG_LANES))
+        ring.plain = false;
     return ring;
 }
 

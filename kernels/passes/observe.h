@@ -17,7 +17,8 @@ CG_KERNEL void cg_observe_cells_pass(const cg_view *view, cg_work *work)
 {
     const cg_group *cells = &work->group;
     const cg_ring ring = cg_ring_of(&view->geometry.ring, cells);
-    cg_side_sums sides = {cg_isotropic(cg_all(0)), cg_isotropic(cg_all(0)), cg_all(0), {0}};
+    cg_side_sums sides = {
+        cg_isotropic(cg_all(0)), cg_isotropic(cg_all(0)), cg_all(0), cg_all(0), {0}};
     for (int lane = 0; lane < CG_LANES; lane++)
         sides.corner[lane] =
             view->mesh.first_corner[cells->member[cg_has_member(work, lane) ? lane : 0]];
@@ -27,8 +28,9 @@ CG_KERNEL void cg_observe_cells_pass(const cg_view *view, cg_work *work)
     cg_group_store(cells, view->observed.perimeter, found.shape.perimeter);
     cg_group_store(cells, view->observed.energy, found.mechanics.energy + sides.energy);
     if (cg_has(view, CG_RIM)) {
-        cg_group_store(cells, view->observed.rim_length, found.rim);
-        cg_group_accumulate(cells, view->observed.energy, cg_rim_energy(view, cells, found.rim));
+        const cg_real rim = work->model == CG_AVM ? sides.rim_length : found.rim;
+        cg_group_store(cells, view->observed.rim_length, rim);
+        cg_group_accumulate(cells, view->observed.energy, cg_rim_energy(view, cells, rim));
     }
     for (int lane = 0; cg_has(view, CG_WALLS) && cg_has_member(work, lane); lane++)
         view->observed.energy[cells->member[lane]] +=

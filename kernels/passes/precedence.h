@@ -20,7 +20,10 @@ CG_KERNEL bool cg_claim_neighbours(const cg_view *view, cg_team team, cg_claim_p
     int32_t corner = first;
     bool holds = true;
     do {
-        uint32_t *claim = &view->repair.claim[mesh->corner_cell[cg_next(corner)]];
+        /* On the rim, two that are adjacent may share no neighbour, so each claims its own cell. */
+        const int32_t neighbour = mesh->corner_cell[cg_next(corner)];
+        uint32_t *claim =
+            &view->repair.claim[neighbour == CG_NO_CELL ? mesh->corner_cell[corner] : neighbour];
         if (phase == CG_STAKE)
             cg_atomic_max(team, claim, priority);
         else if (phase == CG_VERIFY)

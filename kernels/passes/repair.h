@@ -12,8 +12,6 @@ enum {
     CG_MOST_DELAUNAY_ROUNDS = 200,
     /* Even a Poisson start settles sooner. */
     CG_LONGEST_JUMPY_STREAK = 40,
-    /* In cell spacings. Further than this, flips are hopeless and fixed-point points ambiguous. */
-    CG_LONGEST_LOCAL_TRAVEL = 64,
     /* The suspects that one block of a GPU takes on before it pauses: a few milliseconds' work. */
     CG_REPAIR_BUDGET = 16384,
     /* What a round costs beside its suspects, in the same unit. */
@@ -85,7 +83,9 @@ CG_KERNEL void cg_run_round(const cg_view *view, cg_model model, cg_team team, c
                             bool is_begun)
 {
 #ifdef __CUDACC__
-    if (!is_begun && round.suspects <= CG_RINGS_AT_ONCE) {
+    /* A small round counts on each T1 being made, and on rings that start at a neighbour. */
+    if (!is_begun && round.suspects <= CG_RINGS_AT_ONCE &&
+        !(model == CG_AVM && cg_has(view, CG_COLLISIONS))) {
         cg_run_small_round(view, model, team, round);
         return;
     }

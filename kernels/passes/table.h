@@ -33,6 +33,7 @@ typedef enum { CG_EVERY_STEP, CG_AT_A_CENSUS, CG_AT_A_SAMPLE, CG_ON_REQUEST } cg
     X(CG_PASS_RANGE,          cg_range_pass,          CG_IN_STRIPES,    CG_AT_A_SAMPLE, CG_ALWAYS,     EXACT) \
     X(CG_PASS_SUM,            cg_sum_pass,            CG_IN_STRIPES,    CG_AT_A_SAMPLE, CG_ALWAYS,     EXACT) \
     X(CG_PASS_SAMPLE,         cg_sample_pass,         CG_BY_ONE_TEAM,   CG_AT_A_SAMPLE, CG_ALWAYS,     EXACT) \
+    X(CG_PASS_ROOM,           cg_room_pass,           CG_BY_ONE_TEAM,   CG_EVERY_STEP,  CG_POLYGONS | CG_RIM, SCALAR) \
     X(CG_PASS_CENSUS,         cg_census_pass,         CG_OVER_CELLS,    CG_AT_A_CENSUS, CG_EVENTS,     SCALAR) \
     X(CG_PASS_ORDER_EVENTS,   cg_order_events_pass,   CG_BY_ONE_TEAM,   CG_AT_A_CENSUS, CG_EVENTS,     SCALAR) \
     X(CG_PASS_PLAIN_MOVE,     cg_plain_move_pass,     CG_OVER_POINTS,   CG_EVERY_STEP,  CG_PLAIN,      VECTOR) \
@@ -42,6 +43,8 @@ typedef enum { CG_EVERY_STEP, CG_AT_A_CENSUS, CG_AT_A_SAMPLE, CG_ON_REQUEST } cg
     X(CG_PASS_SUM_COLUMNS,    cg_sum_columns_pass,    CG_BY_MANY_TEAMS, CG_EVERY_STEP,  CG_MANY_TERMS, VECTOR) \
     X(CG_PASS_CONTROL,        cg_control_pass,        CG_BY_ONE_TEAM,   CG_EVERY_STEP,  CG_CONTROL,    VECTOR) \
     X(CG_PASS_ADVANCE,        cg_advance_pass,        CG_BY_ONE_THREAD, CG_EVERY_STEP,  CG_VARIES,     DOUBLE) \
+    X(CG_PASS_SCREEN,         cg_screen_pass,         CG_IN_STRIPES,    CG_EVERY_STEP,  CG_COLLISIONS, VECTOR) \
+    X(CG_PASS_COLLIDE,        cg_collide_pass,        CG_BY_ONE_TEAM,   CG_EVERY_STEP,  CG_COLLISIONS, SCALAR) \
     X(CG_PASS_EVENTS,         cg_events_pass,         CG_BY_ONE_TEAM,   CG_AT_A_CENSUS, CG_EVENTS,     SCALAR) \
     X(CG_PASS_GROW,           cg_grow_pass,           CG_OVER_POINTS,   CG_AT_A_CENSUS, CG_EVENTS,     SCALAR) \
     X(CG_PASS_MEASURE,        cg_measure_pass,        CG_OVER_CELLS,    CG_EVERY_STEP,  CG_NO_DISCS,   VECTOR) \

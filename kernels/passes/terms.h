@@ -23,6 +23,11 @@ CG_KERNEL int32_t cg_term_slot(int32_t rank, int32_t points)
     return rank % rows * CG_PARTIAL_SUMS + rank / rows;
 }
 
+CG_KERNEL int32_t cg_term_rank(int32_t slot, int32_t points)
+{
+    return slot % CG_PARTIAL_SUMS * cg_term_rows(points) + slot / CG_PARTIAL_SUMS;
+}
+
 CG_KERNEL double *cg_term_table(const cg_view *view, cg_model model, cg_term_kind kind)
 {
     const int64_t rows = cg_term_rows(cg_point_count(&view->mesh, model));

@@ -1,5 +1,5 @@
-/* Wrapping and sorting on a GPU. Each thread has a cell and two triangles. The positions end up in
- * view->position, from which the index pass starts. */
+/* Wrapping and sorting on a GPU. Each thread has a cell and about two triangles. The positions end
+ * up in view->position, from which the index pass starts. */
 #pragma once
 
 #include "kernels/mesh/wrap.h"
@@ -21,7 +21,11 @@ CG_KERNEL cg_wrapping cg_wrapping_of(const cg_view *view, cg_model model)
 CG_KERNEL void cg_untilt_pass(const cg_view *view, cg_work *work)
 {
     const cg_wrapping wrapping = cg_wrapping_of(view, work->model);
-    cg_relabel_images(&wrapping, work->group.member[0], view->tidy.laps);
+    const int32_t cell = work->group.member[0];
+    cg_relabel_cell(&wrapping, cell, view->tidy.laps);
+    for (int32_t triangle = cell; triangle < cg_vertex_count(&view->mesh);
+         triangle += view->mesh.cells)
+        cg_relabel_triangle(&wrapping, triangle, view->tidy.laps);
 }
 
 CG_KERNEL void cg_wrap_points_pass(const cg_view *view, cg_work *work)
@@ -66,8 +70,8 @@ CG_KERNEL int32_t cg_follow_cell(const cg_view *view, const int32_t *permutation
 CG_KERNEL int32_t cg_follow_triangle(const cg_view *view, const int32_t *permutation,
                                      int32_t triangle)
 {
-    const int32_t planned = view->tidy.planned_cells;
-    return cg_follow(permutation + planned, 2 * planned, cg_vertex_count(&view->mesh), triangle);
+    return cg_follow(permutation + view->tidy.planned_cells, view->tidy.planned_triangles,
+                     cg_vertex_count(&view->mesh), triangle);
 }
 
 CG_KERNEL int32_t cg_new_corner(const cg_view *view, int32_t corner)
@@ -84,14 +88,16 @@ CG_KERNEL void cg_permute_pass(const cg_view *view, cg_work *work)
     cg_copy_entries(view, work->model, CG_ON_CELLS, cell, old_cell, false);
     mesh->cell_id[cell] = mesh->cell_id[old_cell];
     mesh->first_corner[cell] = cg_new_corner(view, mesh->first_corner[old_cell]);
-    for (int32_t triangle = 2 * cell; triangle < 2 * cell + 2; triangle++) {
+    for (int32_t triangle = cell; triangle < cg_vertex_count(mesh); triangle += mesh->cells) {
         const int32_t old =
             2 * view->capacity + cg_follow_triangle(view, view->tidy.order, triangle);
         cg_copy_entries(view, work->model, CG_ON_VERTICES, triangle, old, false);
         for (int k = 0; k < 3; k++) {
             const int32_t to = 3 * triangle + k, from = 3 * old + k;
             cg_copy_entries(view, work->model, CG_ON_JUNCTIONS, to, from, false);
-            mesh->corner_cell[to] = cg_follow_cell(view, view->tidy.rank, mesh->corner_cell[from]);
+            const int32_t owner = mesh->corner_cell[from];
+            mesh->corner_cell[to] =
+                owner == CG_NO_CELL ? owner : cg_follow_cell(view, view->tidy.rank, owner);
             mesh->corner_image[to] = mesh->corner_image[from];
             mesh->opposite[to] = cg_new_corner(view, mesh->opposite[from]);
         }

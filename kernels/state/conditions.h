@@ -26,6 +26,8 @@ typedef struct {
     int64_t check_every; /* 0 for never */
 } cg_population_rules;
 
+typedef enum { CG_COLLIDE_IF_RIM, CG_COLLIDE_ALWAYS, CG_COLLIDE_NEVER } cg_collision_mode;
+
 /* A value that changes linearly over the stage. */
 typedef struct {
     int parameter; /* a cg_parameter, or -1 for the double at `offset` in cg_conditions */
@@ -37,7 +39,8 @@ enum { CG_MOST_RAMPS = 20 };
 typedef struct {
     uint64_t seed;
     int kind; /* a cg_dynamics_kind */
-    double dt, mobility, t1_length, least_contact;
+    double dt, mobility, t1_length, least_contact, split_length;
+    cg_collision_mode collisions;
     double temperature, thermostat_time, force_tolerance;
     double self_alignment, neighbour_alignment;
     double body_force_x, body_force_y;

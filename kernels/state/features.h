@@ -40,8 +40,9 @@ enum {
     CG_RIM = 1 << 21,  /* cells may border the outside */
     CG_OPEN = 1 << 22, /* the box is not periodic */
     CG_WALLS = 1 << 23,
-    CG_DISCS = 1 << 24,    /* of the engine: finite cells, which is CG_RIM in SPV */
-    CG_NO_DISCS = 1 << 25, /* all other cells */
+    CG_DISCS = 1 << 24,      /* of the engine: finite cells, which is CG_RIM in SPV */
+    CG_NO_DISCS = 1 << 25,   /* all other cells */
+    CG_COLLISIONS = 1 << 26, /* of a stage: the sides of AVM cells may not cross */
 
     CG_BODY_FORCE = 1 << 30, /* of a stage */
 };

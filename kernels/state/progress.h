@@ -16,6 +16,9 @@ typedef struct {
 /* What finite cells need of the host once their step is complete. */
 typedef enum { CG_NO_ERRAND, CG_FIT_THE_BOX, CG_FINISH_EVENTS } cg_errand;
 
+/* In cell spacings. Further than this, flips are hopeless and fixed-point points ambiguous. */
+enum { CG_LONGEST_LOCAL_TRAVEL = 64 };
+
 /* A ring of tallies lets one step's be cleared while no thread uses it, with no extra barrier. */
 enum { CG_TALLIES = 4 };
 
@@ -29,7 +32,8 @@ typedef struct {
     uint32_t made;                  /* events, the refused included */
     int32_t cells;                  /* with all the daughters, and without the dead so far */
     int32_t closed;                 /* the events before this one have left no gap */
-    int32_t cell_end, triangle_end; /* nothing lives from here on */
+    int32_t cell_end, triangle_end; /* nothing lives from here on; 0 until a gap is filled */
+    int32_t freed;                  /* triangles */
     double weight_before;
 } cg_event_progress;
 
@@ -38,7 +42,7 @@ typedef enum {
     CG_RUNNING,
     CG_NEEDS_RING_REPAIR,
     CG_NEEDS_GLOBAL_REPAIR,
-    CG_NEEDS_ROOM, /* for the daughters of the next step */
+    CG_NEEDS_ROOM, /* for the daughters or the new vertices of the next step */
     CG_HAS_AN_ERRAND,
     /* A desktop GPU ends a kernel that runs for seconds, so these passes pause in mid-step. */
     CG_PAUSED_IN_ORDERING,
@@ -46,6 +50,7 @@ typedef enum {
     CG_PAUSED_IN_REPAIR,
     CG_NOT_FINITE,
     CG_UNSTABLE,
+    CG_TANGLED, /* sides cross, as they did before the step; `listed` is the id of their cell */
 } cg_halt;
 
 typedef struct {

@@ -31,7 +31,8 @@ typedef struct {
 
 /* A triangulation of the torus: N cells, 2N triangles, 6N corners. Each triangle is a tissue
  * vertex. Corner 3t + k is the k-th of triangle t, counter-clockwise, and also names the edge that
- * it faces. Storing images makes edges longer than half the box unambiguous.
+ * it faces. Storing images makes edges longer than half the box unambiguous. For a rim in AVM, see
+ * mesh/outside.h.
  *
  *            c            k is the corner of cell c in the upper triangle. It faces the edge a-b,
  *           /k\           and so the junction between the cells a and b, which runs from the upper
@@ -44,6 +45,7 @@ typedef struct {
  */
 typedef struct {
     int32_t cells;
+    int32_t extra_vertices; /* beyond 2N, or short of it; only a rim brings any */
     int32_t *cell_id;       /* [N] stable ids; indices change when the tissue is sorted */
     int32_t *first_corner;  /* [N] a corner of each cell */
     int32_t *corner_cell;   /* [6N] */
@@ -81,7 +83,7 @@ typedef struct {
 /* A census lists events in this order. A refused one was not possible. */
 typedef enum { CG_DIVISION, CG_DEATH, CG_T2, CG_REFUSED, CG_EVENT_KINDS } cg_event_kind;
 
-/* The id of a founder's parent, and of a row that holds no cell. */
+/* The outside; also the id of a founder's parent, and of a row that holds no cell. */
 enum { CG_NO_CELL = -1 };
 
 /* No death takes a tissue below this. */
@@ -91,6 +93,7 @@ enum { CG_SMALLEST_POPULATION = 16 };
 typedef struct {
     int64_t next_cell_id, next_vertex_id;
     int64_t count[CG_EVENT_KINDS];
+    int64_t joins;                /* T3 transitions */
     double weight[CG_MOST_TYPES]; /* each type's sum of a0; or its cells, if all share one a0 */
 } cg_population;
 

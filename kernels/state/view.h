@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/state/arrays.h"
+#include "kernels/state/collisions.h"
 #include "kernels/state/conditions.h"
 #include "kernels/state/progress.h"
 #include "kernels/state/sample.h"
@@ -90,11 +91,11 @@ typedef struct {
     double division_size; /* or 0 */
 } cg_fate;
 
-typedef struct {
+typedef struct cg_event {
     int32_t kind; /* cg_event_kind */
     int32_t id, cell;
-    int32_t freed[2]; /* the triangles that a death leaves over */
-    int32_t wanted;   /* its kind, even if it is refused */
+    int32_t freed;  /* the chain of triangles that a death leaves over */
+    int32_t wanted; /* its kind, even if it is refused */
 } cg_event;
 
 typedef struct {
@@ -119,9 +120,9 @@ typedef struct {
 } cg_sampling_arrays;
 
 typedef struct {
-    int32_t *order, *rank; /* as cg_tissue_plan_sort() gave them */
-    int32_t planned_cells; /* that the tissue had then */
-    int32_t laps;          /* of Lx, just taken off the tilt */
+    int32_t *order, *rank;                    /* as cg_tissue_plan_sort() gave them */
+    int32_t planned_cells, planned_triangles; /* that the tissue had then */
+    int32_t laps;                             /* of Lx, just taken off the tilt */
 } cg_tidy_arrays;
 
 /* One of the tissues that share a launch, and the step at which it is to stop. */
@@ -144,6 +145,7 @@ typedef struct cg_view {
     cg_geometry_arrays geometry;
     cg_motion_arrays motion;
     cg_repair_arrays repair;
+    cg_collision_arrays collisions;
     cg_census_arrays census;
     cg_observation observed;
     cg_sampling_arrays sampling;
@@ -160,6 +162,12 @@ CG_KERNEL bool cg_has(const cg_view *view, cg_features features)
     return (view->features & features) == features;
 }
 
+/* Whether corners may hold the outside. */
+CG_KERNEL bool cg_has_outside(const cg_view *view, cg_model model)
+{
+    return model == CG_AVM && cg_has(view, CG_RIM);
+}
+
 CG_KERNEL const int32_t *cg_point_ids(const cg_view *view, cg_model model)
 {
     return model == CG_SPV ? view->mesh.cell_id : view->vertex_id;
@@ -167,5 +175,6 @@ CG_KERNEL const int32_t *cg_point_ids(const cg_view *view, cg_model model)
 
 CG_KERNEL bool cg_cell_is_pinned(const cg_view *view, int32_t cell)
 {
-    return cg_has(view, CG_PINS) && view->now.pinned_types >> view->species[cell] & 1;
+    return cg_has(view, CG_PINS) && cell != CG_NO_CELL &&
+           view->now.pinned_types >> view->species[cell] & 1;
 }

@@ -39,7 +39,10 @@ cg_engine *cg_engine_create(cg_tissue *tissue, const cg_conditions *conditions,
                             const cg_hardware *hardware, cg_notes notes, cg_error *error)
 {
     cg_engine *engine;
-    if (!cg_tissue_add(tissue, cg_features_to_add(conditions), error) || !CG_NEW(engine, 1, error))
+    if (!cg_tissue_add(tissue, cg_features_to_add(conditions), error) ||
+        (cg_room_to_step(tissue) >= tissue->capacity &&
+         !cg_tissue_reserve(tissue, cg_room_to_step(tissue) + tissue->mesh.cells / 32, error)) ||
+        !CG_NEW(engine, 1, error))
         return NULL;
     if (tissue->first_spacing == 0)
         tissue->first_spacing = cg_tissue_spacing(tissue);

@@ -48,7 +48,7 @@ struct cg_engine {
     unsigned to_set_aside, set_aside; /* kinds: as the next batch starts, and since it has */
     bool owes_check;
     enum { CG_SORTED, CG_ORDER_OWED, CG_ORDER_SENT } sorting;
-    int32_t planned_cells;
+    int32_t planned_cells, planned_triangles;
 
     int64_t batch; /* the most steps between two waits */
     bool has_many_flips;
@@ -108,5 +108,7 @@ static inline void cg_add_passes(cg_sequence *sequence, cg_pass_set passes)
 /* A bound, for as long as the tissue keeps its arrays. */
 static inline int32_t cg_engine_most_cells(const cg_engine *engine)
 {
-    return engine->plan.features & CG_EVENTS ? engine->view.capacity : engine->view.mesh.cells;
+    return engine->plan.features & CG_EVENTS || cg_has_free_edges(engine->tissue)
+               ? engine->view.capacity
+               : engine->view.mesh.cells;
 }

@@ -11,6 +11,7 @@ typedef struct {
     size_t bytes, reals; /* of an entry; a real is as wide as the precision */
     cg_features needs;
     size_t on_host; /* 1 more than the offset of its copy on the host, if it has one */
+    size_t more;    /* bytes after the last entry */
 } work_array;
 
 #define AT(member) offsetof(cg_view, member)
@@ -35,11 +36,19 @@ static const work_array work_arrays[] = {
     {AT(motion.turn_noise),     CG_ON_CELLS,    4 * sizeof(float)},
     {AT(motion.heading),        CG_ON_CELLS,    sizeof(cg_xy), 0, CG_ALIGNMENT},
     {AT(motion.displacement),   CG_ON_POINTS,   sizeof(cg_xy), 0, CG_ALIGNMENT},
-    {AT(motion.terms),          CG_ON_POINTS,   sizeof(cg_sums), 0, CG_CONTROL},
+    {AT(motion.terms),          CG_ON_POINTS,   sizeof(cg_sums), 0, CG_CONTROL,
+        .more = CG_PARTIAL_SUMS * sizeof(cg_sums)}, /* they fill whole rows */
     {AT(repair.suspects),       CG_ON_CELLS,    sizeof(int32_t)},
     {AT(repair.proposals),      CG_ON_CELLS,    sizeof(cg_proposal)},
     {AT(repair.claim),          CG_ON_CELLS,    sizeof(uint32_t)},
     {AT(repair.changed_at),     CG_ON_CELLS,    sizeof(uint32_t)},
+    {AT(collisions.mark),       CG_ON_VERTICES, sizeof(uint32_t), 0, CG_COLLISIONS},
+    {AT(collisions.marked),     CG_ON_VERTICES, sizeof(int32_t), 0, CG_COLLISIONS},
+    {AT(collisions.shift),      CG_ON_VERTICES, sizeof(cg_xy), 0, CG_COLLISIONS},
+    {AT(collisions.rim),        CG_ON_VERTICES, sizeof(cg_rim_entry), 0, CG_RIM,
+        .more = sizeof(cg_rim_entry) * CG_ENTRIES_PER_CHANGE * CG_MOST_RIM_CHANGES},
+    {AT(collisions.buckets),    CG_ON_VERTICES, sizeof(uint32_t), 0, CG_RIM},
+    {AT(collisions.candidates), CG_ON_VERTICES, sizeof(cg_event), 0, CG_RIM},
     {AT(census.events),         CG_ON_CELLS,    sizeof(cg_event), 0, CG_EVENTS},
     OBSERVED(area,      CG_ON_CELLS,  double,    CG_ALWAYS),
     OBSERVED(perimeter, CG_ON_CELLS,  double,    CG_ALWAYS),
@@ -75,8 +84,8 @@ static cg_engine_bytes count_bytes(cg_model model, cg_features features, int32_t
 cg_engine_bytes cg_engine_size(const cg_tissue *tissue, const cg_conditions *conditions,
                                cg_precision precision)
 {
-    const cg_features features = tissue->features | cg_features_to_add(conditions) |
-                                 cg_features_of(conditions, tissue->model, 1, precision);
+    const cg_features features =
+        cg_features_to_add(conditions) | cg_features_with(tissue, conditions, precision);
     return count_bytes(tissue->model, features, tissue->capacity);
 }
 
@@ -138,10 +147,8 @@ static void add_work_arrays(builder *b)
             b->ok = host != NULL;
             *member_at(view, array->in_view) = mirror(b, host, bytes, CG_OBSERVATION);
         } else if (bytes > 0) {
-            /* A vector loads a whole chunk for one point, and the terms fill whole rows. */
-            *member_at(view, array->in_view) = allocate(
-                b, bytes + CG_PARTIAL_SUMS * sizeof(cg_sums) * (array->needs == CG_CONTROL) +
-                       sizeof(cg_xy));
+            /* A vector loads a whole chunk for one point. */
+            *member_at(view, array->in_view) = allocate(b, bytes + array->more + sizeof(cg_xy));
         }
     }
     cg_geometry_arrays *geometry = &view->geometry;
@@ -184,11 +191,13 @@ static void add_small_things(builder *b)
         view->motion.line_tension =
             mirror(b, (void *)engine->conditions.line_tension,
                    sizeof(double[CG_MOST_TYPES][CG_MOST_TYPES]), CG_CONSTANTS);
-    if (cg_has(view, CG_EVENTS)) {
+    if (cg_has(view, CG_COLLISIONS))
+        view->collisions.state = allocate(b, sizeof(cg_collision_state));
+    if (cg_has(view, CG_EVENTS) || cg_has_free_edges(engine->tissue))
         view->census.population =
             mirror(b, &engine->tissue->population, sizeof(cg_population), CG_COUNTERS);
+    if (cg_has(view, CG_EVENTS))
         view->census.fates = mirror(b, engine->fates, sizeof engine->fates, CG_CONSTANTS);
-    }
 }
 
 /* Their lack is only slower, so they must leave as much again for others. */

@@ -46,6 +46,7 @@ cg_features cg_features_of(const cg_conditions *conditions, cg_model model, doub
            only_if(conditions->observes_velocity, CG_OBSERVES_VELOCITY) |
            only_if(conditions->observes_stress, CG_OBSERVES_STRESS) |
            only_if(model == CG_AVM, CG_POLYGONS) |
+           only_if(model == CG_AVM && conditions->collisions == CG_COLLIDE_ALWAYS, CG_COLLISIONS) |
            only_if(precision == CG_SINGLE_PRECISION, CG_FIXED_POINT);
 }
 
@@ -78,12 +79,22 @@ static cg_pass_set passes_with(cg_features features, cg_timing timing)
     return set;
 }
 
+/* With a rim the number of vertices varies, and the plain move knows nothing of the outside. */
+cg_features cg_features_with(const cg_tissue *tissue, const cg_conditions *conditions,
+                             cg_precision precision)
+{
+    cg_features features =
+        tissue->features |
+        cg_features_of(conditions, tissue->model, tissue->parameter[CG_A0].uniform, precision);
+    if (cg_has_free_edges(tissue))
+        features = (features & ~(cg_features)CG_PLAIN) | CG_GENERAL | CG_COLLISIONS | CG_VARIES;
+    return features;
+}
+
 cg_plan cg_make_plan(const cg_tissue *tissue, const cg_conditions *conditions,
                      cg_precision precision)
 {
-    cg_plan plan = {.features = tissue->features | cg_features_of(conditions, tissue->model,
-                                                                  tissue->parameter[CG_A0].uniform,
-                                                                  precision),
+    cg_plan plan = {.features = cg_features_with(tissue, conditions, precision),
                     .wrap_every = steps_to_mix(tissue, conditions)};
     /* Finite cells have a move pass of their own. */
     plan.features = cg_has_discs(tissue)

@@ -22,3 +22,7 @@ cg_plan cg_make_plan(const cg_tissue *tissue, const cg_conditions *conditions,
 
 /* The passes of the step with this number. */
 cg_pass_set cg_passes_of_step(const cg_plan *plan, const cg_conditions *conditions, int64_t step);
+
+/* Those of a stage and of the tissue together. */
+cg_features cg_features_with(const cg_tissue *tissue, const cg_conditions *conditions,
+                             cg_precision precision);

@@ -53,7 +53,7 @@ static bool repair_rings(cg_engine *engine, cg_error *error)
 
 static bool make_room(cg_engine *engine, cg_error *error)
 {
-    const int64_t cells = (int64_t)engine->tissue->mesh.cells + engine->progress.divisions;
+    const int64_t cells = cg_room_to_step(engine->tissue) + (int64_t)engine->progress.divisions;
     if (cells < engine->tissue->capacity)
         return cg_fail(error, "the 2^31 ids are used up; start a new run from the last frame");
     if (!cg_engine_fetch(engine, CG_WHOLE_TISSUE, error))
@@ -112,7 +112,7 @@ static void warn_once(cg_engine *engine)
     if (engine->plan.features & CG_EVENTS && engine->tissue->population.count[CG_REFUSED] > 0 &&
         !engine->warned_of_refusal) {
         engine->warned_of_refusal = true;
-        if (cg_has_discs(engine->tissue))
+        if (cg_tissue_has(engine->tissue, CG_RIM))
             cg_note(engine->notes, "warning: the last cell was to die, and is kept");
         else
             cg_note(
@@ -129,7 +129,8 @@ static void warn_once(cg_engine *engine)
                 "run.dt (now %g).",
                 engine->tissue->model == CG_SPV ? "cells" : "vertices", engine->conditions.dt);
     }
-    if (engine->progress.blocked_crossings > 0 && !engine->warned_of_blocked_t1) {
+    if (engine->progress.blocked_crossings > 0 && !(engine->plan.features & CG_COLLISIONS) &&
+        !engine->warned_of_blocked_t1) {
         engine->warned_of_blocked_t1 = true;
         cg_note(engine->notes,
                 "warning: a short edge turned round where no T1 is allowed, as on a three-sided "
@@ -206,6 +207,12 @@ bool cg_engine_recover(cg_engine *engine, int64_t first_step, cg_error *error)
         return false;
     if (halt == CG_NOT_FINITE || halt == CG_UNSTABLE)
         return report_instability(engine, error);
+    if (halt == CG_TANGLED)
+        return cg_fail(
+            error,
+            "the sides of cell %u cross each other or another cell's, and collisions can only keep "
+            "sides from crossing; start from a tissue with no overlap",
+            engine->progress.listed);
     if (!end_halt(engine, error) || !cg_engine_run_errand(engine, error))
         return false;
     warn_once(engine);

@@ -10,7 +10,7 @@
 static bool check_mesh(cg_engine *engine, cg_error *error)
 {
     engine->owes_check = false;
-    if (cg_mesh_validate(&engine->tissue->mesh, error))
+    if (cg_tissue_validate(engine->tissue, error))
         return true;
     cg_error_prefix(error, "the mesh is broken, which is a fault in cellgpu or the hardware; "
                            "run \"cellgpu selftest\" and report it: ");
@@ -33,7 +33,9 @@ bool cg_engine_tidy_on_host(cg_engine *engine, bool wrap, bool sort, cg_error *e
 static bool send_order(cg_engine *engine, cg_error *error)
 {
     cg_backend *beside = engine->backend->beside;
-    const size_t count = 3 * (size_t)engine->tissue->mesh.cells, bytes = count * sizeof(int32_t);
+    const size_t count = (size_t)engine->tissue->mesh.cells +
+                         (size_t)cg_vertex_count(&engine->tissue->mesh),
+                 bytes = count * sizeof(int32_t);
     const cg_tidy_arrays *tidy = &engine->view.tidy;
     int32_t *order = NULL, *rank = NULL;
     const bool ok = CG_NEW(order, count, error) && CG_NEW(rank, count, error) &&
@@ -44,6 +46,7 @@ static bool send_order(cg_engine *engine, cg_error *error)
     free(order);
     free(rank);
     engine->planned_cells = engine->tissue->mesh.cells;
+    engine->planned_triangles = cg_vertex_count(&engine->tissue->mesh);
     engine->sorting = CG_ORDER_SENT;
     return ok;
 }
@@ -58,6 +61,7 @@ static bool tidy_on_device(cg_engine *engine, bool permute, bool wrap, cg_error 
 {
     cg_tidy_arrays *tidy = &engine->view.tidy;
     tidy->planned_cells = engine->planned_cells;
+    tidy->planned_triangles = engine->planned_triangles;
     tidy->laps =
         wrap && engine->plan.features & CG_DEFORMS ? cg_box_untilt(&engine->tissue->box) : 0;
     const cg_pass_set wrapping = (tidy->laps ? 1U << CG_PASS_UNTILT : 0) |

@@ -30,6 +30,7 @@ static void set_instant(cg_engine *engine)
     cg_conditions *conditions = &engine->conditions;
     cg_view *view = &engine->view;
     view->mesh.cells = tissue->mesh.cells;
+    view->mesh.extra_vertices = tissue->mesh.extra_vertices;
     view->middle = tissue->middle;
     view->now = (cg_instant){.strain = tissue->strain,
                              .root_2dt = sqrt(2 * conditions->dt),
@@ -122,6 +123,7 @@ bool cg_engine_fetch(cg_engine *engine, unsigned kinds, cg_error *error)
     tissue->control = engine->progress.control;
     tissue->rearrangements = engine->progress.rearrangements;
     tissue->mesh.cells = view->mesh.cells;
+    tissue->mesh.extra_vertices = view->mesh.extra_vertices;
     tissue->box = view->now.box;
     tissue->strain = view->now.strain;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)

@@ -45,14 +45,18 @@ const char *const cg_parameter_names[CG_PARAMETER_COUNT] = {CG_PARAMETERS(NAME)}
 _Static_assert(CG_OWN_VALUES << (CG_PARAMETER_COUNT - 1) != 0,
                "cg_features has no bit for another parameter");
 
-size_t cg_home_size(cg_home home, cg_model model, int32_t cells)
+size_t cg_entries_in(cg_home home, cg_model model, const cg_mesh *mesh)
 {
-    const cg_mesh mesh = {.cells = cells};
     if (model == CG_SPV && (home == CG_ON_VERTICES || home == CG_ON_JUNCTIONS))
         return 0;
     if (home == CG_ON_CORNERS || home == CG_ON_JUNCTIONS)
-        return (size_t)cg_corner_count(&mesh);
-    return (size_t)(home == CG_ON_CELLS ? cells : cg_point_count(&mesh, model));
+        return (size_t)cg_corner_count(mesh);
+    return (size_t)(home == CG_ON_CELLS ? mesh->cells : cg_point_count(mesh, model));
+}
+
+size_t cg_home_size(cg_home home, cg_model model, int32_t cells)
+{
+    return cg_entries_in(home, model, &(cg_mesh){.cells = cells});
 }
 
 size_t cg_arrays_bytes(cg_model model, cg_features features, int32_t cells)

@@ -77,8 +77,8 @@ bool cg_frame_update(cg_frame *frame, cg_sample sample, cg_error *error)
         return false;
     if ((cg_has_discs(tissue) && !cg_find_contacts(tissue, &frame->contacts, error)) ||
         (cg_tissue_has(tissue, CG_RIM) &&
-         !cg_measure_outline(tissue, observed, &frame->contacts, frame->cell_order, &frame->outline,
-                             error)))
+         !cg_measure_outline(tissue, observed, &frame->contacts, frame->cell_order,
+                             frame->vertex_order, &frame->outline, error)))
         return false;
     frame->sample = sample;
     frame->crossed_cells = count_crossed_cells(tissue, observed);

@@ -9,15 +9,17 @@ static bool face_each_other(const cg_mesh *mesh, int32_t near, int32_t far)
 {
     return mesh->corner_cell[cg_next(near)] == mesh->corner_cell[cg_previous(far)] &&
            mesh->corner_cell[cg_previous(near)] == mesh->corner_cell[cg_next(far)] &&
-           cg_image_between(mesh, cg_next(near), cg_previous(near)) ==
-               cg_image_between(mesh, cg_previous(far), cg_next(far));
+           (cg_image_between(mesh, cg_next(near), cg_previous(near)) ==
+                cg_image_between(mesh, cg_previous(far), cg_next(far)) ||
+            mesh->corner_cell[cg_next(near)] == CG_NO_CELL ||
+            mesh->corner_cell[cg_previous(near)] == CG_NO_CELL);
 }
 
 static bool not_a_torus(const cg_mesh *mesh, int32_t edge, cg_error *error)
 {
     return cg_fail(error, "the side between cells %d and %d does not have exactly two ends",
-                   mesh->cell_id[mesh->corner_cell[cg_next(edge)]],
-                   mesh->cell_id[mesh->corner_cell[cg_previous(edge)]]);
+                   cg_id_of(mesh, mesh->corner_cell[cg_next(edge)]),
+                   cg_id_of(mesh, mesh->corner_cell[cg_previous(edge)]));
 }
 
 /* A corner, and the cell that follows its own round the triangle. */
@@ -72,20 +74,27 @@ bool cg_mesh_link(cg_mesh *mesh, cg_error *error)
     return cg_mesh_validate(mesh, error);
 }
 
-bool cg_mesh_validate(const cg_mesh *mesh, cg_error *error)
+static bool validate(const cg_mesh *mesh, int32_t lowest_cell, cg_error *error)
 {
-    const int32_t corners = cg_corner_count(mesh);
-    for (int32_t corner = 0; corner < corners; corner++)
-        if (mesh->corner_cell[corner] < 0 || mesh->corner_cell[corner] >= mesh->cells)
+    const int32_t corners = cg_corner_count(mesh), *owner = mesh->corner_cell;
+    int64_t in_rings = 0;
+    for (int32_t corner = 0; corner < corners; corner++) {
+        if (owner[corner] < lowest_cell || owner[corner] >= mesh->cells)
             return cg_fail(error, "a vertex belongs to a cell that does not exist");
+        in_rings += owner[corner] == CG_NO_CELL;
+    }
+    const bool has_rim = in_rings > 0;
     for (int32_t edge = 0; edge < corners; edge++) {
         const int32_t far = mesh->opposite[edge];
-        if (far < 0 || far >= corners || far == edge || mesh->opposite[far] != edge ||
+        const bool is_bend =
+            has_rim && owner[cg_next(edge)] == CG_NO_CELL && owner[cg_previous(edge)] == CG_NO_CELL;
+        if (is_bend && owner[edge] == CG_NO_CELL)
+            return cg_fail(error, "a vertex belongs to no cell");
+        if (far < 0 || far >= corners || (far == edge) != is_bend || mesh->opposite[far] != edge ||
             (edge < far && !face_each_other(mesh, edge, far)))
             return not_a_torus(mesh, edge, error);
     }
 
-    int64_t in_rings = 0;
     for (int32_t cell = 0; cell < mesh->cells; cell++) {
         const int32_t first = mesh->first_corner[cell];
         if (first < 0 || first >= corners || mesh->corner_cell[first] != cell)
@@ -98,6 +107,16 @@ bool cg_mesh_validate(const cg_mesh *mesh, cg_error *error)
         in_rings += sides;
     }
     return in_rings == corners || cg_fail(error, "the vertices of a cell form more than one ring");
+}
+
+bool cg_mesh_validate(const cg_mesh *mesh, cg_error *error)
+{
+    return validate(mesh, 0, error);
+}
+
+bool cg_mesh_validate_with_rim(const cg_mesh *mesh, cg_error *error)
+{
+    return validate(mesh, CG_NO_CELL, error);
 }
 
 bool cg_mesh_has_edge(const cg_mesh *mesh, int32_t cell, int32_t other, cg_image image)

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "cellgpu/memory.h"
+#include "holes.h"
 
 static int32_t root_of(int32_t *parent, int32_t cell)
 {
@@ -11,7 +12,8 @@ static int32_t root_of(int32_t *parent, int32_t cell)
     return cell;
 }
 
-/* `touches` says of each corner whether its cell shares a side with the cell at the next. */
+/* `touches` says of each corner whether its cell shares a side with the cell at the next. In AVM,
+ * where any two cells at a vertex do, it is NULL. */
 static bool count_pieces(const cg_mesh *mesh, const bool *touches, int64_t *pieces, cg_error *error)
 {
     int32_t *parent;
@@ -21,7 +23,8 @@ static bool count_pieces(const cg_mesh *mesh, const bool *touches, int64_t *piec
         parent[cell] = cell;
     *pieces = mesh->cells;
     for (int32_t corner = 0; corner < cg_corner_count(mesh); corner++) {
-        if (!touches[corner])
+        if (touches ? !touches[corner]
+                    : (mesh->corner_cell[corner] | mesh->corner_cell[cg_next(corner)]) < 0)
             continue;
         const int32_t a = root_of(parent, mesh->corner_cell[corner]);
         const int32_t b = root_of(parent, mesh->corner_cell[cg_next(corner)]);
@@ -99,15 +102,19 @@ static bool measure_holes_between_discs(const cg_tissue *tissue, const cg_contac
 }
 
 bool cg_measure_outline(const cg_tissue *tissue, const cg_observation *observed,
-                        const cg_contacts *contacts, const int32_t *cell_order, cg_outline *outline,
-                        cg_error *error)
+                        const cg_contacts *contacts, const int32_t *cell_order,
+                        const int32_t *vertex_order, cg_outline *outline, cg_error *error)
 {
     *outline = (cg_outline){0};
     for (int32_t k = 0; k < tissue->mesh.cells; k++) {
         outline->area += observed->area[cell_order[k]];
         outline->rim_length += observed->rim_length[cell_order[k]];
     }
-    assert(cg_has_discs(tissue));
+    if (tissue->model == CG_AVM) {
+        outline->vertices = cg_vertex_count(&tissue->mesh);
+        return count_pieces(&tissue->mesh, NULL, &outline->pieces, error) &&
+               cg_area_of_holes(tissue, vertex_order, &outline->hole_area, error);
+    }
     outline->vertices = contacts->vertices;
     return count_pieces(&tissue->mesh, contacts->touches, &outline->pieces, error) &&
            measure_holes_between_discs(tissue, contacts, cell_order, &outline->hole_area, error);

@@ -72,10 +72,20 @@ bool cg_tissue_link_polygons(cg_tissue *tissue, cg_error *error)
         cg_error_prefix(error, "the cells do not tile a periodic box: ");
         return false;
     }
+    return cg_check_tiling(tissue, error);
+}
+
+double cg_area_of_polygons(const cg_tissue *tissue)
+{
     double area = 0;
     for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
         area += cg_polygon_of(tissue, cell).area;
-    const double box_area = cg_box_area(tissue->box);
+    return area;
+}
+
+bool cg_check_tiling(const cg_tissue *tissue, cg_error *error)
+{
+    const double area = cg_area_of_polygons(tissue), box_area = cg_box_area(tissue->box);
     if (!(fabs(area - box_area) <= 1e-6 * box_area))
         return cg_reject(error,
                          "the cells cover an area of %g, but the box has %g; is the box right?",
@@ -87,6 +97,8 @@ static bool gather_round(cg_tissue *tissue, const cg_xy *centre, cg_error *error
 {
     cg_mesh *mesh = &tissue->mesh;
     for (int32_t corner = 0; corner < cg_corner_count(mesh); corner++) {
+        if (mesh->corner_cell[corner] == CG_NO_CELL || cg_tissue_has(tissue, CG_OPEN))
+            continue;
         const int32_t vertex = cg_triangle_of(corner);
         const cg_xy offset = cg_xy_sub(tissue->position[vertex], centre[mesh->corner_cell[corner]]);
         const cg_xy boxes = cg_box_fraction(tissue->box, offset);
@@ -94,7 +106,12 @@ static bool gather_round(cg_tissue *tissue, const cg_xy *centre, cg_error *error
             return cg_reject(error, "vertex %d lies a thousand boxes from its cell", vertex);
         mesh->corner_image[corner] = -cg_box_nearest_image(tissue->box, offset);
     }
-    return cg_tissue_link_polygons(tissue, error);
+    if (!cg_has_free_edges(tissue))
+        return cg_tissue_link_polygons(tissue, error);
+    if (cg_tissue_validate(tissue, error))
+        return true;
+    error->status = CG_BAD_INPUT;
+    return false;
 }
 
 /* A file may give a folded cell a centroid that lies far outside it. Then one of its vertices is
@@ -108,7 +125,8 @@ bool cg_tissue_gather_polygons(cg_tissue *tissue, const cg_xy *centre, cg_error 
     if (!CG_NEW(guide, mesh->cells, error))
         return false;
     for (int32_t corner = 0; corner < cg_corner_count(mesh); corner++)
-        guide[mesh->corner_cell[corner]] = cg_tissue_corner_position(tissue, corner);
+        if (mesh->corner_cell[corner] != CG_NO_CELL)
+            guide[mesh->corner_cell[corner]] = cg_tissue_corner_position(tissue, corner);
     cg_error second;
     const bool ok = gather_round(tissue, guide, &second);
     free(guide);
@@ -133,7 +151,7 @@ static cg_vec vertex_in_a_lane(const cg_tissue *tissue, int32_t corner)
 cg_polygon cg_polygon_of(const cg_tissue *tissue, int32_t cell)
 {
     const cg_mesh *mesh = &tissue->mesh;
-    const int32_t first = cg_ring_start(mesh, cell);
+    const int32_t first = cg_tissue_ring_start(tissue, cell);
     cg_fan fan = cg_fan_from(vertex_in_a_lane(tissue, first));
     for (int32_t corner = cg_swing(mesh, first); corner != first; corner = cg_swing(mesh, corner))
         cg_fan_add(&fan, vertex_in_a_lane(tissue, corner), true);

@@ -25,7 +25,11 @@ static inline uint32_t hilbert_distance(uint32_t square)
 /* In two loops, since the second is then vectorised. */
 static void find_hilbert_keys(const cg_tissue *tissue, uint32_t *key)
 {
-    const cg_box box = tissue->box;
+    cg_box box = tissue->box;
+    if (tissue->model == CG_AVM && cg_tissue_has(tissue, CG_OPEN)) {
+        const cg_bounds bounds = cg_bounds_of(tissue->position, (size_t)cg_tissue_points(tissue));
+        box = (cg_box){bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y, 0};
+    }
     const int32_t cells = tissue->mesh.cells;
     const double scale = 65535 / fmax(box.lx, box.ly);
     for (int32_t cell = 0; cell < cells; cell++) {
@@ -139,9 +143,24 @@ static void group_by_sides(const cg_mesh *mesh, sorter *s)
         s->key[cell] = (uint32_t)s->rank[cell] / STRETCH * STRETCH * (MOST_SIDES + 1) +
                        (uint32_t)s->rank[cell] % STRETCH;
     for (int32_t corner = 0; corner < cg_corner_count(mesh); corner++) {
+        if (mesh->corner_cell[corner] == CG_NO_CELL)
+            continue;
         uint32_t *key = &s->key[mesh->corner_cell[corner]];
         *key += *key / STRETCH % (MOST_SIDES + 1) < MOST_SIDES ? STRETCH : 0;
     }
+}
+
+static int32_t rank_of(const int32_t *rank, int32_t cell)
+{
+    return cell == CG_NO_CELL ? cell : rank[cell];
+}
+
+/* A vertex goes with its lowest cell. As a key the outside is the highest, and rim vertices go
+ * after all others, since their lanes take longer. */
+static uint32_t key_of_vertex(int32_t a, int32_t b, int32_t c, int32_t cells)
+{
+    const int64_t lowest = cg_smaller(cg_smaller((uint32_t)a, (uint32_t)b), (uint32_t)c);
+    return (uint32_t)lowest + ((a | b | c) < 0 ? (uint32_t)cells : 0);
 }
 
 static void reorder_cells(cg_tissue *tissue, sorter *s, bool has_mesh)
@@ -151,7 +170,7 @@ static void reorder_cells(cg_tissue *tissue, sorter *s, bool has_mesh)
     rank_by_key(s);
     permute_arrays(tissue, s, true);
     for (int32_t corner = 0; has_mesh && corner < cg_corner_count(mesh); corner++)
-        mesh->corner_cell[corner] = s->rank[mesh->corner_cell[corner]];
+        mesh->corner_cell[corner] = rank_of(s->rank, mesh->corner_cell[corner]);
 }
 
 static void renumber_corners(const sorter *s, int32_t *corners, int32_t count)
@@ -175,8 +194,7 @@ static uint32_t triangle_key(const cg_mesh *mesh, const uint64_t *seed, int32_t 
     if (seed)
         return cg_philox(*seed, CG_RANDOM_SHUFFLE, triangle, 0).word[1];
     const int32_t *cell = mesh->corner_cell + (size_t)3 * triangle;
-    const int32_t lower = cell[0] < cell[1] ? cell[0] : cell[1];
-    return (uint32_t)(lower < cell[2] ? lower : cell[2]);
+    return key_of_vertex(cell[0], cell[1], cell[2], mesh->cells);
 }
 
 /* Sorts, or with a seed scrambles. */
@@ -230,8 +248,8 @@ bool cg_tissue_plan_sort(const cg_tissue *tissue, int32_t *order, int32_t *rank,
     s = (sorter){s.key, order + mesh->cells, rank + mesh->cells, .count = cg_vertex_count(mesh)};
     for (int32_t triangle = 0; triangle < s.count; triangle++) {
         const int32_t *cell = mesh->corner_cell + (size_t)3 * triangle;
-        s.key[triangle] =
-            (uint32_t)cg_smaller(cg_smaller(rank[cell[0]], rank[cell[1]]), rank[cell[2]]);
+        s.key[triangle] = key_of_vertex(rank_of(rank, cell[0]), rank_of(rank, cell[1]),
+                                        rank_of(rank, cell[2]), mesh->cells);
     }
     rank_by_key(&s);
     free(s.key);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "cellgpu/memory.h"
+#include "cellgpu/mesh.h"
 
 bool cg_check_cell_count(cg_model model, bool has_rim, int64_t cells, cg_error *error)
 {
@@ -61,7 +62,7 @@ bool cg_tissue_reserve(cg_tissue *tissue, int32_t cells, cg_error *error)
 bool cg_tissue_create(cg_tissue *tissue, cg_model model, int64_t cells, cg_error *error)
 {
     *tissue = (cg_tissue){.model = model};
-    if (!cg_check_cell_count(model, model == CG_SPV, cells, error) ||
+    if (!cg_check_cell_count(model, true, cells, error) ||
         !cg_tissue_reserve(tissue, (int32_t)cells, error)) {
         cg_tissue_destroy(tissue);
         return false;
@@ -72,6 +73,33 @@ bool cg_tissue_create(cg_tissue *tissue, cg_model model, int64_t cells, cg_error
     for (int32_t vertex = 0; model == CG_AVM && vertex < cg_vertex_count(&tissue->mesh); vertex++)
         tissue->vertex_id[vertex] = vertex;
     return true;
+}
+
+bool cg_tissue_set_vertex_count(cg_tissue *tissue, int32_t vertices, cg_error *error)
+{
+    if (vertices < 3 || vertices / 2 > CG_MOST_CELLS)
+        return cg_reject(error, "a tissue cannot have %d vertices", vertices);
+    const int32_t room = vertices / 2 + CG_PADDING / 2;
+    if (room >= tissue->capacity && vertices != cg_vertex_count(&tissue->mesh) &&
+        !cg_tissue_reserve(tissue, room, error))
+        return false;
+    tissue->mesh.extra_vertices = vertices - 2 * tissue->mesh.cells;
+    for (int32_t vertex = 0; vertex < vertices; vertex++)
+        tissue->vertex_id[vertex] = vertex;
+    return true;
+}
+
+int32_t cg_room_to_step(const cg_tissue *tissue)
+{
+    const cg_mesh *mesh = &tissue->mesh;
+    return cg_has_free_edges(tissue) ? (cg_vertex_count(mesh) + cg_vertex_reserve(mesh)) / 2
+                                     : mesh->cells;
+}
+
+bool cg_tissue_validate(const cg_tissue *tissue, cg_error *error)
+{
+    return cg_has_free_edges(tissue) ? cg_mesh_validate_with_rim(&tissue->mesh, error)
+                                     : cg_mesh_validate(&tissue->mesh, error);
 }
 
 void cg_tissue_destroy(cg_tissue *tissue)
@@ -160,7 +188,7 @@ void cg_tissue_wrap(cg_tissue *tissue)
         cg_wrap_triangle(&wrapping, vertex);
     for (int32_t cell = 0; cell < mesh->cells; cell++)
         cg_wrap_cell(&wrapping, cell,
-                     is_avm ? cg_ring_start(mesh, cell) : mesh->first_corner[cell]);
+                     is_avm ? cg_tissue_ring_start(tissue, cell) : mesh->first_corner[cell]);
     for (int32_t triangle = 0; !is_avm && triangle < cg_vertex_count(mesh); triangle++)
         cg_wrap_triangle(&wrapping, triangle);
 }
@@ -170,7 +198,9 @@ void cg_tissue_reduce_tilt(cg_tissue *tissue)
     const int32_t laps = cg_box_untilt(&tissue->box);
     const cg_wrapping wrapping = wrapping_of(tissue);
     for (int32_t cell = 0; laps != 0 && cell < tissue->mesh.cells; cell++)
-        cg_relabel_images(&wrapping, cell, laps);
+        cg_relabel_cell(&wrapping, cell, laps);
+    for (int32_t triangle = 0; laps != 0 && triangle < cg_vertex_count(&tissue->mesh); triangle++)
+        cg_relabel_triangle(&wrapping, triangle, laps);
 }
 
 void cg_tissue_scale(cg_tissue *tissue, double factor)

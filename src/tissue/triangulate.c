@@ -167,6 +167,7 @@ bool cg_repair_globally(cg_tissue *tissue, cg_error *error)
     if (!CG_NEW(copies, 3 * corners + mesh->cells, error))
         return false;
     const cg_mesh old = {mesh->cells,
+                         0,
                          mesh->cell_id,
                          memcpy(copies + 3 * corners, mesh->first_corner, mesh->cells * size),
                          memcpy(copies, mesh->corner_cell, corners * size),

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <zlib.h>
 
+#include "cellgpu/integers.h"
 #include "cellgpu/memory.h"
-#include "cellgpu/mesh.h"
 #include "cellgpu/text.h"
 #include "cellgpu/trajectory.h"
 #include "elements.h"
@@ -105,6 +105,12 @@ static void transfer_edges(archive *a, cg_tissue *tissue)
     if (!a->writing)
         a->h5.ok =
             a->h5.ok && cg_tissue_add(tissue, is_open ? CG_RIM | CG_OPEN : CG_RIM, a->h5.error);
+    if (!a->writing && tissue->model == CG_AVM) {
+        const hsize_t vertices = cg_h5_shape_of(&a->h5, "vertex_id").size[0];
+        a->h5.ok =
+            a->h5.ok && cg_tissue_set_vertex_count(
+                            tissue, (int32_t)cg_smaller((int64_t)vertices, INT32_MAX), a->h5.error);
+    }
 }
 
 /* The cells of the first frame have the lowest ids. */
@@ -159,6 +165,8 @@ static void transfer_state(archive *a, cg_tissue *tissue)
     transfer_arrays(a, tissue);
     if (cg_tissue_has(tissue, CG_LINEAGE))
         transfer_lineage(a, &tissue->population);
+    if (cg_has_free_edges(tissue))
+        transfer(a, "t3s", H5T_NATIVE_INT64, &tissue->population.joins, 1);
     transfer_origins(a, tissue);
 }
 
@@ -223,7 +231,7 @@ static void read_contents(archive *a, cg_checkpoint *checkpoint)
     transfer_state(a, &checkpoint->tissue);
     if ((uLong)cg_h5_get_integer(h5, "/", "crc32") != checksum_of(a))
         cg_h5_reject(h5, "its checksum is wrong");
-    h5->ok = h5->ok && cg_mesh_validate(&checkpoint->tissue.mesh, h5->error);
+    h5->ok = h5->ok && cg_tissue_validate(&checkpoint->tissue, h5->error);
 }
 
 bool cg_checkpoint_read(const char *path, cg_checkpoint *checkpoint, cg_error *error)

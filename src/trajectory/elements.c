@@ -136,6 +136,7 @@ VALUE(cell_count, int64_t, tissue->mesh.cells)
 VALUE(divisions, int64_t, tissue->population.count[CG_DIVISION])
 VALUE(deaths, int64_t, tissue->population.count[CG_DEATH])
 VALUE(t2s, int64_t, tissue->population.count[CG_T2])
+VALUE(t3s, int64_t, tissue->population.joins)
 VALUE(total_area, double, outline.area)
 VALUE(total_rim_length, double, outline.rim_length)
 VALUE(pieces, int64_t, outline.pieces)
@@ -165,6 +166,21 @@ static void vertex_cells(const cg_frame *frame, void *values)
     cg_list_triangles(&frame->tissue->mesh, frame->vertex_order, values);
 }
 
+/* Two cells and the outside can meet at many vertices, so with a rim the cells do not tell the
+ * edges. */
+static void vertex_links(const cg_frame *frame, void *values)
+{
+    const cg_mesh *mesh = &frame->tissue->mesh;
+    cg_triple *rows = values;
+    for (int32_t row = 0; row < cg_vertex_count(mesh); row++) {
+        int32_t corner = cg_leading_corner(mesh, frame->vertex_order[row]);
+        for (int k = 0; k < 3; k++, corner = cg_next(corner)) {
+            const int32_t far = mesh->opposite[corner];
+            rows[row][k] = far == corner ? -1 : frame->tissue->vertex_id[cg_triangle_of(far)];
+        }
+    }
+}
+
 /* Of the corners of a cell, that which comes next by the id of the neighbour at the following
  * corner, and then by its own number. -1 after the last. */
 static int32_t next_by_neighbour(const cg_mesh *mesh, int32_t cell, int64_t *rank)
@@ -184,6 +200,7 @@ static int32_t next_by_neighbour(const cg_mesh *mesh, int32_t cell, int64_t *ran
 /* In order of the ids of their two cells. With no entries, it gives those ids. */
 static void fill_junctions(const cg_frame *frame, const char *entries, size_t size, char *row)
 {
+    assert(!cg_has_free_edges(frame->tissue));
     const cg_mesh *mesh = &frame->tissue->mesh;
     for (int32_t k = 0; k < mesh->cells; k++) {
         const int32_t cell = frame->cell_order[k];
@@ -257,6 +274,9 @@ static const cg_element derived[] = {
     {"/observables/pieces",     CG_ONE_VALUE, 1, CG_INT64,   CG_IN_BOTH, 0, pieces,           .features = CG_RIM},
     {"/observables/hole_area",  CG_ONE_VALUE, 1, CG_FLOAT64, CG_IN_BOTH, 0, hole_area,        .features = CG_RIM},
     {"/observables/vertices",   CG_ONE_VALUE, 1, CG_INT64,   CG_IN_BOTH, 0, vertex_count,     .features = CG_RIM},
+    {"/observables/t3s",        CG_ONE_VALUE, 1, CG_INT64,   CG_IN_AVM,  0, t3s,              .features = CG_RIM},
+    {"/connectivity/vertex_links", CG_VERTEX_ROWS, 3, CG_INT32, CG_IN_AVM, CG_IF(CONNECTIVITY),
+        vertex_links, .features = CG_RIM},
 };
 /* clang-format on */
 

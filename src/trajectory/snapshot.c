@@ -95,14 +95,71 @@ static void read_cell_data(source *s, cg_snapshot *snapshot)
         read_parameter(s, tissue, which);
 }
 
+/* With a rim, each frame has its own number. */
+static void count_vertices(source *s, cg_tissue *tissue)
+{
+    cg_h5 *h5 = &s->reader->h5;
+    int64_t vertices = 0;
+    cg_reader_get(s->reader, "/observables/vertices", s->frame, H5T_NATIVE_INT64, 0, 1, &vertices);
+    const hsize_t rows = cg_h5_shape_of(h5, "/particles/vertices/position/value").size[1];
+    if (vertices < 3 || vertices > INT32_MAX || (hsize_t)vertices > rows)
+        cg_h5_reject(h5, "/observables/vertices does not match their positions");
+    free(s->rows);
+    s->rows = NULL;
+    h5->ok = h5->ok && cg_tissue_set_vertex_count(tissue, (int32_t)vertices, h5->error) &&
+             CG_NEW(s->rows, vertices, h5->error);
+}
+
+static int compare_ids(const void *a, const void *b)
+{
+    return (*(const int32_t *)a > *(const int32_t *)b) -
+           (*(const int32_t *)a < *(const int32_t *)b);
+}
+
+/* The corner of the vertex with this id that faces the same edge as `edge`, or -1. */
+static int32_t corner_across(const cg_mesh *mesh, const int32_t *ids, const int32_t *link,
+                             int32_t edge)
+{
+    const int32_t *found =
+        bsearch(&link[edge], ids, (size_t)cg_vertex_count(mesh), sizeof *ids, compare_ids);
+    for (int32_t k = 0; found && k < 3; k++) {
+        const int32_t far = 3 * (int32_t)(found - ids) + k;
+        if (link[far] == ids[cg_triangle_of(edge)] &&
+            mesh->corner_cell[cg_next(edge)] == mesh->corner_cell[cg_previous(far)])
+            return far;
+    }
+    return -1;
+}
+
+static void read_links(source *s, cg_mesh *mesh)
+{
+    const int32_t vertices = cg_vertex_count(mesh);
+    int32_t *ids = (int32_t *)s->rows, *link = ids + vertices;
+    cg_reader_get(s->reader, "/particles/vertices/id", s->frame, H5T_NATIVE_INT32, vertices, 1,
+                  ids);
+    cg_reader_get(s->reader, "/connectivity/vertex_links", s->frame, H5T_NATIVE_INT32, vertices, 3,
+                  link);
+    memset(mesh->first_corner, -1, (size_t)mesh->cells * sizeof *mesh->first_corner);
+    for (int32_t edge = cg_corner_count(mesh) - 1; s->reader->h5.ok && edge >= 0; edge--) {
+        mesh->opposite[edge] = link[edge] < 0 ? edge : corner_across(mesh, ids, link, edge);
+        if (mesh->corner_cell[edge] != CG_NO_CELL)
+            mesh->first_corner[mesh->corner_cell[edge]] = edge;
+    }
+}
+
 static void read_polygons(source *s, cg_snapshot *snapshot)
 {
     cg_h5 *h5 = &s->reader->h5;
     cg_tissue *tissue = &snapshot->tissue;
-    const int32_t vertices = cg_vertex_count(&tissue->mesh);
     if (!cg_h5_exists(h5, "/particles/vertices/position") || !cg_h5_exists(h5, "/connectivity"))
         cg_h5_reject(
             h5, "its polygons need the fields vertices and connectivity, which were switched off");
+    const bool has_rim = cg_has_free_edges(tissue);
+    if (h5->ok && has_rim)
+        count_vertices(s, tissue);
+    if (!h5->ok)
+        return;
+    const int32_t vertices = cg_vertex_count(&tissue->mesh);
     read_vectors(s, "/particles/vertices/position", vertices, tissue->position);
     read_images(s, "/particles/vertices/image", vertices, tissue->vertex_wraps);
     cg_reader_rewrap(s->reader, s->frame, vertices, tissue->position, tissue->vertex_wraps);
@@ -112,10 +169,12 @@ static void read_polygons(source *s, cg_snapshot *snapshot)
     for (int32_t corner = 0; h5->ok && corner < cg_corner_count(&tissue->mesh); corner++) {
         const int32_t id = owner[corner];
         owner[corner] = cg_snapshot_find(snapshot, id);
-        if (owner[corner] < 0)
+        if (owner[corner] < 0 && !(has_rim && id == CG_NO_CELL))
             cg_h5_reject(h5, "vertex %d belongs to cell %d, which does not exist",
                          cg_triangle_of(corner), id);
     }
+    if (h5->ok && has_rim)
+        read_links(s, &tissue->mesh);
     if (!h5->ok)
         return;
     h5->ok = cg_tissue_gather_polygons(tissue, snapshot->centre, h5->error);
@@ -207,12 +266,6 @@ void cg_snapshot_destroy(cg_snapshot *snapshot)
     free(snapshot->centre);
     free(snapshot->id);
     *snapshot = (cg_snapshot){0};
-}
-
-static int compare_ids(const void *a, const void *b)
-{
-    return (*(const int32_t *)a > *(const int32_t *)b) -
-           (*(const int32_t *)a < *(const int32_t *)b);
 }
 
 int32_t cg_snapshot_find(const cg_snapshot *snapshot, int32_t id)

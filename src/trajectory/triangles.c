@@ -21,17 +21,19 @@ CG_KERNEL_COLD int32_t leading_corner(const cg_mesh *mesh, int32_t triangle)
 
 void cg_list_triangles(const cg_mesh *mesh, const int32_t *vertex_order, cg_triple *rows)
 {
-    const int32_t count = cg_vertex_count(mesh), *id = mesh->cell_id, *cell = mesh->corner_cell;
+    const int32_t count = cg_vertex_count(mesh), *cell = mesh->corner_cell;
     static const uint8_t place[3][3] = {{0, 1, 2}, {2, 0, 1}, {1, 2, 0}}; /* by lead and corner */
     cg_triple *by_index = rows + count;
     for (int32_t triangle = 0; triangle < count; triangle++, cell += 3) {
-        const int32_t a = id[cell[0]], b = id[cell[1]], c = id[cell[2]];
+        /* Unsigned, so that the outside never leads. */
+        const uint32_t a = (uint32_t)cg_id_of(mesh, cell[0]), b = (uint32_t)cg_id_of(mesh, cell[1]),
+                       c = (uint32_t)cg_id_of(mesh, cell[2]);
         int32_t lead = ((b < a) & (b < c)) + 2 * ((c < a) & (c < b));
         if (a == b || b == c || c == a)
             lead = leading_corner(mesh, triangle) % 3;
-        by_index[triangle][place[lead][0]] = a;
-        by_index[triangle][place[lead][1]] = b;
-        by_index[triangle][place[lead][2]] = c;
+        by_index[triangle][place[lead][0]] = (int32_t)a;
+        by_index[triangle][place[lead][1]] = (int32_t)b;
+        by_index[triangle][place[lead][2]] = (int32_t)c;
     }
     for (int32_t row = 0; row < count; row++)
         memcpy(rows[row], by_index[vertex_order[row]], sizeof *rows);

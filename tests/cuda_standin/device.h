@@ -34,6 +34,13 @@ static inline unsigned long long atomicAdd(unsigned long long *target, unsigned 
     return (*target += amount) - amount;
 }
 
+static inline uint32_t atomicExch(uint32_t *target, uint32_t value)
+{
+    const uint32_t old = *target;
+    *target = value;
+    return old;
+}
+
 static inline uint32_t atomicMax(uint32_t *target, uint32_t value)
 {
     const uint32_t old = *target;
