@@ -31,6 +31,19 @@ static bool is_origin(const cg_config *stage, int64_t step)
            (elapsed % stage->origin_every == 0 && elapsed / stage->origin_every < stage->origins);
 }
 
+/* The frame that ends the stage before does not, nor does a minimiser's way down. */
+static bool belongs_in_average(const cg_measurement *measurement, int64_t frame)
+{
+    const cg_conditions *conditions = &measurement->stage->conditions;
+    if (measurement->is_over_time || frame == measurement->last)
+        return true;
+    if (!cg_is(conditions, CG_MINIMISES))
+        return cg_is_of_this_stage(measurement, frame);
+    const int64_t elapsed = measurement->recording.step[frame] - conditions->first_step;
+    return conditions->deform.shear_increment != 0 && elapsed > 0 &&
+           elapsed % conditions->deform.increment_every == 0;
+}
+
 bool cg_choose_frames(const cg_measurement *measurement, bool origins_only, cg_list *frames,
                       cg_error *error)
 {
@@ -40,7 +53,8 @@ bool cg_choose_frames(const cg_measurement *measurement, bool origins_only, cg_l
     int64_t due = 0;
     const int64_t first = origins_only ? measurement->first : measurement->first_in_box;
     for (int64_t frame = first; frame <= measurement->last; frame++) {
-        if (step[frame] < due || (origins_only && !is_origin(measurement->stage, step[frame])))
+        if (step[frame] < due || !(origins_only ? is_origin(measurement->stage, step[frame])
+                                                : belongs_in_average(measurement, frame)))
             continue;
         due = step[frame] + gap;
         if (!cg_list_append(frames, &frame, sizeof frame, error))

@@ -20,7 +20,8 @@ struct cg_measurement {
     double free_diffusion;     /* the free cells' mean of v0^2 / (2 dr), or NaN */
     cg_shared_values values;   /* of those cells */
     cg_pool *pool;
-    int block; /* of all its samples, or -1 if it is the only file and is cut into blocks */
+    int block;         /* of all its samples, or -1 if it is the only file and is cut into blocks */
+    bool is_over_time; /* each frame gives a row of its own, and is not averaged with the others */
     cg_notes notes;
 };
 
@@ -39,7 +40,7 @@ static inline bool cg_is_of_this_stage(const cg_measurement *measurement, int64_
 /* What the stage lacks for the velocities of its cells, as in "this needs ..."; or NULL. */
 const char *cg_why_no_velocities(const cg_measurement *measurement);
 
-/* Each appends int64_t. Frames are spread evenly in time, and only some are time origins. */
+/* Appends int64_t, spread evenly in time: time origins, or else frames that show the stage. */
 bool cg_choose_frames(const cg_measurement *measurement, bool origins_only, cg_list *frames,
                       cg_error *error);
 

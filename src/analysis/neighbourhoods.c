@@ -179,5 +179,6 @@ bool cg_measure_mixing(cg_measurement *measurement, cg_error *error)
     if (!cg_recording_has(&measurement->recording, "/particles/cells/species"))
         return cg_reject(error, "%s: mixing needs the field species, which was switched off",
                          measurement->recording.path);
+    measurement->is_over_time = true;
     return cg_sample_frames(measurement, CG_WITH_MESH, sample_mixing, error);
 }

@@ -128,7 +128,6 @@ bool cg_measure_velocities(cg_measurement *m, cg_error *error)
     if (m->options->max != 0 && m->options->max <= m->spacing / 2)
         return cg_reject(error, "%s: --max must be above half a cell spacing, which is %g", path,
                          m->spacing / 2);
-    m->first_in_box += !cg_is_of_this_stage(m, m->first_in_box);
     return cg_sample_chosen_frames(m, sample, error);
 }
 

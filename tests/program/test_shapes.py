@@ -208,14 +208,14 @@ def analyze_refusal(quantity, *flags):
     return cellgpu("analyze", quantity, "run.h5", *flags, status=2).stderr
 
 
-def test_a_stage_takes_no_energy_or_velocity_from_the_one_before():
+def test_a_stage_takes_no_mean_from_the_one_before():
     stages = "[stage a]\nsteps = 200\n[stage b]\nsteps = 200\nkp = 3\ndynamics = langevin\n"
     keys = {name: value for name, value in FLUID.items() if name != "steps"}
     result = run(**keys, text=stages + "temperature = 0.01\n", fields=ALL_FIELDS)
     found = analyze("means", "run.h5")
     assert_close(found["energy_per_cell"], result["energy"][3:].mean() / 120)
     assert_close(found["stress_xy"], result["stress_xy"][3:].mean())
-    assert_close(found["shape_index"], result["shape_index"][2:].mean())
+    assert_close(found["shape_index"], result["shape_index"][3:].mean())
     assert np.isnan(found["polar_order"]) and "active dynamics" in found["stderr"]
     assert analyze("velocity", "run.h5")["samples"].max() == 2
     assert_close(analyze("exchanges", "run.h5")["time"], result.time[3:])
