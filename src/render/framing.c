@@ -24,19 +24,6 @@ static double size_of(cg_bounds bounds)
     return fmax(bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y);
 }
 
-/* Along a stripe, the bounds are the tissue's. */
-static cg_bounds bounds_of_region(const cg_region *region, cg_bounds tissue)
-{
-    const cg_xy radius = cg_xy_of(region->radius, region->radius);
-    if (region->shape == CG_DISC)
-        return (cg_bounds){cg_xy_sub(region->centre, radius), cg_xy_add(region->centre, radius)};
-    if (region->shape == CG_X_STRIPE)
-        return (cg_bounds){{region->low.x, tissue.low.y}, {region->high.x, tissue.high.y}};
-    if (region->shape == CG_Y_STRIPE)
-        return (cg_bounds){{tissue.low.x, region->low.y}, {tissue.high.x, region->high.y}};
-    return (cg_bounds){region->low, region->high};
-}
-
 bool cg_frame_open_tissue(const cg_recording *recording, cg_frame_range frames, cg_bounds *view,
                           cg_error *error)
 {
@@ -45,8 +32,8 @@ bool cg_frame_open_tissue(const cg_recording *recording, cg_frame_range frames, 
         return false;
     *view = tissue;
     for (int wall = 0; wall < recording->config.wall_count; wall++) {
-        const cg_bounds wider =
-            cg_join_bounds(*view, bounds_of_region(&recording->config.walls[wall].region, tissue));
+        const cg_bounds wider = cg_join_bounds(
+            *view, cg_bounds_of_region(&recording->config.walls[wall].region, tissue));
         if (size_of(wider) <= 3 * size_of(tissue))
             *view = wider;
     }

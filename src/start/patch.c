@@ -23,22 +23,6 @@ int64_t cg_cells_of_sheet(const cg_config *config)
     return is_round_patch(config) ? side * side : config->cells;
 }
 
-/* A stripe runs the length of the box. */
-static cg_bounds bounds_of_region(const cg_region *region, cg_box box)
-{
-    const cg_xy reach = {region->radius, region->radius};
-    switch (region->shape) {
-    case CG_DISC:
-        return (cg_bounds){cg_xy_sub(region->centre, reach), cg_xy_add(region->centre, reach)};
-    case CG_X_STRIPE:
-        return (cg_bounds){{region->low.x, 0}, {region->high.x, box.ly}};
-    case CG_Y_STRIPE:
-        return (cg_bounds){{0, region->low.y}, {box.lx, region->high.y}};
-    default:
-        return (cg_bounds){region->low, region->high};
-    }
-}
-
 /* The sheet repeats over the plane. Each cell goes to its image in the rectangle about `middle`. */
 static void unroll_about(cg_tissue *tissue, cg_xy middle)
 {
@@ -92,7 +76,8 @@ static bool choose_cells(const cg_config *config, cg_tissue *tissue, bool *is_go
         return choose_round_patch(tissue, config->cells, is_gone, error);
     if (is_open_and_generated(config)) {
         const cg_box box = tissue->box;
-        const cg_bounds bounds = bounds_of_region(&config->fill, box);
+        const cg_bounds bounds =
+            cg_bounds_of_region(&config->fill, (cg_bounds){{0, 0}, {box.lx, box.ly}});
         const cg_xy size = cg_xy_sub(bounds.high, bounds.low);
         if (size.x > box.lx || size.y > box.ly)
             cg_note(notes,

@@ -69,6 +69,18 @@ bool cg_same_region(const cg_region *a, const cg_region *b)
            same_point(a->low, b->low) && same_point(a->high, b->high);
 }
 
+cg_bounds cg_bounds_of_region(const cg_region *region, cg_bounds along)
+{
+    const cg_xy radius = cg_xy_of(region->radius, region->radius);
+    if (region->shape == CG_DISC)
+        return (cg_bounds){cg_xy_sub(region->centre, radius), cg_xy_add(region->centre, radius)};
+    if (region->shape == CG_X_STRIPE)
+        return (cg_bounds){{region->low.x, along.low.y}, {region->high.x, along.high.y}};
+    if (region->shape == CG_Y_STRIPE)
+        return (cg_bounds){{along.low.x, region->low.y}, {along.high.x, region->high.y}};
+    return (cg_bounds){region->low, region->high};
+}
+
 bool cg_region_contains(const cg_region *region, cg_xy point)
 {
     if (region->shape == CG_DISC) {

@@ -220,6 +220,30 @@ def test_finite_cells_are_exported_and_started_from_as_they_were(seed):
             assert again[name][0] == pytest.approx(saved[name][-1], abs=1e-9), (start, name)
 
 
+WALLS = ["outside = disc 1 1 1", "inside = stripe y -1 3", "outside = rectangle 0 0 2 1"]
+
+
+@pytest.mark.parametrize("seed", range(200 if LONG else 8))
+def test_every_command_opens_the_file_of_a_random_run_between_walls(seed):
+    choose = random.Random(seed)
+    edges = dict(cell_radius=choose.choice([0.5, 0.8]), boundary=["open", "periodic"][seed % 2])
+    edges["text"] = section("type a", {"fraction": 0.3} | some(choose, 0.3, pinned=["yes"]))
+    edges["text"] += f"[type b]\n[wall w]\n{choose.choice(WALLS)}\n"
+    keys = some(choose, 0.4, death_rate=[0.5], division_rate=[0.5], body_force_x=[0.5], v0=[1])
+    keys |= dict(cells=40, steps=150, every=50, fields="director")
+    cellgpu("run", write_config(**edges, **keys))
+    for quantity in MOTION + POLYGONS:
+        cage = ["--cage"] * (quantity in MOTION and choose.random() < 0.5)
+        assert len(cellgpu("analyze", quantity, "run.h5", *cage).stdout.splitlines()) > 1
+    cellgpu("render", "run.h5", "-o", "a.png", "--width=100", "--color", choose.choice(COLOURS))
+    cellgpu("export", "run.h5", "-o", "cells.pvd")
+    cellgpu("export", "run.h5", "-o", "cells.csv")
+    cellgpu("run", write_config("again.ini", init="run.h5", steps=0, **edges))
+    table = np.genfromtxt("cells.csv", delimiter=",", names=True, skip_header=1)
+    for energy in (table["energy"].sum(), Trajectory("again.h5")["energy"][0]):
+        assert energy == pytest.approx(Trajectory("run.h5")["energy"][-1])
+
+
 GROWING = dict(cells=20, division_rate=5, check_every=1, every=1, scalars_every=1)
 READERS = [
     ["info", "run.h5"],

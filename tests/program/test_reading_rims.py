@@ -17,6 +17,7 @@ MOVING = dict(v0=0.3, p0=3.7, steps=400, every=200, scalars_every=10, fields="st
 TYPES = "[type a]\nfraction = 0.4\n[type b]\n"
 TISSUES = {
     "gaps": dict(MOVING, cell_radius=RADIUS, cells=60, box="11 9 2", text=TYPES),
+    "open": dict(MOVING, cell_radius=RADIUS, cells=60, boundary="open", text=TYPES),
     "walls": dict(
         MOVING, cell_radius=RADIUS, cells=60, text=TYPES + "[wall post]\noutside = disc 1 1 2\n"
     ),
@@ -190,3 +191,29 @@ def test_a_picture_gives_cells_gaps_and_walls_their_areas(wall, area):
     # The lines on the rim and round the view take a little of the gaps.
     lines = 100 - area - result["area"][0] - 100 * is_white(panel).mean()
     assert 0 < lines < 0.04 * result["rim_length"][0] + 1
+
+
+def scatter():
+    """Nine lone cells fly apart in a square, so the box of their mesh has to grow."""
+    x, y = np.mgrid[-2:3:2, -2:3:2].reshape(2, -1) * 1.0
+    start = write_table("start.csv", x=x + 50, y=y, theta=np.arctan2(y, x), v0=np.hypot(x, y))
+    return run(init=start, boundary="open", cell_radius=0.5, dr=0, steps=600, every=200)
+
+
+def test_the_box_of_an_open_tissue_carries_nothing_along():
+    result = scatter()
+    assert result.box(-1)[0, 0] > 1.5 * result.box(0)[0, 0]
+    found = analyze("msd")
+    np.testing.assert_allclose(found["msd"], 48 / 9 * found["time"] ** 2, atol=1e-9)
+    assert analyze("neighbours")["fraction"][0] == pytest.approx(1)
+    assert "no cell has three" in cellgpu("analyze", "psi6", "run.h5").stderr
+
+
+def test_a_movie_keeps_one_view_that_holds_an_open_tissue():
+    scatter()
+    widths = []
+    for panel in panels_of("a.gif")[:, 3:-3, 3:-3]:
+        rows, columns = np.nonzero(~is_white(panel))
+        assert (rows.min() + rows.max()) / 2 == pytest.approx(271, abs=2)
+        widths.append(np.ptp(columns) / 548)
+    np.testing.assert_allclose(widths, np.array([5, 13, 21, 29]) / (29 * 1.06), atol=0.01)

@@ -25,6 +25,7 @@ STAGES = [
     dict(p0=3.6),
     dict(p0="3.7 to 3.9"),
     dict(shear_rate=0.05),
+    dict(body_force_x="0 to 0.3", body_force_y=0.1),
     dict(dynamics="brownian", temperature=0.005),
     dict(dynamics="langevin", temperature=0.01, dt=0.01),
     dict(dynamics="nve", temperature=0.01),
@@ -40,6 +41,12 @@ EDGES = [
     dict(cell_radius=0.6),
     dict(cell_radius=0.7, fill="stripe x 0 3"),
     dict(cell_radius=0.65, boundary="open"),
+]
+WALLS = [
+    {"wall post": dict(outside="disc 2 2 0.7")},
+    {"wall post": dict(outside="disc 2 2 0.7", stiffness=4)},
+    {"wall slit": dict(outside="stripe y 4 4.5")},
+    {"wall a": dict(outside="rectangle 3 3 4 4"), "wall b": dict(outside="disc 3.5 3 0.6")},
 ]
 STAGES_AT_AN_EDGE = [
     dict(ablate="disc 1 1 1.2"),
@@ -147,6 +154,8 @@ def random_config(choose):
         system.update(choose.choice(EDGES))
         for section in stages_of(config):
             config[section].update(choose.choice([{}, *STAGES_AT_AN_EDGE]))
+    if choose.random() < 0.4:
+        config.update(copy.deepcopy(choose.choice(WALLS)))
     return config
 
 
@@ -204,6 +213,16 @@ def change_the_types(config, choose):
     config[section] = {**config.pop(section), **choose.choice([{}, dict(ka=2)])}
 
 
+def change_the_walls(config, choose):
+    """Adds, alters, removes or reorders them."""
+    if choose.random() < 0.5:
+        config.update(copy.deepcopy(choose.choice(WALLS)))
+    for section in [section for section in config if section.startswith("wall")][:1]:
+        keys = config.pop(section)
+        if choose.random() < 0.8:
+            config[section] = keys
+
+
 def change_any_key(config, choose):
     """The keys are those that the program prints, so a new one is tried unasked."""
     saved = configparser.ConfigParser(interpolation=None)
@@ -220,7 +239,7 @@ def change_any_key(config, choose):
 
 
 EDITS = [lengthen, append, shorten, shorten_and_append, change_any_key] * 3
-EDITS += [insert, remove, rename, change_a_stage, change_the_types]
+EDITS += [insert, remove, rename, change_a_stage, change_the_types, change_the_walls]
 
 
 def stop_somewhere(config, choose):

@@ -178,6 +178,13 @@ def test_displacements_between_walls_keep_their_drift():
     assert float(row[1]) == pytest.approx(squares, rel=1e-5)
 
 
+def test_walls_do_not_repeat_about_an_open_tissue():
+    keys = dict(TISSUES["finite"], boundary="open", cells=30, body_force_x=2, steps=2500)
+    result = run(**keys, text="[wall dish]\ninside = disc 20 0 25\nstiffness = 40\n")
+    assert result.box()[0, 0] < 45 and len(points_of(result)) == 30
+    assert np.linalg.norm(points_of(result) - (20, 0), axis=1).max() == pytest.approx(24.5, abs=0.1)
+
+
 def test_shear_runs_along_a_channel():
     result = run(**TISSUES["finite"], **SMALL, shear_rate=0.5, steps=600, every=50, text=CHANNEL)
     assert result["strain"][-1] == pytest.approx(3)
