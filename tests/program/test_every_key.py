@@ -39,6 +39,7 @@ EXTRAS = {
     "growing": {"population.growth_rate": 0.5, "population.check_every": 1},
     "finite": {"system.cell_radius": 0.58},
     "open": {"system.cell_radius": 0.58, "system.boundary": "open"},
+    "walled": {"system.cell_radius": 0.65, "wall post.outside": "disc 3 3 1"},
     "quasistatic": {"deform.shear_increment": 0.01, "deform.increment_every": 10},
 }
 AXES = Context(STARTS, ["spv", "avm"], DYNAMICS, list(EXTRAS))
@@ -47,7 +48,7 @@ CONTEXTS = [
     for context in itertools.starmap(Context, itertools.product(*AXES))
     if (context.start != "mesh" or context.model == "avm")
     and (context.extra != "growing" or context.dynamics not in ("nvt", "fire"))
-    and (context.extra not in ("finite", "open") or context.model == "spv")
+    and (context.extra not in ("finite", "open", "walled") or context.model == "spv")
     and (context.extra != "oscillating" or context.dynamics != "fire")
     and (context.extra != "quasistatic" or context.dynamics == "fire")
 ]
@@ -271,3 +272,26 @@ def test_a_changed_value_counts_or_is_refused_or_reported(key, starts):
     for _ in range(40 if LONG else 2):
         judge(chance.choice(places), chance.choice(CONTEXTS))
     assert not silent, f"{key.name} is ignored in silence: {silent}"
+
+
+WALL_VALUES = {"inside": "disc 3 3 2.9", "outside": "rectangle 2 2 4 4", "stiffness": 3}
+
+
+@pytest.mark.parametrize("name", WALL_VALUES)
+def test_a_value_of_a_wall_counts_the_same_in_every_place(name, starts):
+    listed = cellgpu("help", "config").stdout.split("[wall NAME]")[1].split("\n\n")[0]
+    assert re.findall(r"^; +(\w+)", listed, re.MULTILINE) == list(WALL_VALUES)
+    key = Key("wall post", name, None, "")
+
+    def tissue(value, place, context):
+        text, *arguments = trial(key, value, place, context, starts)
+        if name == "inside":
+            old = "" if value and place == "section" else "inside = disc 3 3 2.7\n"
+            text = text.replace("outside = disc 3 3 1\n", old)
+        return outcome_of(text, *arguments).tissue
+
+    contexts = [context for context in CONTEXTS if context.extra == "walled"]
+    for context in random.Random(name).sample(contexts, 20 if LONG else 3):
+        before = tissue(None, "section", context)
+        after = {tissue(WALL_VALUES[name], at, context) for at in ("section", "--set", "sweep")}
+        assert before and len(after) == 1 and not after & {None, before}, context
