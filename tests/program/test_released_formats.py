@@ -24,6 +24,7 @@ RESUMED = {
     "format-1/spv": ("af76cac3f91595ee", 0.17381357416787596),
     "format-2/avm": ("4a82c17235915de8", 4.4673060607893635),
     "format-2/spv": ("98ef6ea79c3ec126", 2.2961827803265287),
+    "format-3/spv": ("1b4724f848f4e824", 8.197820559868237),
 }
 
 
@@ -39,7 +40,8 @@ def test_an_old_run_opens_and_resumes(config):
     name = f"{config.stem}.h5"
     old = Trajectory(name)
     assert "20 of 20 (finished)" in cellgpu("info", name).stdout
-    start = run(model=config.stem, init=name, steps=0)
+    edges = dict(re.findall(r"^(boundary|cell_radius) = (.*)", config.read_text(), re.M))
+    start = run(model=config.stem, init=name, steps=0, **edges)
     last = old.living(2) if "cells" in old else old
     assert abs(start["cells/area"][0] - last["cells/area"][-1]).max() < 1e-12
 
@@ -52,7 +54,8 @@ def test_an_old_run_opens_and_resumes(config):
             assert_same_bits(old.living(frame), new.living(frame))
     else:
         assert_same_bits(old, new, frames=slice(3))
-    assert_tiles_the_box(new)
+    if not edges:
+        assert_tiles_the_box(new)
     state, energy = RESUMED[f"{config.parent.name}/{config.stem}"]
     assert state_hash(new) == state
     # The order of a reported sum may change between releases.

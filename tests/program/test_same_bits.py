@@ -134,4 +134,4 @@ def test_another_seed_gives_another_run():
 def test_selftest_covers_every_back_end():
     report = cellgpu("selftest", program=STANDIN).stdout
     assert "cuda:0 (stand-in" in report and "cpu (scalar" in report
-    assert report.count("same bits") == 34 * (report.count("\ncpu (") + 1)
+    assert report.count("same bits") == 42 * (report.count("\ncpu (") + 1)
