@@ -13,6 +13,7 @@ typedef struct {
     cg_mesh *mesh;
     bool is_sorted;
     cg_sites sites;
+    bool *is_buried;        /* in an open tissue: the cells that need no ghosts; else NULL */
     cg_xy margin;           /* in box vectors */
     cg_list points, ghosts; /* the cells and then their ghosts; and which site each ghost is */
     int64_t triangles;
@@ -29,6 +30,8 @@ static bool add_points(padded_box *padded, cg_error *error)
             return false;
 
     for (int32_t cell = 0; cell < padded->mesh->cells; cell++) {
+        if (padded->is_buried && padded->is_buried[cell])
+            continue;
         const cg_xy at = cg_box_fraction(sites->box, sites->point[cell]);
         for (int32_t j = (int32_t)ceil(-margin.y - at.y); at.y + j <= 1 + margin.y; j++) {
             for (int32_t i = (int32_t)ceil(-margin.x - at.x); at.x + i <= 1 + margin.x; i++) {
@@ -98,13 +101,13 @@ static bool name_duplicates(const padded_box *padded, int32_t duplicates[2], cg_
                      duplicates[0], duplicates[1]);
 }
 
-static bool widen_until_complete(padded_box *padded, double spacing, int32_t duplicates[2],
+static bool widen_until_complete(padded_box *padded, double first_width, int32_t duplicates[2],
                                  cg_error *error)
 {
     const cg_xy widths = cg_box_widths(padded->sites.box);
     const double most = CG_SITE_REACH - 1;
     for (int doublings = 0;; doublings++) {
-        const double width = ldexp(5 * spacing, doublings);
+        const double width = ldexp(first_width, doublings);
         padded->margin = cg_xy_of(fmin(width / widths.x, most), fmin(width / widths.y, most));
         padded->triangles = 0;
         padded->margin_suffices = true;
@@ -125,13 +128,47 @@ static bool widen_until_complete(padded_box *padded, double spacing, int32_t dup
     }
 }
 
+static int32_t bin_of(const cg_sites *sites, int32_t cell, int32_t bins)
+{
+    const cg_xy at = cg_box_fraction(sites->box, sites->point[cell]);
+    return (int32_t)fmin(at.y * bins, bins - 1) * bins + (int32_t)fmin(at.x * bins, bins - 1);
+}
+
+/* The gap round an open tissue needs a margin as wide as the box, but few cells can see across it.
+ * If the eight bins about a cell's own hold cells too, its Voronoi region ends within three bins
+ * of it, and its neighbours lie within six. */
+static bool find_buried_cells(padded_box *padded, cg_error *error)
+{
+    enum { REACH = 7 };
+    const int32_t cells = padded->mesh->cells, bins = 1 + (int32_t)(sqrt(cells) / 2);
+    bool *is_taken;
+    if (!CG_NEW(padded->is_buried, cells, error) || !CG_NEW(is_taken, bins * bins, error))
+        return false;
+    for (int32_t cell = 0; cell < cells; cell++)
+        is_taken[bin_of(&padded->sites, cell, bins)] = true;
+    for (int32_t cell = 0; cell < cells; cell++) {
+        const int32_t bin = bin_of(&padded->sites, cell, bins), i = bin % bins, j = bin / bins;
+        bool is_buried = i >= REACH && j >= REACH && i < bins - REACH && j < bins - REACH;
+        for (int k = 0; is_buried && k < 9; k++)
+            is_buried = is_taken[bin + (k / 3 - 1) * bins + k % 3 - 1];
+        padded->is_buried[cell] = is_buried;
+    }
+    free(is_taken);
+    return true;
+}
+
 static bool triangulate(cg_tissue *tissue, bool is_sorted, int32_t duplicates[2], cg_error *error)
 {
     padded_box padded = {.mesh = &tissue->mesh, .is_sorted = is_sorted};
     duplicates[0] = duplicates[1] = -1;
+    const bool is_open = cg_tissue_has(tissue, CG_OPEN);
     const bool complete =
         cg_sites_create(&padded.sites, tissue, error) &&
-        widen_until_complete(&padded, cg_spacing_in_box(tissue), duplicates, error);
+        (!is_open || find_buried_cells(&padded, error)) &&
+        widen_until_complete(&padded,
+                             is_open ? 1.5 * tissue->box.lx : 5 * cg_spacing_in_box(tissue),
+                             duplicates, error);
+    free(padded.is_buried);
     cg_sites_destroy(&padded.sites);
     free(padded.points.items);
     free(padded.ghosts.items);

@@ -62,6 +62,10 @@ def test_a_generated_start_is_a_round_patch_about_the_origin(init, cells):
         assert set(file["particles/cells/box"].attrs["boundary"].astype(str)) == {"none"}
 
 
+def test_a_large_patch_is_triangulated_from_the_images_of_its_rim_alone():
+    assert_true_outline(run(init="random", cells=1500, steps=0, **OPEN))
+
+
 def test_fill_keeps_the_cells_of_the_whole_start_that_lie_in_it():
     whole = centres(run(cells=200, steps=0))
     inside = whole[np.hypot(*(whole - 7).T) < 4]
