@@ -1,21 +1,31 @@
-/* The means over cells of their fields. */
-#include "cellgpu/cell_fields.h"
+#include "means.h"
+
 #include "measurement.h"
 
-typedef enum { PLAIN, BY_AREA, SHARE_OF_SIXES } averaging;
+typedef enum { PLAIN, BY_AREA, SHARE_OF_SIXES, COUNT } averaging;
 
-/* In the order of the columns. */
 static const struct {
+    const char *name;
     cg_cell_field field;
     averaging kind;
     bool follows_stage; /* it depends on the stage's parameters, and not on the polygons alone */
-} means[] = {
-    {CG_CELL_SHAPE, PLAIN, false},         {CG_CELL_NEIGHBOURS, SHARE_OF_SIXES, false},
-    {CG_CELL_ENERGY, PLAIN, true},         {CG_CELL_STRESS_XX, BY_AREA, true},
-    {CG_CELL_SHEAR_STRESS, BY_AREA, true}, {CG_CELL_STRESS_YY, BY_AREA, true},
-    {CG_CELL_ASPECT_RATIO, PLAIN, false},  {CG_CELL_NEMATIC_ORDER, PLAIN, false},
-    {CG_CELL_POLAR_ORDER, PLAIN, true},    {CG_CELL_VELOCITY_ORDER, PLAIN, true},
+} means[CG_FRAME_MEANS] = {
+    {"shape_index", CG_CELL_SHAPE, PLAIN},
+    {"hexagons", CG_CELL_NEIGHBOURS, SHARE_OF_SIXES},
+    {"energy_per_cell", CG_CELL_ENERGY, PLAIN, true},
+    {"stress_xx", CG_CELL_STRESS_XX, BY_AREA, true},
+    {"stress_xy", CG_CELL_SHEAR_STRESS, BY_AREA, true},
+    {"stress_yy", CG_CELL_STRESS_YY, BY_AREA, true},
+    {"aspect_ratio", CG_CELL_ASPECT_RATIO, PLAIN},
+    {"nematic_order", CG_CELL_NEMATIC_ORDER, PLAIN},
+    {"polar_order", CG_CELL_POLAR_ORDER, PLAIN, true},
+    {"velocity_order", CG_CELL_VELOCITY_ORDER, PLAIN, true},
+    {"area", CG_CELL_AREA, PLAIN},
+    {"perimeter", CG_CELL_PERIMETER, PLAIN},
+    {"cells", CG_CELL_AREA, COUNT},
 };
+
+enum { COLUMNS = 10, CELLS = CG_FRAME_MEANS - 1 }; /* of `analyze means`; and a place above */
 
 /* A column may have no value in some frames, so one row of the pool counts those that have. */
 enum { ROW_OF_SUMS, ROW_OF_COUNTS };
@@ -32,7 +42,7 @@ static double mean_over_cells(const cg_scene *scene, cg_cell_field field, averag
         sum += weight * (kind == SHARE_OF_SIXES ? value[cell] == 6 : value[cell]);
         weights += weight;
     }
-    return weights != 0 ? sum / weights : NAN;
+    return kind == COUNT ? weights : weights != 0 ? sum / weights : NAN;
 }
 
 /* A periodic box bears the stress over its gaps too, as in the saved observables. */
@@ -43,33 +53,44 @@ static double share_covered(const cg_tissue *tissue, int32_t type)
                : 1;
 }
 
-static bool add_scene(cg_measurement *m, const cg_scene *scene, int block, cg_error *error)
+const char *cg_frame_mean_name(int which)
 {
-    double sums[CG_MOST_VALUES] = {0}, counts[CG_MOST_VALUES] = {0};
-    for (size_t k = 0; k < CG_COUNT(means); k++) {
-        const double mean =
-            mean_over_cells(scene, means[k].field, means[k].kind) *
-            (means[k].kind == BY_AREA ? share_covered(&scene->snapshot.tissue, m->type) : 1);
-        sums[k] = isnan(mean) ? 0 : mean;
-        counts[k] = !isnan(mean);
-    }
-    return cg_pool_add(m->pool, ROW_OF_SUMS, block, sums, error) &&
-           cg_pool_add(m->pool, ROW_OF_COUNTS, block, counts, error);
+    return means[which].name;
+}
+
+bool cg_has_frame_mean(const cg_recording *recording, int which)
+{
+    return !cg_cell_field_needs(recording, means[which].field);
+}
+
+bool cg_find_frame_means(const cg_recording *recording, int64_t frame, int32_t type,
+                         double values[CG_FRAME_MEANS], cg_error *error)
+{
+    cg_scene_request request = {frame, 0, type};
+    for (int k = 0; k < CG_FRAME_MEANS; k++)
+        request.fields |= (unsigned)cg_has_frame_mean(recording, k) << means[k].field;
+    cg_scene scene = {0};
+    const bool ok = cg_scene_fill(&scene, recording, request, error);
+    for (int k = 0; ok && k < CG_FRAME_MEANS; k++)
+        values[k] = mean_over_cells(&scene, means[k].field, means[k].kind) *
+                    (means[k].kind == BY_AREA ? share_covered(&scene.snapshot.tissue, type) : 1);
+    cg_scene_destroy(&scene);
+    return ok;
 }
 
 static bool sample(cg_measurement *m, int64_t frame, int block, cg_error *error)
 {
-    cg_scene_request request = {frame, CG_CELL_BIT(AREA), m->type};
-    for (size_t k = 0; k < CG_COUNT(means); k++)
-        if (!means[k].follows_stage || cg_is_of_this_stage(m, frame))
-            request.fields |= 1U << means[k].field;
-    request.fields &= cg_possible_cell_fields(&m->recording);
-    cg_scene scene = {0};
-    const bool ok = cg_scene_fill(&scene, &m->recording, request, error) &&
-                    (cg_count_of_type(&scene.snapshot.tissue, m->type) == 0 ||
-                     add_scene(m, &scene, block, error));
-    cg_scene_destroy(&scene);
-    return ok;
+    double values[CG_FRAME_MEANS], sums[CG_MOST_VALUES] = {0}, counts[CG_MOST_VALUES] = {0};
+    if (!cg_find_frame_means(&m->recording, frame, m->type, values, error))
+        return false;
+    for (int k = 0; k < COLUMNS; k++) {
+        if (isnan(values[k]) || (means[k].follows_stage && !cg_is_of_this_stage(m, frame)))
+            continue;
+        sums[k] = values[k];
+        counts[k] = 1;
+    }
+    return values[CELLS] == 0 || (cg_pool_add(m->pool, ROW_OF_SUMS, block, sums, error) &&
+                                  cg_pool_add(m->pool, ROW_OF_COUNTS, block, counts, error));
 }
 
 static void explain_gaps(const cg_measurement *m)
@@ -100,7 +121,7 @@ bool cg_measure_means(cg_measurement *measurement, cg_error *error)
 
 void cg_estimate_means(const cg_pool *pool, size_t row, double *values)
 {
-    for (int k = 0; k < (int)CG_COUNT(means); k++)
+    for (int k = 0; k < COLUMNS; k++)
         values[k] =
             cg_pool_mean(pool, row + ROW_OF_SUMS, k) / cg_pool_mean(pool, row + ROW_OF_COUNTS, k);
 }

@@ -6,6 +6,7 @@
 #include "cellgpu/likeness.h"
 #include "cellgpu/schedule.h"
 #include "cellgpu/tasks.h"
+#include "replicas.h"
 #include "tracks.h"
 
 enum { BLOCKS_OF_ONE_FILE = 8 };
@@ -200,13 +201,6 @@ static bool differ(const cg_measurement *a, const cg_measurement *b, cg_label *d
            cg_shared_values_differ(one, &a->values, other, &b->values, difference);
 }
 
-void cg_warn_of_unlike_files(cg_notes notes, const char *one, const char *other,
-                             const char *difference)
-{
-    cg_note(notes, "warning: %.400s and %.400s differ in %s, and are averaged all the same", one,
-            other, difference);
-}
-
 bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_group_of_runs *group,
                 cg_notes notes, cg_error *error)
 {
@@ -216,12 +210,15 @@ bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_gro
                             .pool = &pool,
                             .block = group->paths.count > 1 ? 0 : -1,
                             .notes = notes};
-    bool ok = measure_file(quantity, &first, paths[0], error);
+    cg_list seen = {0};
+    bool ok = measure_file(quantity, &first, paths[0], error) &&
+              cg_add_replica(&first.recording, paths[0], &seen, notes, error);
     cg_work_end_part();
     for (size_t k = 1; ok && k < group->paths.count; k++) {
         cg_measurement m = {
             .options = &options, .pool = &pool, .block = (int)(k % CG_MOST_BLOCKS), .notes = notes};
-        ok = measure_file(quantity, &m, paths[k], error);
+        ok = measure_file(quantity, &m, paths[k], error) &&
+             cg_add_replica(&m.recording, paths[k], &seen, notes, error);
         cg_label difference;
         if (ok && differ(&first, &m, &difference))
             cg_warn_of_unlike_files(notes, paths[0], paths[k], difference.text);
@@ -234,6 +231,9 @@ bool cg_analyse(const cg_quantity *quantity, cg_analysis_options options, cg_gro
     const char *doubt = ok && quantity->doubt ? quantity->doubt(&pool) : NULL;
     if (doubt)
         cg_note(notes, "warning: %.400s: %s", paths[0], doubt);
+    if (ok)
+        cg_warn_of_repeated_runs(&seen, notes);
+    free(seen.items);
     cg_recording_close(&first.recording);
     cg_pool_destroy(&pool);
     return ok;

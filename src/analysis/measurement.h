@@ -66,9 +66,6 @@ bool cg_sample_chosen_frames(cg_measurement *measurement, cg_frame_sampler sampl
 bool cg_sample_listed_frames(cg_measurement *measurement, const cg_list *frames,
                              cg_frame_sampler sample, cg_error *error);
 
-void cg_warn_of_unlike_files(cg_notes notes, const char *one, const char *other,
-                             const char *difference);
-
 static inline void cg_default_to(double *option, double value)
 {
     if (*option == 0)

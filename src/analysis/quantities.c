@@ -22,9 +22,9 @@ static const char no_side_compared[] =
 
 /* clang-format off */
 const cg_quantity cg_quantities[] = {
-    {"series", "the saved observables and scalars, over time",
+    {"series", "the saved observables and scalars, or the means of one type, over time",
         CG_FOR_ANY,
-        .uses = CG_USES_MAX | CG_USES_EVERY_ROW},
+        .uses = CG_USES_MAX | CG_USES_EVERY_ROW | CG_USES_TYPE},
     {"msd", "mean squared displacement",
         CG_FOR_ANY,
         "time", {{"msd", "mean squared displacement", .is_logarithmic = true}},

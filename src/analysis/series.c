@@ -8,11 +8,16 @@
 #include "cellgpu/history.h"
 #include "cellgpu/likeness.h"
 #include "cellgpu/schedule.h"
+#include "cellgpu/tasks.h"
 #include "cellgpu/text.h"
 #include "curves.h"
-#include "measurement.h"
+#include "replicas.h"
+#include "type_history.h"
 
 enum { STEP = -1, TIME = 0 }; /* as columns */
+
+/* With --type, these saved observables come before the means over its cells. */
+static const char *const of_every_type[] = {"time", "strain"};
 
 /* One observable at one step, over the replicas. */
 typedef struct {
@@ -22,7 +27,8 @@ typedef struct {
 typedef struct {
     const cg_study *study;
     cg_analysis_options options;
-    cg_observables saved; /* by any of the files */
+    cg_observables saved;           /* by any of the files */
+    int place[CG_MOST_OBSERVABLES]; /* of each of those, among all that there may be */
     bool has_replicas;
     int x, y;
     cg_list columns[CG_MOST_OBSERVABLES]; /* entry, by rising step, of one group */
@@ -86,8 +92,9 @@ static bool merge(const table *t, const cg_recording *recording, window w, const
         entry e = is_old ? old[kept++] : (entry){saved};
         if (e.step == saved) {
             const bool is_frame = step_at(frames, frame) == saved;
-            if (is_wanted(t, recording, w, saved))
-                add_sample(&e, is_frame ? frames->value[frame] : scalars->value[row]);
+            const double value = is_frame ? frames->value[frame] : scalars->value[row];
+            if (is_wanted(t, recording, w, saved) && !isnan(value))
+                add_sample(&e, value);
             frame += is_frame;
             row += step_at(scalars, row) == saved;
         }
@@ -98,7 +105,7 @@ static bool merge(const table *t, const cg_recording *recording, window w, const
     return ok;
 }
 
-static bool add_file(table *t, const cg_recording *recording, window w, cg_error *error)
+static bool add_observables(table *t, const cg_recording *recording, window w, cg_error *error)
 {
     bool ok = true;
     for (int c = 0; ok && c < t->saved.count; c++) {
@@ -112,19 +119,50 @@ static bool add_file(table *t, const cg_recording *recording, window w, cg_error
     return ok;
 }
 
+static bool add_type(table *t, const cg_recording *recording, window w, cg_error *error)
+{
+    int64_t first = 0, end = recording->frames;
+    while (first < end && !is_wanted(t, recording, w, (double)recording->step[first]))
+        first++;
+    while (first < end && !is_wanted(t, recording, w, (double)recording->step[end - 1]))
+        end--;
+    cg_history histories[CG_COUNT(of_every_type) + CG_FRAME_MEANS] = {0};
+    const int saved = CG_COUNT(of_every_type);
+    bool ok =
+        cg_find_type_histories(recording, t->options.type, first, end, histories + saved, error);
+    for (int k = 0; ok && k < saved; k++)
+        ok = cg_history_read(recording, CG_OF_FRAMES, of_every_type[k], &histories[k], error);
+    for (int c = 0; ok && c < t->saved.count; c++)
+        ok = merge(t, recording, w, &histories[t->place[c]], &(cg_history){0}, &t->columns[c],
+                   error);
+    for (size_t k = 0; k < CG_COUNT(histories); k++)
+        cg_history_destroy(&histories[k]);
+    return ok;
+}
+
+static bool add_file(table *t, const cg_recording *recording, window w, cg_error *error)
+{
+    const bool ok = (t->options.type ? add_type : add_observables)(t, recording, w, error);
+    cg_work_end_part();
+    return ok;
+}
+
 static bool read_group(table *t, const cg_group_of_runs *group, cg_error *error)
 {
     char *const *paths = group->paths.items;
     cg_recording first;
     window w;
+    cg_list seen = {0};
     bool ok = cg_recording_open(&first, paths[0], error) && find_window(t, &first, &w, error) &&
-              add_file(t, &first, w, error);
+              add_file(t, &first, w, error) &&
+              cg_add_replica(&first, paths[0], &seen, t->notes, error);
     for (size_t k = 1; ok && k < group->paths.count; k++) {
         cg_recording other;
         window other_w;
         cg_label difference;
         ok = cg_recording_open(&other, paths[k], error) &&
-             find_window(t, &other, &other_w, error) && add_file(t, &other, other_w, error);
+             find_window(t, &other, &other_w, error) && add_file(t, &other, other_w, error) &&
+             cg_add_replica(&other, paths[k], &seen, t->notes, error);
         if (ok && cg_runs_differ(&first.config, w.stage, &other.config, other_w.stage, &difference))
             cg_warn_of_unlike_files(t->notes, paths[0], paths[k], difference.text);
         cg_recording_close(&other);
@@ -133,13 +171,36 @@ static bool read_group(table *t, const cg_group_of_runs *group, cg_error *error)
         ok = cg_reject(error, "%s: it has no frames yet", paths[0]);
     if (ok && t->columns[TIME].count == 0)
         ok = cg_reject(error, "%s: it saved nothing within --stage, --from and --max", paths[0]);
+    if (ok)
+        cg_warn_of_repeated_runs(&seen, t->notes);
+    free(seen.items);
     cg_recording_close(&first);
     return ok;
 }
 
+static cg_observables list_columns_of_a_type(void)
+{
+    cg_observables all = {0};
+    for (size_t k = 0; k < CG_COUNT(of_every_type); k++)
+        snprintf(all.name[all.count++], sizeof all.name[0], "%s", of_every_type[k]);
+    for (int k = 0; k < CG_FRAME_MEANS; k++)
+        snprintf(all.name[all.count++], sizeof all.name[0], "%s", cg_frame_mean_name(k));
+    return all;
+}
+
+static bool has_column(const table *t, const cg_recording *recording, const cg_observables *all,
+                       int place)
+{
+    const int mean = place - (int)CG_COUNT(of_every_type);
+    if (t->options.type && mean >= 0)
+        return cg_has_frame_mean(recording, mean);
+    return cg_has_history(recording, CG_OF_FRAMES, all->name[place]) ||
+           (!t->options.type && cg_has_history(recording, CG_OF_SCALARS, all->name[place]));
+}
+
 static bool find_saved(table *t, cg_error *error)
 {
-    const cg_observables all = cg_list_observables();
+    const cg_observables all = t->options.type ? list_columns_of_a_type() : cg_list_observables();
     const cg_group_of_runs *groups = t->study->groups.items;
     bool is_saved[CG_MOST_OBSERVABLES] = {[TIME] = true}, ok = true;
     for (const cg_group_of_runs *group = groups; group < groups + t->study->groups.count; group++) {
@@ -150,14 +211,16 @@ static bool find_saved(table *t, cg_error *error)
             ok = cg_recording_open(&recording, ((char **)group->paths.items)[k], error) &&
                  find_window(t, &recording, &w, error);
             for (int c = 0; ok && c < all.count; c++)
-                is_saved[c] |= cg_has_history(&recording, CG_OF_FRAMES, all.name[c]) ||
-                               cg_has_history(&recording, CG_OF_SCALARS, all.name[c]);
+                is_saved[c] |= has_column(t, &recording, &all, c);
             cg_recording_close(&recording);
         }
     }
-    for (int c = 0; c < all.count; c++)
-        if (is_saved[c])
-            memcpy(t->saved.name[t->saved.count++], all.name[c], sizeof all.name[c]);
+    for (int c = 0; c < all.count; c++) {
+        if (!is_saved[c])
+            continue;
+        t->place[t->saved.count] = c;
+        memcpy(t->saved.name[t->saved.count++], all.name[c], sizeof all.name[c]);
+    }
     return ok;
 }
 
@@ -171,7 +234,8 @@ static bool find_column(const table *t, const char *name, int *column, cg_error 
     for (*column = STEP; *column < t->saved.count; ++*column)
         if (cg_is_word(name, name_of(t, *column)))
             return true;
-    cg_error_set(error, CG_BAD_INPUT, "\"%.60s\" was not saved; there are step", name);
+    cg_error_set(error, CG_BAD_INPUT, "\"%.60s\" %s; there are step", name,
+                 t->options.type ? "is not known of one type" : "was not saved");
     for (int c = 0; c < t->saved.count; c++)
         cg_error_append(error, ", %s", name_of(t, c));
     return false;
@@ -181,7 +245,9 @@ static bool choose_axes(table *t, cg_series_plot plot, cg_error *error)
 {
     if (!find_column(t, plot.x ? plot.x : "time", &t->x, error))
         return false;
-    const char *usual = strcmp(name_of(t, t->x), "strain") == 0 ? "stress_xy" : "energy";
+    const char *usual = strcmp(name_of(t, t->x), "strain") == 0 ? "stress_xy"
+                        : t->options.type                       ? "shape_index"
+                                                                : "energy";
     return find_column(t, plot.y ? plot.y : usual, &t->y, error);
 }
 
@@ -256,13 +322,14 @@ static bool print_group(table *t, const cg_group_of_runs *group, bool is_plotted
 }
 
 bool cg_print_series(const cg_study *study, cg_analysis_options options, cg_series_plot plot,
-                     FILE *stream, cg_notes notes, cg_error *error)
+                     FILE *stream, void (*make_way)(void), cg_notes notes, cg_error *error)
 {
     table t = {study, options, .notes = notes};
     const cg_group_of_runs *groups = study->groups.items;
     bool ok = find_saved(&t, error) && (!plot.picture || choose_axes(&t, plot, error));
     for (size_t k = 0; ok && k < study->groups.count; k++) {
         ok = read_group(&t, &groups[k], error);
+        make_way();
         if (ok && k == 0)
             print_heading(&t, stream);
         ok = ok && print_group(&t, &groups[k], plot.picture != NULL, stream, error);
@@ -271,7 +338,10 @@ bool cg_print_series(const cg_study *study, cg_analysis_options options, cg_seri
             t.columns[c] = (cg_list){0};
         }
     }
-    const cg_plot axes = {"", name_of(&t, t.x), name_of(&t, t.y)};
+    cg_label y_label;
+    snprintf(y_label.text, sizeof y_label.text, "%s%s%.40s", name_of(&t, t.y),
+             options.type ? ", type " : "", cg_plain_text(options.type ? options.type : "").text);
+    const cg_plot axes = {"", name_of(&t, t.x), y_label.text};
     ok = ok && (!plot.picture || cg_show_curves(&t.curves, axes, plot.picture, error));
     cg_curves_destroy(&t.curves);
     return ok;

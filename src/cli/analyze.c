@@ -155,12 +155,18 @@ static bool read_plot_options(const cg_arguments *arguments, const cg_quantity *
            (!y || is_series(quantity) || cg_find_column(quantity, y, column, error));
 }
 
+static void clear_progress(void)
+{
+    cg_show_status("");
+}
+
 static bool print_series(const cg_arguments *arguments, const cg_study *study,
                          cg_analysis_options options, cg_error *error)
 {
     const char *const *option = arguments->option;
     const cg_series_plot plot = {option[CG_OPTION_PLOT], option[CG_OPTION_X], option[CG_OPTION_Y]};
-    return cg_print_series(study, options, plot, stdout, say_once, error);
+    cg_meter_watch(arguments, count_files(study));
+    return cg_print_series(study, options, plot, stdout, clear_progress, say_once, error);
 }
 
 static bool print_averages(const cg_arguments *arguments, const cg_quantity *quantity, int column,
@@ -172,7 +178,7 @@ static bool print_averages(const cg_arguments *arguments, const cg_quantity *qua
         cg_meter_watch(arguments, count_files(study));
     if (!analyse_groups(study, quantity, options, error))
         return false;
-    cg_show_status("");
+    clear_progress();
     explain_gaps(study, quantity);
     cg_study_print(study, quantity, stdout);
     return !picture || cg_study_plot(study, quantity, column, &options, picture, error);

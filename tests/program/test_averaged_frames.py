@@ -1,5 +1,6 @@
 """Which frames and files go into an average."""
 
+import h5py
 import numpy as np
 import pytest
 from support import run
@@ -41,3 +42,25 @@ def test_the_frame_that_ends_a_stage_is_no_part_of_the_next_ones_average(quantit
     result = run(cells=36, steps=200, every=100, text=text)
     assert analyze(quantity, "run.h5")["samples"].max() == 2
     assert_same_tables(quantity, "--from", result.time[3])
+
+
+@pytest.mark.parametrize("quantity", ["means", "series", "flow"])
+def test_a_run_that_is_given_twice_is_named(quantity):
+    keys = dict(cells=30, steps=20, every=5, shear_rate=0.1)
+    run("a.h5", **keys, seed=1)
+    run("b.h5", **keys, seed=2)
+    run("longer.h5", **{**keys, "steps": 30}, seed=2)
+    run("other.h5", **keys, seed=2, init="random")
+    assert "same seed" not in analyze(quantity, "a.h5", "b.h5", "other.h5")["stderr"]
+    said = analyze(quantity, "a.h5", "b.h5", "longer.h5")["stderr"]
+    assert "b.h5 and longer.h5 have the same seed and start" in said
+
+
+@pytest.mark.parametrize("quantity", ["means", "series", "flow"])
+def test_an_unfinished_run_is_named(quantity):
+    run(cells=30, steps=20, every=5, shear_rate=0.1, text="[stage a]\n[stage b]\n")
+    assert "unfinished" not in analyze(quantity, "run.h5")["stderr"]
+    with h5py.File("run.h5", "r+") as file:
+        file["particles/cells/position/step"].resize(5, axis=0)
+    said = analyze(quantity, "run.h5")["stderr"]
+    assert said.count("run.h5 is unfinished: its frames reach step 20 of 40") == 1

@@ -165,6 +165,7 @@ def first_words(arguments, on_terminal, patience):
     "arguments",
     [
         ["analyze", "sk", "--max", "100", *["run.h5"] * 1000],
+        ["analyze", "series", "--type", "0", *["run.h5"] * 100],
         ["render", "run.h5", "-o", "a.mp4", "--width", "2000"],
     ],
 )

@@ -132,6 +132,53 @@ def test_one_column_is_drawn_against_another():
     assert_close(drawn.curves[0][:, :2].T, [result.step, result["rearrangements"]])
 
 
+TYPES = "[type a]\nfraction = 0.4\np0 = 3.9\n[type b]\n"
+
+
+@pytest.mark.parametrize("model", ["spv", "avm"])
+def test_one_type_has_the_means_of_its_cells_in_each_frame(model):
+    keys = dict(SHEARED, model=model, scalars_every=10, fields="energy stress director")
+    result = run(**keys, text=TYPES)
+    table, own = analyze("series", "run.h5", "--type", "a"), result["cells/species"][0] == 0
+    area, perimeter, energy, stress, director = [
+        result["cells/" + name][:, own] for name in "area perimeter energy stress director".split()
+    ]
+    expected = dict(
+        step=result.step,
+        time=result.time,
+        strain=result["strain"],
+        cells=[own.sum()] * 5,
+        area=area.mean(axis=1),
+        perimeter=perimeter.mean(axis=1),
+        shape_index=(perimeter / area**0.5).mean(axis=1),
+        energy_per_cell=energy.mean(axis=1),
+        stress_xy=(stress[..., 1] * area).sum(axis=1) / area.sum(axis=1),
+        polar_order=abs(np.exp(1j * director).mean(axis=1)),
+    )
+    for name, values in expected.items():
+        assert_close(table[name], values)
+    for name, value in analyze("means", "run.h5", "--type", "a").items():
+        if name not in ("stderr", "samples") and not name.endswith("_error"):
+            assert_close(table[name].mean(), value)
+    drawn = Script("series", "run.h5", "--type", "a", "--from", 0.25, "--max", 0.75)
+    assert_close(drawn.curves[0][:, :2].T, [result.time[1:4], expected["shape_index"][1:4]])
+    assert "type a" in drawn.text
+
+
+def test_a_type_that_dies_out_has_no_cells_and_no_means():
+    text = "[type a]\nfraction = 0.1\ndeath_rate = 3\n[type b]\n"
+    keys = dict(cells=40, steps=300, every=20, check_every=5, text=text)
+    runs = [run(f"{seed}.h5", **keys, seed=seed) for seed in (1, 2)]
+    own = np.array([r["cells/species"][:, :40] == 0 for r in runs])
+    counts = own.sum(axis=2)
+    assert not counts[:, -1].any() and ((counts == 0).sum(axis=0) == 1).any()
+    areas = np.ma.array([r["cells/area"][:, :40] for r in runs], mask=~own)
+    table = analyze("series", "1.h5", "2.h5", "--type", "a")
+    assert_close(table["cells"], counts.mean(axis=0))
+    assert_close(table["area"], areas.mean(axis=2).mean(axis=0).filled(np.nan))
+    assert "polar_order" not in table and "strain" not in table
+
+
 def test_the_comment_of_the_shear_example_is_a_command_that_works():
     shutil.copy(ROOT / "configs/shear.ini", ".")
     cellgpu("run", "shear.ini", "--set", "system.cells=36", "--set", "stage shear.steps=500")
@@ -149,7 +196,9 @@ def test_the_comment_of_the_shear_example_is_a_command_that_works():
         (["--from", 9], "saved nothing within"),
         (["--samples", 9], "--samples does not apply to series"),
         (["--cage"], "--cage does not apply to series"),
-        (["--type", "0"], "--type does not apply to series"),
+        (["--type", "a"], 'it has no type "a"'),
+        (["--type", "0", "--from", 9], "saved nothing within"),
+        (["--type", "0", "--plot", "a.svg", "--y", "msd"], '"msd" is not known of one type'),
     ],
 )
 def test_what_cannot_be_printed_is_refused(arguments, message):
