@@ -71,17 +71,36 @@ static layout lay_out(const cg_plot *plot)
     return frame.hidden > frame.shown ? lay_out_with(plot, false) : frame;
 }
 
-/* A point that cannot be shown breaks the line. The last column marks those that it leaves alone.
- */
+/* Such as stress against an oscillating strain. A band about it would cancel itself. */
+static bool turns_back(const cg_plot_series *series)
+{
+    bool rises = false, falls = false;
+    for (size_t k = 1; k < series->count; k++) {
+        rises |= series->points[k].x > series->points[k - 1].x;
+        falls |= series->points[k].x < series->points[k - 1].x;
+    }
+    return rises && falls;
+}
+
+/* In place of a band, a curve that turns back has bars on a few of its points. */
+static bool has_sparse_bar(const cg_plot_series *series, const cg_plot_point *point)
+{
+    return point->high > point->low &&
+           (size_t)(point - series->points) % (2 * series->count / MOST_MARKED + 1) == 0;
+}
+
+/* A point that cannot be shown breaks the line. The last column marks those that keep their bar in
+ * a dense plot, such as one that this leaves alone. */
 static void print_points(FILE *script, const layout *frame, const cg_plot_series *series)
 {
     const cg_plot_point *first = series->points, *end = first + series->count;
+    const bool loops = turns_back(series);
     for (const cg_plot_point *p = first; p < end; p++) {
         const bool follows = p > first && can_show(frame, p - 1);
         const bool leads = p + 1 < end && can_show(frame, p + 1);
         if (can_show(frame, p))
             fprintf(script, "%.12g %.12g %.12g %.12g %d\n", p->x, p->y, lower_end(frame, p),
-                    p->high, !follows && !leads);
+                    p->high, (!follows && !leads) || (loops && has_sparse_bar(series, p)));
         else if (follows)
             fputc('\n', script);
     }
@@ -115,20 +134,22 @@ static void print_band(FILE *script, const layout *frame, const cg_plot_series *
 
 /* What has no points is left out, since gnuplot would warn of it. */
 typedef struct {
-    bool any, band, lone;
+    bool any, band, bars; /* the last two in a dense plot */
 } content;
 
 static content content_of(const layout *frame, const cg_plot_series *series)
 {
     content has = {0};
+    const bool loops = turns_back(series);
     const cg_plot_point *first = series->points, *end = first + series->count;
     for (const cg_plot_point *p = first; p < end; p++) {
         if (!can_show(frame, p))
             continue;
         const bool follows = p > first && can_show(frame, p - 1);
         has.any = true;
-        has.band |= follows && p->high > p->low && p[-1].high > p[-1].low;
-        has.lone |= !follows && !(p + 1 < end && can_show(frame, p + 1));
+        has.band |= !loops && follows && p->high > p->low && p[-1].high > p[-1].low;
+        has.bars |= (!follows && !(p + 1 < end && can_show(frame, p + 1))) ||
+                    (loops && has_sparse_bar(series, p));
     }
     return has;
 }
@@ -153,11 +174,11 @@ static void print_layers(FILE *script, const cg_plot *plot, const layout *frame)
                     "$band%zu with filledcurves closed fillstyle transparent solid 0.25 "
                     "noborder fillcolor '#%06X' notitle",
                     i, colour);
-        if (dense ? has.lone : has.any)
+        if (dense ? has.bars : has.any)
             fprintf(next_layer(script, &separator),
                     "$data%zu using 1:%s:3:4 with yerrorbars pointtype %d pointsize 0.7 "
                     "linecolor '#%06X' notitle",
-                    i, dense ? "($5 ? $2 : NaN)" : "2", 7 - plot->series[i].dashes % 4, colour);
+                    i, dense ? "($5 > 0 ? $2 : NaN)" : "2", 7 - plot->series[i].dashes % 4, colour);
     }
     for (size_t i = 0; i < plot->count; i++) {
         const cg_plot_series *series = &plot->series[i];

@@ -96,6 +96,14 @@ def test_dense_errors_are_a_band_and_sparse_ones_are_bars():
     assert "yerrorbars" in sparse and "filledcurves" not in sparse
 
 
+def test_a_curve_that_turns_back_has_a_few_bars_and_no_band():
+    sweep("replicas = 2\n", shear_amplitude=0.05, shear_period=0.4, steps=100, scalars_every=1)
+    loop, line = Script("series", "study", "--x", "strain"), Script("series", "study")
+    assert "filledcurves" in line.text and "yerrorbars" not in line.text
+    assert "yerrorbars" in loop.text and "filledcurves" not in loop.text
+    assert 10 <= loop.curves[0][:, 4].sum() <= 20
+
+
 def test_a_point_has_no_halo():
     """With gnuplot's own setting, some of the ink is erased."""
     sweep("cells.v0 = 0.1, 0.3\n", steps=400)
