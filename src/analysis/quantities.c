@@ -55,7 +55,7 @@ const cg_quantity cg_quantities[] = {
                    .why_undefined = "fs does not fall to 1/e within the run"},
                {"tau_fit", "fitted relaxation time", .is_logarithmic = true,
                    .why_undefined = "the fit needs a slow decay of fs that begins above 0.1, spans "
-                                    "five lags, and passes its relaxation time within the run",
+                                    "five lags, and has its relaxation time among them",
                    .follows_samples = true},
                {"plateau", "plateau of Fs"}, {"beta", "stretching exponent β"}},
         MOTION | CG_USES_Q, .measure = cg_measure_scattering, cg_estimate_relaxation,

@@ -159,11 +159,12 @@ static void fit_slow_decay(const cg_pool *pool, double *tau, double *height, dou
             memcpy(best, p, sizeof best);
         }
     }
-    /* Beyond the lags, the time would be a guess. And the exponent of the fitted curve never
-     * exceeds beta, so a start that is steeper than that belongs to the fast decay. */
-    if (exp(best[LOG_TIME]) <= d.time[d.count - 1] && d.fs[d.count - 1] < d.fs[0] / 2 &&
+    /* Outside the fitted lags, the time would be a guess. And the exponent of the fitted curve
+     * never exceeds beta, so a start that is steeper than that belongs to the fast decay. */
+    const double time = exp(best[LOG_TIME]);
+    if (time >= d.time[0] && time <= d.time[d.count - 1] && d.fs[d.count - 1] < d.fs[0] / 2 &&
         start.exponent < exp(best[LOG_BETA]) + 0.15) {
-        *tau = exp(best[LOG_TIME]);
+        *tau = time;
         *height = exp(best[LOG_PLATEAU]);
         *beta = exp(best[LOG_BETA]);
     }

@@ -75,8 +75,13 @@ def test_a_ringing_curve_is_fitted_from_its_first_minimum_as_scipy_would(beta):
 
 @pytest.mark.parametrize(
     "fs",
-    [two_steps(0.8, 5000, 0.8), lambda t: np.exp(-((t / 30) ** 2)), lambda t: 1],
-    ids=["too slow", "free flight", "still"],
+    [
+        two_steps(0.8, 5000, 0.8),
+        lambda t: np.exp(-((t / 30) ** 2)),
+        lambda t: 1,
+        lambda t: 0.6 * np.exp(-((t / 3) ** 1.5)) + 0.4 / (1 + t / 5),
+    ],
+    ids=["too slow", "free flight", "still", "only a tail"],
 )
 def test_no_time_is_fitted_without_a_slow_decay(fs):
     table = analyse_curve(fs)
