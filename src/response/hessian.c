@@ -147,16 +147,32 @@ void cg_hessian_destroy(cg_hessian *hessian)
     *hessian = (cg_hessian){0};
 }
 
+/* The mean size of a point's two entries. */
+static double diagonal_at(const cg_hessian *hessian, int32_t row)
+{
+    const cg_hessian_block *block = hessian->blocks + hessian->first[row];
+    while (block->column != row)
+        block++;
+    return (fabs(block->value[0][0]) + fabs(block->value[1][1])) / 2;
+}
+
 double cg_hessian_mean_diagonal(const cg_hessian *hessian)
 {
     double sum = 0;
+    for (int32_t row = 0; row < hessian->rows; row++)
+        sum += diagonal_at(hessian, row);
+    return sum / hessian->rows;
+}
+
+double cg_hessian_typical_diagonal(const cg_hessian *hessian)
+{
+    double logarithms = 0, count = 0;
     for (int32_t row = 0; row < hessian->rows; row++) {
-        const cg_hessian_block *block = hessian->blocks + hessian->first[row];
-        while (block->column != row)
-            block++;
-        sum += fabs(block->value[0][0]) + fabs(block->value[1][1]);
+        const double size = diagonal_at(hessian, row);
+        logarithms += size > 0 ? log(size) : 0;
+        count += size > 0;
     }
-    return sum / cg_hessian_order(hessian);
+    return exp(logarithms / count);
 }
 
 void cg_hessian_multiply(const cg_hessian *hessian, const double *vector, double *product)

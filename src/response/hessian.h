@@ -9,6 +9,10 @@ bool cg_hessian_create(cg_hessian *hessian, const cg_tissue *tissue,
 void cg_hessian_destroy(cg_hessian *hessian);
 
 double cg_hessian_mean_diagonal(const cg_hessian *hessian);
+
+/* Their geometric mean, without zeros. One side of almost no length does not sway it. */
+double cg_hessian_typical_diagonal(const cg_hessian *hessian);
+
 void cg_hessian_multiply(const cg_hessian *hessian, const double *vector, double *product);
 
 /* vector . H vector */

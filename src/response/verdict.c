@@ -106,7 +106,8 @@ bool cg_response_may_be_at_rest(cg_response *response)
             pronounce_kink(response, corner);
             return false;
         }
-    if (largest_force(response) <= LARGEST_FORCE * response->stiffness * spacing)
+    const double stiffness = cg_hessian_typical_diagonal(&response->hessian);
+    if (largest_force(response) <= LARGEST_FORCE * stiffness * spacing)
         return true;
     explain_forces(response);
     return false;

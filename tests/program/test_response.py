@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.io import mmread
 from support import ROOT, cellgpu, run
 from test_analyze import analyze
 
@@ -125,7 +126,7 @@ def test_a_frame_with_no_moduli_is_called_what_it_is(keys, verdict):
         ({}, ["modes", "--count", 41], "it has only 40 modes"),
         (dict(text=TYPES, fields="-species"), ["moduli"], "need the field species"),
         ({}, ["moduli", "--type", "0"], "--type does not apply to moduli"),
-        (dict(text="[system]\ncell_radius = 0.7\n"), ["moduli"], "free edges"),
+        (dict(text="[system]\ncell_radius = 0.7\n"), ["moduli"], "has a rim"),
         (dict(text="[wall post]\noutside = disc 2 2 0.5\n"), ["moduli"], "has walls"),
         (dict(ka=0, kp=0), ["moduli"], "they are all 0"),
     ],
@@ -143,3 +144,12 @@ def test_the_example_loses_its_rigidity_as_p0_rises():
     assert 0 < shear[3.75] < 0.2 * shear[3.5]
     assert np.isnan(shear[3.9]) and "is floppy" in table["stderr"]
     assert "shear modulus" in Path("moduli.svg").read_text()
+
+
+def test_the_export_names_a_kink_whose_short_side_swamps_the_diagonal():
+    types = "[type a]\nfraction = 0.3\np0 = 3.7\n[type pin]\nfraction = 0.05\npinned = yes\n"
+    types += "[type b]\n[tension]\na b = 0.02\n"
+    result = run(**MINIMISE, model="avm", cells=144, p0=3.6, a0_spread=0.15, text=types)
+    said = cellgpu("export", "run.h5", "-o", "a.mtx").stderr
+    assert 0.1 < result["largest_force"][-1] < 1e-3 * mmread("a.mtx").diagonal().mean()
+    assert "frame 1 has a kink" in said
