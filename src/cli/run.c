@@ -36,6 +36,15 @@ static bool simulate(cg_job *job, cg_meter *meter, cg_error *error)
     return true;
 }
 
+/* A minimiser that has settled skips steps, which would pass for speed. */
+static bool may_skip_steps(const cg_config *config)
+{
+    for (size_t k = 0; k < config->stage_count; k++)
+        if (cg_is(&config->stages[k].values.conditions, CG_MINIMISES))
+            return true;
+    return false;
+}
+
 static void print_summary(const cg_job *job, const cg_meter *meter)
 {
     const cg_sample *seen = &job->frame.sample;
@@ -57,10 +66,13 @@ static void print_summary(const cg_job *job, const cg_meter *meter)
     if (cg_tissue_has(&job->tissue, CG_LINEAGE))
         printf("  %d cells, after %" PRId64 " divisions, %" PRId64 " deaths and %" PRId64 " T2s\n",
                job->tissue.mesh.cells, events[CG_DIVISION], events[CG_DEATH], events[CG_T2]);
-    if (steps > 0)
-        printf("  %s on %s: %.0f steps/s, %.1f ns per cell and step\n",
-               cg_print_duration(seconds).text, cg_engine_backend(job->engine),
-               (double)steps / seconds, 1e9 * seconds / meter->cell_steps);
+    if (steps <= 0)
+        return;
+    printf("  %s on %s", cg_print_duration(seconds).text, cg_engine_backend(job->engine));
+    if (!may_skip_steps(job->config))
+        printf(": %.0f steps/s, %.1f ns per cell and step", (double)steps / seconds,
+               1e9 * seconds / meter->cell_steps);
+    putchar('\n');
 }
 
 static bool run_job(cg_job *job, bool quiet, cg_error *error)

@@ -159,3 +159,8 @@ def test_crossed_cells_are_blamed_on_crowding_only_where_cells_are_crowded():
     assert "through crowding" in crowded and "keep_density" in crowded and "v0" not in crowded
     floppy = run(model="avm", cells=36, p0=4.6, v0=0.3, steps=3000, every=300).stderr
     assert "at high p0 or v0" in floppy and "crowding" not in floppy
+
+
+def test_steps_that_a_minimiser_skips_are_not_reported_as_speed():
+    assert "steps/s" in run(cells=30, steps=10).stdout
+    assert "steps/s" not in run(cells=30, steps=10**6, dynamics="fire", p0=3.6).stdout
