@@ -11,13 +11,14 @@ import numpy as np
 import pytest
 from faults import FAULTS, logged_changes, pauses, restore
 from support import LONG, Trajectory, cellgpu, write_config
+from test_analyze import analyze
 
 MOTION = ["msd", "fs", "overlap", "chi4", "diffusion", "tau"]
 POLYGONS = ["psi6", "neighbours", "shape", "means", "mixing", "aspect"]
 POLYGONS += ["velocity", "exchanges", "exchange_rate"]
 QUANTITIES = MOTION + POLYGONS + ["stress", "gr", "sk"]
 OF_ALL_ROWS = ["series", "flow", "oscillation"]
-OF_MINIMA = ["moduli", "modes", "dos"]  # which a random run does not reach
+OF_MINIMA = ["moduli", "modes", "dos"]
 COLOURS = "type neighbours area perimeter shape displacement energy stress shear_stress".split()
 COLOURS += "aspect_ratio orientation nematic_order polar_order velocity_order exchanges".split()
 OPTIONAL_FIELDS = "-image -species -area -connectivity -vertices director force velocity"
@@ -87,6 +88,7 @@ class Run:
             self.keys, self.stages = random_config(self.choose)
             cellgpu("run", write_config(**self.keys), status=None)
         self.saved = Trajectory("run.h5")
+        self.a_type = ["--type", "a" if "[type a]" in self.keys["text"] else 0]
 
     def lacks(self, *fields):
         return any(f"-{field}" in self.keys.get("fields", "") for field in fields)
@@ -155,6 +157,8 @@ def check_analyses(run):
             options = ["--stage", name, *["--samples", 5] * (quantity in QUANTITIES), *cage]
             table = run.attempt("analyze", quantity, "run.h5", *options, stage=name)
             assert table is None or len(table.splitlines()) > 1
+        table = run.attempt("analyze", "series", "run.h5", "--stage", name, *run.a_type, stage=name)
+        assert table is None or len(table.splitlines()) > 1
 
 
 def check_table(run, frame):
@@ -186,6 +190,8 @@ def test_every_command_opens_the_file_of_a_random_run(seed):
     frames, model = len(run.saved.step), run.keys["model"]
     assert f"frames:     {frames}\n" in cellgpu("info", "run.h5").stdout
     check_analyses(run)
+    for quantity in OF_MINIMA:
+        run.attempt("analyze", quantity, "run.h5", *["--count", 3] * (quantity == "modes"))
     frame = run.choose.randrange(max(frames, 1))
     view = ["--frame", frame, "--color", run.choose.choice(COLOURS)]
     run.attempt("render", "run.h5", "-o", "a.png", "--width=100", *view)
@@ -242,6 +248,21 @@ def test_every_command_opens_the_file_of_a_random_run_between_walls(seed):
     table = np.genfromtxt("cells.csv", delimiter=",", names=True, skip_header=1)
     for energy in (table["energy"].sum(), Trajectory("again.h5")["energy"][0]):
         assert energy == pytest.approx(Trajectory("run.h5")["energy"][-1])
+
+
+@pytest.mark.parametrize("seed", range(100 if LONG else 6))
+def test_the_minimum_after_a_random_run_has_a_response_or_a_verdict(seed):
+    run = Run(seed)
+    keys = dict(model=run.keys["model"], init="run.h5", dynamics="fire", steps=3000, every=0)
+    if run.attempt("run", write_config("minimum.ini", **keys, p0=3.5)) is None:
+        return
+    moduli, dos = analyze("moduli", "minimum.h5"), analyze("dos", "minimum.h5")
+    modes = analyze("modes", "minimum.h5", "--count", 3)
+    assert ("leaving out" in moduli["stderr"]) == (moduli["samples"] == 0)
+    if moduli["samples"]:
+        assert moduli["shear_modulus"] <= moduli["affine_shear_modulus"] + 1e-9
+        assert modes["eigenvalue"][-1] > 0
+        run.assert_close(dos["density"].sum() * 2 * dos["frequency"][0], 1)
 
 
 GROWING = dict(cells=20, division_rate=5, check_every=1, every=1, scalars_every=1)
