@@ -81,22 +81,24 @@ static bool merge(const table *t, const cg_recording *recording, window w, const
                   const cg_history *scalars, cg_list *column, cg_error *error)
 {
     const entry *old = column->items;
+    const size_t old_count = old ? column->count : 0;
     cg_list merged = {0};
     size_t kept = 0;
     bool ok = true;
     for (int64_t frame = 0, row = 0; ok;) {
         const double saved = fmin(step_at(frames, frame), step_at(scalars, row));
-        const bool is_old = kept < column->count && old[kept].step <= saved;
+        const bool is_old = kept < old_count && old[kept].step <= saved;
         if (!is_old && isinf(saved))
             break;
         entry e = is_old ? old[kept++] : (entry){saved};
         if (e.step == saved) {
-            const bool is_frame = step_at(frames, frame) == saved;
-            const double value = is_frame ? frames->value[frame] : scalars->value[row];
+            double value = NAN;
+            if (row < scalars->count && scalars->step[row] == saved)
+                value = scalars->value[row++];
+            if (frame < frames->count && frames->step[frame] == saved)
+                value = frames->value[frame++];
             if (is_wanted(t, recording, w, saved) && !isnan(value))
                 add_sample(&e, value);
-            frame += is_frame;
-            row += step_at(scalars, row) == saved;
         }
         ok = e.count == 0 || cg_list_append(&merged, &e, sizeof e, error);
     }
