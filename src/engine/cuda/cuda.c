@@ -159,7 +159,7 @@ static bool launch_passes(const cuda_backend *cuda, const cg_view *view, const l
         const cg_extent extent = cg_passes[pass].extent;
         const cg_cuda_kernel *kernel = &cuda->kernel[pass];
         const bool is_constant =
-            shape->tissues == 1 && !cg_has(view, CG_VARIES) && kernel->by_value;
+            shape->tissues == 1 && !(view->features & CG_NEEDS_ADDRESS) && kernel->by_value;
         if (!check(cudaLaunchKernel(is_constant ? kernel->by_value : kernel->by_address,
                                     grid_of(cuda, shape, extent),
                                     (dim3){cg_threads_for(extent), 1, 1}, arguments, 0,

@@ -28,6 +28,9 @@ __global__ void __launch_bounds__(cg_threads_for(extent),
     cg_view *view = !by_address ? const_cast<cg_view *>(&argument)
                     : company   ? company[blockIdx.y].view
                                 : argument.resident;
+    /* Never so, but it lets the compiler drop the trial of each T1. __builtin_assume does not. */
+    if (!by_address && cg_has(view, CG_COLLISIONS))
+        return;
     const cg_progress *progress = view->progress;
     const int64_t step = cg_step_for(timing, progress->step), coming = progress->step + 1;
     bool runs = timing == CG_ON_REQUEST || !cg_has_stopped(progress);
@@ -59,7 +62,7 @@ static cg_cuda_kernel kernels_of()
 {
     cg_cuda_kernel kernel = {
         nullptr, (const void *)&run_pass<cg_scalar, model, pass, extent, timing, needs, true>};
-    if constexpr (timing == CG_EVERY_STEP && !(needs & CG_VARIES))
+    if constexpr (timing == CG_EVERY_STEP && !(needs & CG_NEEDS_ADDRESS))
         kernel.by_value =
             (const void *)&run_pass<cg_scalar, model, pass, extent, timing, needs, false>;
     return kernel;

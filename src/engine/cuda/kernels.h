@@ -15,8 +15,12 @@ enum { CG_PASS_THREADS = 128 };
      : (extent) == CG_BY_MANY_TEAMS ? 32U                                                          \
                                     : (unsigned)CG_PASS_THREADS)
 
+/* The view changes on the device, or collisions need so much code that it would slow other steps.
+ */
+enum { CG_NEEDS_ADDRESS = CG_VARIES | CG_COLLISIONS };
+
 /* Each takes one cg_view. The first reads it; the second follows its `company`, or if that is NULL
- * its `resident`. Only the passes of a step in which nothing varies have the first. */
+ * its `resident`. Only the passes of a step without CG_NEEDS_ADDRESS have the first. */
 typedef struct {
     const void *by_value, *by_address;
 } cg_cuda_kernel;
