@@ -50,12 +50,14 @@ CG_KERNEL void cg_restore_vertex(const cg_view *view, int64_t step, const cg_sav
                       saved->opposite[k]);
 }
 
-/* For a vertex that surgery has only bypassed. */
+/* For a vertex that surgery has only bypassed. Its cells' rings may have been made to start at a
+ * corner that is no longer theirs. */
 CG_KERNEL void cg_relink_vertex(const cg_mesh *mesh, int32_t vertex)
 {
     CG_UNROLL
     for (int32_t corner = 3 * vertex; corner < 3 * vertex + 3; corner++)
-        mesh->opposite[mesh->opposite[corner]] = corner;
+        cg_set_corner(mesh, corner, mesh->corner_cell[corner], mesh->corner_image[corner],
+                      mesh->opposite[corner]);
 }
 
 /* A side of the rim must also fit the grid. */
