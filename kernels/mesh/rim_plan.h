@@ -34,7 +34,7 @@ CG_KERNEL bool cg_may_move(const cg_view *view, int32_t vertex)
     return view->collisions.mark[vertex] == 0 && !cg_vertex_is_pinned(view, vertex);
 }
 
-/* One that is opening is left to open. */
+/* One that is opening is left to open, unless it is so short that its ends are held. */
 CG_KERNEL bool cg_is_closing(const cg_view *view, int64_t step, int32_t edge)
 {
     const cg_xy now = cg_edge_vector(view, step, edge);
@@ -44,7 +44,9 @@ CG_KERNEL bool cg_is_closing(const cg_view *view, int64_t step, int32_t edge)
         cg_xy_sub(cg_travel_of(view, step, cg_triangle_of(view->mesh.opposite[edge])),
                   cg_travel_of(view, step, cg_triangle_of(edge)));
     const cg_xy before = cg_xy_sub(now, change);
-    return cg_xy_dot(now, now) < cg_xy_dot(before, before) || cg_xy_dot(now, before) < 0;
+    const double least = 2 * cg_least_gap(view);
+    return cg_xy_dot(now, now) < least * least || cg_xy_dot(now, now) < cg_xy_dot(before, before) ||
+           cg_xy_dot(now, before) < 0;
 }
 
 CG_KERNEL bool cg_can_spare_a_side(const cg_view *view, int32_t cell)
@@ -172,6 +174,17 @@ CG_KERNEL bool cg_is_too_long(const cg_view *view, int64_t step, int32_t corner)
     const cg_xy side = cg_edge_vector(view, step, cg_next(corner));
     return cg_xy_dot(side, side) > longest * longest * a0 &&
            cg_xy_dot(side, side) > 16 * t1_length * t1_length && !cg_cell_is_pinned(view, cell);
+}
+
+/* Whether a rim vertex has an edge that may be too short or too long. */
+CG_KERNEL bool cg_has_odd_length(const cg_view *view, int64_t step, int32_t corner)
+{
+    const double short2 = view->now.t1_length * view->now.t1_length;
+    const cg_xy side = cg_edge_vector(view, step, cg_next(corner)),
+                junction = cg_edge_vector(view, step, corner);
+    const bool is_fork = view->mesh.corner_cell[cg_next(corner)] != CG_NO_CELL;
+    return cg_xy_dot(side, side) < short2 || (is_fork && cg_xy_dot(junction, junction) < short2) ||
+           cg_is_too_long(view, step, corner);
 }
 
 CG_KERNEL cg_rim_change cg_plan_rim_change(const cg_view *view, int64_t step, int32_t corner,

@@ -193,5 +193,9 @@ CG_KERNEL bool cg_try_rim_change(cg_view *view, int64_t step, int32_t vertex,
     CG_NO_UNROLL
     for (int k = trial.saved_count - 1; k >= 0 && !fits; k--)
         cg_restore_vertex(view, step, &trial.saved[k]);
+    /* That has changed the corners at which their rings start. */
+    CG_NO_UNROLL
+    for (int k = 0; k < trial.saved_count && !fits; k++)
+        cg_refresh_triangle(view, CG_AVM, trial.saved[k].vertex);
     return fits;
 }

@@ -102,18 +102,20 @@ typedef struct {
     int32_t i, j;
 } cg_square;
 
+CG_KERNEL int32_t cg_modulo(int32_t value, int32_t period)
+{
+    return period == 0 || (value >= 0 && value < period) ? value
+                                                         : (value % period + period) % period;
+}
+
 CG_KERNEL cg_square cg_square_of(const cg_view *view, cg_xy point)
 {
     const cg_rim_grid *grid = &view->collisions.state->grid;
     const double y = floor(point.y * grid->rows_per_length);
     const double x = floor((point.x - grid->tilt * point.y) * grid->columns_per_length);
-    const cg_square square = {(int32_t)x, (int32_t)y};
+    const cg_square square = {cg_modulo((int32_t)x, grid->columns),
+                              cg_modulo((int32_t)y, grid->rows)};
     return square;
-}
-
-CG_KERNEL int32_t cg_modulo(int32_t value, int32_t period)
-{
-    return period == 0 ? value : (value % period + period) % period;
 }
 
 CG_KERNEL uint32_t *cg_bucket_of(const cg_view *view, int32_t i, int32_t j)
@@ -136,6 +138,8 @@ CG_KERNEL void cg_file_rim_side(const cg_view *view, cg_team team, int64_t step,
     cg_rim_entry *filed = &view->collisions.rim[entry];
     const cg_segment side = cg_side_at(view, step, cg_rim_corner(&view->mesh, filed->vertex));
     const cg_square square = cg_square_of_side(view, step, &side);
+    filed->end = side.end;
+    filed->side = side.to;
     filed->next =
         cg_atomic_exchange(team, cg_bucket_of(view, square.i, square.j), (uint32_t)entry + 1);
 }
@@ -147,8 +151,38 @@ CG_KERNEL cg_image cg_nearest_image(const cg_view *view, int64_t step, int32_t f
         return 0;
     const cg_box box = view->now.box;
     const cg_xy apart = cg_vertex_separation(view, step, from, to, 0);
+    if (fabs(apart.x) < box.lx / 2 && fabs(apart.y) < box.ly / 2)
+        return 0;
     const double j = floor(0.5 - apart.y / box.ly);
     return cg_image_pack((int32_t)floor(0.5 - (apart.x + j * box.xy) / box.lx), (int32_t)j);
+}
+
+/* Whether another side of the rim is near an entry's. Most have none, and this tells so quickly,
+ * from the sides as they were filed. */
+CG_KERNEL bool cg_is_crowded(const cg_view *view, int64_t step, const cg_rim_entry *entry)
+{
+    const double near = view->collisions.state->grid.near;
+    const cg_segment own = {-1, entry->vertex, entry->end, {0, 0}, entry->side};
+    const cg_square square = cg_square_of_side(view, step, &own);
+    CG_NO_UNROLL
+    for (int32_t k = 0; k < 9; k++) {
+        for (uint32_t next = *cg_bucket_of(view, square.i + k % 3 - 1, square.j + k / 3 - 1);
+             next != 0;) {
+            const cg_rim_entry *other = &view->collisions.rim[next - 1];
+            next = other->next;
+            if (other->vertex == own.start || (other->end == own.start && other->vertex != own.end))
+                continue;
+            const cg_xy from =
+                cg_vertex_separation(view, step, own.start, other->vertex,
+                                     cg_nearest_image(view, step, own.start, other->vertex));
+            const cg_segment rival = {-1, other->vertex, other->end, from,
+                                      cg_xy_add(from, other->side)};
+            if (rival.start == own.end ? cg_is_within(&rival, own.from, near)
+                                       : cg_sides_meet(&own, &rival, near, 0))
+                return true;
+        }
+    }
+    return false;
 }
 
 /* A walk over the rivals of a side. Those of the outside come in no fixed order, and some twice. */

@@ -25,7 +25,8 @@ CG_KERNEL cg_rim_grid cg_grid_for_rim(const cg_view *view, double longest_travel
     memcpy(&squared, &state->longest_side, sizeof squared);
     const double slack = longest_travel + view->now.t1_length + 100 * cg_least_gap(view);
     const double longest = sqrt((double)squared) + 4 * slack, width = longest + 2 * slack;
-    cg_rim_grid grid = {1 / width, 1 / width, 0, longest, 0, 0, 31};
+    cg_rim_grid grid = {1 / width, 1 / width, 0, longest, 2 * slack - view->now.t1_length,
+                        0,         0,         31};
     while (grid.shift > 2 && 2U << (32 - grid.shift) <= 4 * state->rim &&
            1 << (32 - grid.shift) <= view->capacity)
         grid.shift--;
@@ -64,7 +65,9 @@ CG_KERNEL void cg_list_candidates(const cg_view *view, cg_team team, int64_t ste
     for (int32_t entry = mine.first; entry < mine.end; entry++) {
         const int32_t vertex = view->collisions.rim[entry].vertex;
         const int32_t corner = cg_rim_corner(&view->mesh, vertex);
-        int reason = 0;
+        int reason = view->collisions.rim[entry].is_crowded || cg_has_odd_length(view, step, corner)
+                         ? 0
+                         : (int)CG_REASONS;
         while (reason < CG_REASONS &&
                cg_plan_rim_change(view, step, corner, (cg_reason)reason).kind == CG_KEEP_RIM)
             reason++;
@@ -174,9 +177,6 @@ CG_KERNEL void cg_collide_pass(cg_view *view, cg_work *work)
         cg_fill_grid(view, team, work->step, travel);
     const bool is_tangled = is_sane && !cg_undo_overlaps(view, team, work->step);
     cg_clear_marks(view, team);
-    const cg_share mine = cg_share_of(team, (int32_t)state->cells);
-    for (int32_t k = mine.first; k < mine.end; k++)
-        view->repair.claim[view->repair.suspects[k]] = 0;
     cg_team_wait(team);
     if (is_sane && !is_tangled && rim > 0)
         cg_mend_rim(view, team, work->step);

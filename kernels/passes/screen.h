@@ -49,13 +49,6 @@ CG_KERNEL uint32_t cg_doubtful_cells(const cg_view *view, const cg_ring *ring, c
     return cg_lanes_in(doubtful);
 }
 
-/* Once in a step. */
-CG_KERNEL void cg_list_for_overlap(const cg_view *view, cg_team team, int32_t cell)
-{
-    if (cg_atomic_max(team, &view->repair.claim[cell], 1) == 0)
-        view->repair.suspects[cg_atomic_add(team, &view->collisions.state->cells, 1)] = cell;
-}
-
 CG_KERNEL void cg_list_if_on_rim(const cg_view *view, cg_team team, int64_t step, int32_t vertex)
 {
     cg_collision_state *state = view->collisions.state;
@@ -83,9 +76,8 @@ CG_KERNEL void cg_screen_pass(const cg_view *view, cg_work *work)
         const uint32_t doubtful = group.live & (cg_takes_plain_copy(&ring, &plain)
                                                     ? cg_doubtful_cells(view, &plain, points)
                                                     : cg_doubtful_cells(view, &ring, points));
-        for (int lane = 0; lane < CG_LANES && doubtful >> lane; lane++)
-            if (doubtful >> lane & 1)
-                cg_list_for_overlap(view, work->team, s.next + lane);
+        cg_group_append(&group, doubtful, work->team, view->repair.suspects,
+                        &view->collisions.state->cells);
     }
     /* The links of a rim vertex are never plain. */
     const int32_t vertices = cg_has(view, CG_RIM) ? cg_vertex_count(&view->mesh) : 0;

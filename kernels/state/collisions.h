@@ -13,17 +13,21 @@ enum {
 typedef struct {
     int32_t vertex;
     uint32_t next; /* 1 more than the next entry in its bucket, or 0 */
+    int32_t end;   /* of its side */
+    int32_t is_crowded;
+    cg_xy side; /* as it was filed */
 } cg_rim_entry;
 
 typedef struct {
     double columns_per_length, rows_per_length, tilt;
     double longest_side;
+    double near; /* sides that are further apart than this neither join nor have crossed */
     int32_t columns, rows; /* after which it repeats; 0 in an open tissue */
     int32_t shift;         /* from a hash to a bucket */
 } cg_rim_grid;
 
 typedef struct {
-    uint32_t cells;                  /* listed in repair.suspects, and claimed */
+    uint32_t cells;                  /* listed in repair.suspects */
     uint32_t rim, marked, changes;   /* the lengths of those lists */
     uint32_t longest_side;           /* of the rim, squared, as the bits of a float */
     uint32_t last_fault, last_moved; /* the last round with one */
@@ -38,7 +42,7 @@ typedef struct {
     uint32_t *buckets;
     uint32_t *mark;              /* per vertex; zero between steps */
     int32_t *marked;             /* those whose mark is not */
-    cg_xy *shift;                /* for each of those */
+    cg_xy *shift;                /* for each of those, in this round; infinite if it stays */
     struct cg_event *candidates; /* the vertices at which the rim may change */
 } cg_collision_arrays;
 
