@@ -44,6 +44,8 @@ typedef enum {
     CG_KEY_REPAIR,
     CG_KEY_T1_LENGTH,
     CG_KEY_LEAST_CONTACT,
+    CG_KEY_COLLISIONS,
+    CG_KEY_SPLIT_LENGTH,
     CG_KEY_SORT_EVERY,
     CG_KEY_SHEAR_RATE,
     CG_KEY_SHEAR_AMPLITUDE,
@@ -109,6 +111,8 @@ typedef struct {
 
 typedef struct cg_stage cg_stage;
 
+typedef enum { CG_PERIODIC_BOX, CG_OPEN_PLANE, CG_BOX_WITH_HOLES } cg_boundary;
+
 typedef struct {
     cg_model model;
     int64_t cells;
@@ -116,7 +120,7 @@ typedef struct {
     int64_t frame;
     cg_box box;
     bool rescale;
-    enum { CG_PERIODIC_BOX, CG_OPEN_PLANE } boundary;
+    cg_boundary boundary;
     cg_region fill;
     double cell_radius;
     double parameter[CG_PARAMETER_COUNT];
@@ -300,10 +304,11 @@ static inline bool cg_config_is_given(const cg_config *config, cg_key_id key)
 }
 
 /* Whether the run's tissue has CG_RIM. */
-static inline bool cg_config_has_rim(const cg_config *config)
-{
-    return config->cell_radius > 0 || config->boundary == CG_OPEN_PLANE;
-}
+bool cg_config_has_rim(const cg_config *config);
+
+/* Whether it starts from a file that may hold polygons, and leaves the boundary to that. */
+bool cg_file_sets_boundary(const cg_config *config);
+bool cg_config_adopt_boundary(cg_config *config, cg_boundary boundary, cg_error *error);
 
 static inline cg_features cg_config_edges(const cg_config *config)
 {

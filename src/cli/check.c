@@ -51,7 +51,7 @@ static bool check_run(cg_config *config, cg_error *error)
         return false;
     cg_config_print(config, stdout);
     putchar('\n');
-    if (fits && config->boundary == CG_PERIODIC_BOX)
+    if (fits && config->boundary != CG_OPEN_PLANE)
         printf("; box: %s %s %s\n", cg_print_real(box.lx).text, cg_print_real(box.ly).text,
                cg_print_real(box.xy).text);
     print_needs(config);

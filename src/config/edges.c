@@ -1,27 +1,45 @@
 /* The keys of a tissue's edges, checked against the rest. */
+#include "cellgpu/text.h"
 #include "sections.h"
+
+bool cg_config_has_rim(const cg_config *config)
+{
+    bool cuts = config->fill.shape != CG_NO_REGION || config->wall_count > 0;
+    for (size_t i = 0; i < config->stage_count; i++)
+        cuts |= config->stages[i].ablation.shape != CG_NO_REGION;
+    return config->cell_radius > 0 || config->boundary != CG_PERIODIC_BOX ||
+           (config->model == CG_AVM && cuts);
+}
+
+bool cg_file_sets_boundary(const cg_config *config)
+{
+    const char *path = config->setting[CG_KEY_INIT].text;
+    return config->model == CG_AVM && config->init == CG_INIT_FILE &&
+           !cg_config_is_given(config, CG_KEY_BOUNDARY) &&
+           (cg_has_suffix(path, ".obj") || cg_has_suffix(path, ".h5"));
+}
 
 static bool check_polygons(const cg_config *config, cg_error *error)
 {
-    static const char *const no_rim =
-        "an AVM tissue has no rim, so this needs model = spv and a cell_radius";
     if (config->cell_radius > 0)
         return cg_refuse(config, CG_KEY_CELL_RADIUS, CG_KEY_MODEL,
                          "cell_radius cuts Voronoi cells, so it needs model = spv", error);
-    if (config->boundary == CG_OPEN_PLANE)
-        return cg_refuse(config, CG_KEY_BOUNDARY, CG_KEY_MODEL, no_rim, error);
-    if (config->fill.shape != CG_NO_REGION)
-        return cg_refuse(config, CG_KEY_FILL, CG_KEY_MODEL, no_rim, error);
-    for (const cg_stage *stage = config->stages; stage < config->stages + config->stage_count;
-         stage++)
-        if (stage->ablation.shape != CG_NO_REGION)
-            return cg_reject(error, "%s: ablate needs model = spv", stage->ablation_place);
-    return config->parameter[CG_RIM_TENSION] == 0 ||
-           cg_refuse(config, CG_KEY_FIRST_PARAMETER + CG_RIM_TENSION, CG_KEY_MODEL, no_rim, error);
+    for (size_t i = 0; i < config->stage_count && cg_config_has_rim(config); i++)
+        if (config->stages[i].values.conditions.collisions == CG_COLLIDE_NEVER)
+            return cg_refuse(
+                &config->stages[i].values, CG_KEY_COLLISIONS, CG_KEY_COLLISIONS,
+                "a tissue with a rim needs collisions, or its cells would pass through each other",
+                error);
+    return true;
 }
 
 static bool check_discs(const cg_config *config, cg_error *error)
 {
+    if (config->boundary == CG_BOX_WITH_HOLES)
+        return cg_refuse(config, CG_KEY_BOUNDARY, CG_KEY_MODEL,
+                         "boundary = holes is for model = avm; Voronoi cells leave holes if they "
+                         "have a cell_radius",
+                         error);
     /* Far smaller discs have areas that single precision cannot hold. */
     if (config->cell_radius > 0)
         return config->cell_radius >= 1e-6 ||
@@ -70,7 +88,17 @@ static bool check_open(const cg_config *config, cg_error *error)
 bool cg_check_edges(const cg_config *config, cg_error *error)
 {
     return (config->model == CG_SPV ? check_discs(config, error) : check_polygons(config, error)) &&
-           (config->boundary == CG_PERIODIC_BOX || check_open(config, error));
+           (config->boundary != CG_OPEN_PLANE || check_open(config, error));
+}
+
+bool cg_config_adopt_boundary(cg_config *config, cg_boundary boundary, cg_error *error)
+{
+    if (boundary == CG_PERIODIC_BOX || (boundary == CG_BOX_WITH_HOLES && cg_config_has_rim(config)))
+        return true;
+    config->fields |= 1U << CG_FIELD_POPULATION;
+    return cg_config_set(config, CG_KEY_BOUNDARY, cg_keys[CG_KEY_BOUNDARY].choices[boundary], NULL,
+                         error) &&
+           cg_check_edges(config, error);
 }
 
 bool cg_same_ablation(const cg_stage *a, const cg_stage *b)

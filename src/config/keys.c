@@ -1,12 +1,13 @@
 #include "cellgpu/config.h"
 
 const char *const cg_model_names[] = {"spv", "avm", NULL};
-static const char *const boundary_names[] = {"periodic", "open", NULL};
+static const char *const boundary_names[] = {"periodic", "open", "holes", NULL};
 static const char *const init_names[] = {"relaxed", "random", "hexagonal", "square", NULL};
 #define NAME(id, name, ...) name,
 static const char *const dynamics_names[] = {CG_DYNAMICS(NAME) NULL};
 static const char *const distribution_names[] = {"uniform", "normal", NULL};
 static const char *const geometry_names[] = {"auto", "recompute", "store", NULL};
+static const char *const collision_names[] = {"auto", "yes", "no", NULL};
 static const char *const repair_names[] = {"flip", "ring", "global", NULL};
 
 #define AT(member) offsetof(cg_config, member)
@@ -44,7 +45,7 @@ const cg_key cg_keys[CG_KEY_COUNT] = {
         AT(rescale), CG_VALUE_SWITCH,
         .needs = IF(FILE)},
     [CG_KEY_BOUNDARY] = {"system", "boundary", "periodic",
-        "an open tissue has no box; generated, it is a round patch about the origin",
+        "an open tissue has no box; generated, it is a round patch. holes lets a periodic AVM tissue have a rim",
         AT(boundary), CG_VALUE_CHOICE, .choices = boundary_names, FOR_EDGES},
     [CG_KEY_FILL] = {"system", "fill", NULL,
         "keep only the starting cells that lie in it",
@@ -158,6 +159,14 @@ const cg_key cg_keys[CG_KEY_COUNT] = {
         "in cell radii; bounds the force as two finite cells part. 0 gives the exact gradient",
         AT(conditions.least_contact), CG_VALUE_REAL, 0, 2, STAGED, FOR_EDGES,
         .needs = IF(DISCS)},
+    [CG_KEY_COLLISIONS] = {"topology", "collisions", "auto",
+        "keep the sides of AVM cells from crossing; auto does so in a tissue with a rim",
+        AT(conditions.collisions), CG_VALUE_CHOICE, .choices = collision_names, STAGED, FOR_EDGES,
+        .needs = IF(AVM)},
+    [CG_KEY_SPLIT_LENGTH] = {"topology", "split_length", "0.8",
+        "an AVM side on the rim gains a vertex once it is longer than this times sqrt(a0)",
+        AT(conditions.split_length), CG_VALUE_REAL, 0.01, 1e6, STAGED, FOR_EDGES,
+        .needs = IF(AVM) | IF(RIM)},
     [CG_KEY_SORT_EVERY] = {"topology", "sort_every", "auto",
         "steps between Hilbert sorts; 0 for never",
         AT(conditions.sort_every), CG_VALUE_COUNT_OR_AUTO, 0, 1e15, .may_change = true},

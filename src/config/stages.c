@@ -81,6 +81,9 @@ static bool add_stage(cg_config *config, const char *section, cg_error *error)
 
 static void add_implied_fields(cg_config *config)
 {
+    /* Vertices come and go at a rim, so they need their ids. */
+    config->fields |= (cg_fields)(config->model == CG_AVM && cg_config_has_rim(config))
+                      << CG_FIELD_POPULATION;
     for (size_t i = 0; i < config->stage_count; i++) {
         const cg_config *stage = &config->stages[i].values;
         const cg_conditions *d = &stage->conditions;

@@ -143,10 +143,13 @@ void cg_write_obj(const cg_recording *recording, const cg_whole_frame *whole, FI
     const cg_tissue *tissue = &scene->snapshot.tissue;
     const cg_mesh *mesh = &tissue->mesh;
     write_box(tissue, file);
+    if (cg_has_free_edges(tissue) && !cg_tissue_has(tissue, CG_OPEN))
+        fputs("# boundary = holes\n", file);
     for (int32_t vertex = 0; vertex < cg_vertex_count(mesh); vertex++) {
         cg_xy position =
             tissue->model == CG_AVM ? tissue->position[vertex] : cg_vertex_at(tissue, 3 * vertex);
-        cg_box_wrap(tissue->box, &position);
+        if (!cg_tissue_has(tissue, CG_OPEN))
+            cg_box_wrap(tissue->box, &position);
         fprintf(file, "v %.17g %.17g 0\n", position.x, position.y);
     }
     column columns[MOST_COLUMNS];

@@ -51,7 +51,9 @@ static bool adopt_start(cg_config *config, const cg_config *earlier, cg_error *e
     for (int which = 0; config->init == CG_INIT_FILE && which < CG_PARAMETER_COUNT; which++)
         if (!cg_config_is_given(earlier, CG_KEY_FIRST_PARAMETER + which))
             cg_config_leave_to_init(config, which);
-    return cg_config_adopt_cells(config, (int32_t)earlier->cells, error);
+    return cg_config_adopt_cells(config, (int32_t)earlier->cells, error) &&
+           (!cg_file_sets_boundary(config) ||
+            cg_config_adopt_boundary(config, earlier->boundary, error));
 }
 
 static bool read_trajectory(cg_resumption *resumption, const char *path, cg_error *error)

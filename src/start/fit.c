@@ -221,8 +221,8 @@ bool cg_import_fit(const cg_import *import, cg_error *error)
 
 bool cg_import_fit_open(const cg_import *import, cg_error *error)
 {
-    double area;
-    if (!cg_find_inner_area(import->tissue, &area, error))
+    double area = import->tissue->area / import->tissue->mesh.cells;
+    if (import->tissue->model == CG_SPV && !cg_find_inner_area(import->tissue, &area, error))
         return false;
     if (area > 0)
         return settle_units(import, area, error);

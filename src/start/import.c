@@ -7,8 +7,10 @@
 
 bool cg_import_allocate(cg_import *import, cg_model model, int64_t cells, cg_error *error)
 {
-    if (!cg_check_cell_count(import->config->model, cg_config_has_rim(import->config), cells,
-                             error) ||
+    if (!cg_check_cell_count(import->config->model,
+                             import->boundary != CG_PERIODIC_BOX ||
+                                 cg_config_has_rim(import->config),
+                             cells, error) ||
         !cg_tissue_create(import->tissue, model, cells, error))
         return false;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)

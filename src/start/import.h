@@ -12,7 +12,8 @@ typedef struct {
     /* Centres with no mesh (model SPV), or linked polygons (model AVM). */
     cg_tissue *tissue;
     bool has_box, has_directors;
-    long *line_of_cell; /* for messages; NULL if the file has no lines */
+    cg_boundary boundary; /* of its polygons */
+    long *line_of_cell;   /* for messages; NULL if the file has no lines */
 
     /* char *, owned: the file's name for each species number, or "" for a number that no cell has.
      * The list is empty if the file has only numbers. */

@@ -12,6 +12,9 @@ static bool adopt(cg_import *import, cg_snapshot *snapshot, cg_error *error)
     *import->tissue = snapshot->tissue;
     snapshot->tissue = (cg_tissue){0};
     import->tissue->step = 0;
+    if (cg_has_free_edges(import->tissue))
+        import->boundary =
+            cg_tissue_has(import->tissue, CG_OPEN) ? CG_OPEN_PLANE : CG_BOX_WITH_HOLES;
     import->tissue->features &= ~(cg_features)(CG_RIM | CG_OPEN);
     import->tissue->cell_radius = 0;
     import->tissue->middle = cg_xy_of(0, 0);
@@ -19,8 +22,10 @@ static bool adopt(cg_import *import, cg_snapshot *snapshot, cg_error *error)
     import->has_directors = snapshot->has_directors;
     for (int which = 0; which < CG_PARAMETER_COUNT; which++)
         import->tissue->parameter[which].uniform = import->config->parameter[which];
-    return cg_check_cell_count(import->config->model, cg_config_has_rim(import->config), cells,
-                               error) ||
+    return cg_check_cell_count(import->config->model,
+                               import->boundary != CG_PERIODIC_BOX ||
+                                   cg_config_has_rim(import->config),
+                               cells, error) ||
            cg_blame(error, import->path);
 }
 
@@ -190,10 +195,12 @@ static void note_losses(const cg_import *import, const cg_recording *recording, 
                 earlier->cell_radius);
     if (earlier->wall_count > 0 && config->wall_count == 0)
         cg_note(import->notes, "warning: the file's run had walls, and this one has none");
-    if (earlier->boundary == CG_OPEN_PLANE && !cg_config_is_given(config, CG_KEY_BOUNDARY))
+    if (earlier->boundary == CG_OPEN_PLANE && import->boundary != CG_OPEN_PLANE &&
+        !cg_config_is_given(config, CG_KEY_BOUNDARY))
         cg_note(import->notes, "warning: the file's tissue was open, and is now in a periodic box; "
                                "to keep it open, set system.boundary = open");
-    if (earlier->boundary == CG_PERIODIC_BOX && config->boundary == CG_OPEN_PLANE)
+    if (earlier->boundary != CG_OPEN_PLANE && import->tissue->model == CG_SPV &&
+        config->boundary == CG_OPEN_PLANE)
         cg_note(import->notes, "the file's periodic tissue is cut open along the sides of its box");
     if (earlier->line_tension && !config->line_tension)
         cg_note(import->notes, "warning: the file's run had a [tension], and this one has none");

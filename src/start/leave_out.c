@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "cellgpu/cut_out.h"
 #include "cellgpu/removal.h"
 #include "cellgpu/sort.h"
 
@@ -22,5 +23,6 @@ bool cg_leave_out(cg_tissue *tissue, const bool *is_gone, cg_inheritance *inheri
                   cg_error *error)
 {
     return cg_remove_cells(tissue, is_gone, error) && close_up_ids(tissue, inheritance, error) &&
-           cg_tissue_reserve(tissue, tissue->mesh.cells, error);
+           (tissue->model == CG_SPV || cg_renumber_vertices(tissue, error)) &&
+           cg_tissue_reserve(tissue, cg_room_to_step(tissue), error);
 }

@@ -5,6 +5,7 @@
 #include "cellgpu/finite_cells.h"
 #include "cellgpu/removal.h"
 #include "leave_out.h"
+#include "polygon_start.h"
 
 static bool is_open_and_generated(const cg_config *config)
 {
@@ -91,6 +92,22 @@ static bool choose_cells(const cg_config *config, cg_tissue *tissue, bool *is_go
     return true;
 }
 
+/* That sorts the cells, so the marks go along by id. */
+static bool make_polygons(cg_tissue *tissue, bool *is_gone, cg_error *error)
+{
+    int32_t duplicates[2];
+    bool *by_id;
+    if (!CG_NEW(by_id, tissue->mesh.cells, error))
+        return false;
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++)
+        by_id[tissue->mesh.cell_id[cell]] = is_gone[cell];
+    const bool ok = cg_open_polygons(tissue, duplicates, error);
+    for (int32_t cell = 0; ok && cell < tissue->mesh.cells; cell++)
+        is_gone[cell] = by_id[tissue->mesh.cell_id[cell]];
+    free(by_id);
+    return ok;
+}
+
 bool cg_cut_out_start(const cg_config *config, cg_tissue *tissue, cg_inheritance *inheritance,
                       cg_notes notes, cg_error *error)
 {
@@ -103,6 +120,7 @@ bool cg_cut_out_start(const cg_config *config, cg_tissue *tissue, cg_inheritance
         return false;
     tissue->cell_radius = config->cell_radius;
     const bool ok = choose_cells(config, tissue, is_gone, notes, error) &&
+                    (tissue->model == config->model || make_polygons(tissue, is_gone, error)) &&
                     cg_tissue_add(tissue, cg_config_edges(config), error) &&
                     (cg_leave_out(tissue, is_gone, inheritance, error) ||
                      cg_config_blame(config, CG_KEY_FILL, error));

@@ -3,16 +3,25 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "cellgpu/cut_out.h"
 #include "cellgpu/doubts.h"
 #include "cellgpu/h5.h"
 #include "cellgpu/layout.h"
+#include "cellgpu/polygons.h"
 #include "cellgpu/sort.h"
 #include "fit.h"
 #include "import_trajectory.h"
 #include "match_types.h"
 #include "open_centres.h"
 #include "patch.h"
+#include "polygon_start.h"
 #include "walls.h"
+
+/* An open AVM tissue gets its polygons once the sheet is unrolled. */
+static cg_model model_of_sheet(const cg_config *config)
+{
+    return config->boundary == CG_OPEN_PLANE ? CG_SPV : config->model;
+}
 
 static bool generate_lattice(const cg_config *config, cg_tissue *tissue, cg_notes notes,
                              cg_error *error)
@@ -24,7 +33,7 @@ static bool generate_lattice(const cg_config *config, cg_tissue *tissue, cg_note
         const double area = tissue->mesh.cells * config->parameter[CG_A0];
         if (!cg_lattice_box(lattice, tissue->mesh.cells, area, &tissue->box, error))
             return cg_config_blame(config, CG_KEY_CELLS, error);
-        if (config->boundary == CG_PERIODIC_BOX &&
+        if (config->boundary != CG_OPEN_PLANE &&
             (fabs(tissue->box.lx / square.lx - 1) > 1e-9 || tissue->box.xy != 0))
             cg_note(notes, "the lattice does not fit a square, so the box is %g %g %g",
                     tissue->box.lx, tissue->box.ly, tissue->box.xy);
@@ -37,7 +46,7 @@ static bool generate_lattice(const cg_config *config, cg_tissue *tissue, cg_note
                 100 * strain);
     int32_t duplicates[2];
     cg_layout_directors(tissue, config->conditions.seed);
-    return cg_layout_connect(tissue, config->model, duplicates, error);
+    return cg_layout_connect(tissue, model_of_sheet(config), duplicates, error);
 }
 
 static bool generate(const cg_config *config, cg_tissue *tissue, cg_notes notes, cg_error *error)
@@ -50,7 +59,7 @@ static bool generate(const cg_config *config, cg_tissue *tissue, cg_notes notes,
     tissue->box = cg_config_is_given(config, CG_KEY_BOX) ? config->box : (cg_box){side, side, 0};
     if (config->init == CG_INIT_HEXAGONAL || config->init == CG_INIT_SQUARE)
         return generate_lattice(config, tissue, notes, error);
-    return cg_layout_disordered(tissue, config->model, config->conditions.seed,
+    return cg_layout_disordered(tissue, model_of_sheet(config), config->conditions.seed,
                                 config->init == CG_INIT_RELAXED, error) ||
            cg_config_blame(config, CG_KEY_BOX, error);
 }
@@ -73,12 +82,16 @@ static bool read_any(cg_import *import, cg_inheritance *inheritance, cg_error *e
 static bool connect(const cg_import *import, cg_error *error)
 {
     cg_tissue *tissue = import->tissue;
-    if (tissue->model == CG_AVM) {
+    const bool opens_polygons =
+        import->config->model == CG_AVM && import->config->boundary == CG_OPEN_PLANE;
+    if (tissue->model == CG_AVM && !opens_polygons) {
         cg_tissue_wrap(tissue);
         return cg_tissue_sort(tissue, error);
     }
     int32_t duplicates[2];
-    if (cg_layout_connect(tissue, import->config->model, duplicates, error))
+    if (opens_polygons
+            ? cg_open_polygons(tissue, duplicates, error) && cg_tissue_sort(tissue, error)
+            : cg_layout_connect(tissue, import->config->model, duplicates, error))
         return true;
     if (duplicates[0] >= 0 && import->line_of_cell)
         cg_error_set(error, CG_BAD_INPUT,
@@ -86,15 +99,17 @@ static bool connect(const cg_import *import, cg_error *error)
                      "remove or move one",
                      duplicates[0], duplicates[1], import->line_of_cell[duplicates[0]],
                      import->line_of_cell[duplicates[1]],
-                     cg_tissue_has(tissue, CG_OPEN) ? "" : " of the periodic box");
+                     import->config->boundary == CG_OPEN_PLANE ? "" : " of the periodic box");
     return false;
 }
 
 static bool fit_and_connect(const cg_import *import, cg_error *error)
 {
     if (import->config->boundary == CG_OPEN_PLANE)
-        return cg_open_centres(import, error) && connect(import, error) &&
-               cg_import_fit_open(import, error);
+        return (import->config->model == CG_AVM || cg_open_centres(import, error)) &&
+               connect(import, error) && cg_import_fit_open(import, error);
+    if (cg_has_free_edges(import->tissue))
+        import->tissue->area = cg_area_of_polygons(import->tissue);
     return cg_import_fit(import, error) && connect(import, error);
 }
 
@@ -129,7 +144,7 @@ static bool import_file(cg_config *config, cg_import *import, cg_inheritance *in
                 "the file has only one type, so the [type] sections share out its cells");
     warn_of_idle_seed(import, inheritance);
     return ((!inheritance->has_types || cg_match_types(import, error)) &&
-            fit_and_connect(import, error) &&
+            cg_settle_boundary(config, import, error) && fit_and_connect(import, error) &&
             cg_config_adopt_cells(config, tissue->mesh.cells, error)) ||
            cg_blame(error, import->path);
 }
@@ -163,7 +178,7 @@ bool cg_check_config_on(const cg_config *config, const cg_tissue *tissue, cg_err
         if (!check_stage_on(&config->stages[i], tissue, error))
             return false;
     if (!cg_has_field(config->fields, CG_FIELD_POPULATION) || cg_tissue_has(tissue, CG_LINEAGE) ||
-        cg_has_discs(tissue) || tissue->mesh.cells >= CG_SMALLEST_POPULATION)
+        cg_tissue_has(tissue, CG_RIM) || tissue->mesh.cells >= CG_SMALLEST_POPULATION)
         return true;
     cg_error_set(error, CG_BAD_INPUT, "division and death need at least %d cells to start from",
                  CG_SMALLEST_POPULATION);
@@ -197,6 +212,7 @@ bool cg_start_named_tissue(cg_config *config, cg_tissue *tissue, cg_list *type_n
         (config->init == CG_INIT_FILE ? import_file(config, &import, &inheritance, error)
                                       : generate(config, tissue, notes, error)) &&
         cg_cut_out_start(config, tissue, &inheritance, notes, error) &&
+        (config->model == CG_SPV || !cg_config_has_rim(config) || cg_give_rim(tissue, error)) &&
         cg_clear_walls(config, tissue, &inheritance, notes, error) &&
         cg_assign_types(config, tissue, &inheritance, notes, error) &&
         cg_check_config_on(config, tissue, error) &&

@@ -74,11 +74,6 @@ static bool leave_out_marked(const cg_config *config, cg_tissue *tissue, marks f
     if (!cg_check_cell_count(tissue->model, cg_tissue_has(tissue, CG_RIM), left, error))
         return cg_reject(error, "%s: the walls leave room for only %d of the %d cells of the start",
                          config->path, left, tissue->mesh.cells);
-    if (tissue->model == CG_AVM && !cg_tissue_has(tissue, CG_RIM))
-        return cg_reject(
-            error,
-            "%s: %d cells start in a wall, and only an AVM tissue with a rim can leave them out",
-            config->path, found.count);
     if (!cg_leave_out(tissue, found.is_gone, inheritance, error)) {
         cg_error_prefix(error, "%s: %d cells start in a wall: ", config->path, found.count);
         return false;

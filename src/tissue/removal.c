@@ -1,6 +1,7 @@
 #include "cellgpu/removal.h"
 
 #include "cellgpu/centres.h"
+#include "cellgpu/cut_out.h"
 #include "cellgpu/finite_cells.h"
 #include "cellgpu/layout.h"
 #include "cellgpu/polygons.h"
@@ -31,7 +32,7 @@ bool cg_remove_cells(cg_tissue *tissue, const bool *is_gone, cg_error *error)
     if (left == 0)
         return cg_reject(error, "no cell would be left");
     if (tissue->model == CG_AVM)
-        return cg_reject(error, "an AVM tissue has no rim, so none can be left out");
+        return cg_cut_out_cells(tissue, is_gone, error) && cg_give_rim(tissue, error);
     return cg_check_cell_count(tissue->model, cg_tissue_has(tissue, CG_RIM), left, error) &&
            remove_centres(tissue, is_gone, error);
 }

@@ -27,7 +27,7 @@ SECTIONS = {
     " shear_increment increment_every",
     "population": "division_rate death_rate growth_rate division_size t2_area keep_density"
     " check_every",
-    "topology": "repair t1_length least_contact sort_every",
+    "topology": "repair t1_length least_contact collisions split_length sort_every",
     "output": "file every fields compression checkpoint_every"
     " log_frames origins origin_every scalars_every save",
 }

@@ -156,10 +156,10 @@ def test_a_bad_mesh_is_refused_with_the_cause():
     assert "needs model = avm" in complaint(model="spv")
     assert "needs its periodic box" in complaint(box=None)
     assert "is the box right?" in complaint(box="80 60")
-    assert "100 vertices and 49 faces" in complaint(faces[1:])
+    assert "a side that only one face has" in complaint(faces[1:])
     assert "m.obj:102: there is no vertex 501" in complaint([[0, 1, 500]] + faces[1:])
     assert "same direction" in complaint([faces[0][::-1]] + faces[1:])
-    assert "fourth face" in complaint([faces[1]] + faces[1:])
+    assert "list each face once" in complaint([faces[1]] + faces[1:])
 
 
 @pytest.mark.parametrize("model", ["spv", "avm"])
