@@ -7,9 +7,11 @@ import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
+import h5py
 import numpy as np
 import pytest
 from discs import cells_of, contacts_of
+from rims import Frame
 from support import cellgpu, run, write_table
 
 RADIUS = 0.62
@@ -217,3 +219,45 @@ def test_a_movie_keeps_one_view_that_holds_an_open_tissue():
         assert (rows.min() + rows.max()) / 2 == pytest.approx(271, abs=2)
         widths.append(np.ptp(columns) / 548)
     np.testing.assert_allclose(widths, np.array([5, 13, 21, 29]) / (29 * 1.06), atol=0.01)
+
+
+HOLED = dict(boundary="holes", text=TYPES + "[wall post]\noutside = disc 1 1 2\n")
+
+
+@pytest.mark.parametrize("edges", [HOLED, dict(boundary="open", text=TYPES)], ids=["holes", "open"])
+def test_the_outside_of_an_avm_tissue_is_no_cell(edges):
+    keys = MOVING | dict(model="avm", cells=60, p0=4, v0=1, t1_length=0.15)
+    result = run(**keys, **edges)
+    with h5py.File("run.h5") as file:
+        before, frame = Frame(file, 1), Frame(file, 2)
+    cells, pairs = len(frame.ids), frame.neighbours()
+    counts = np.bincount(np.ravel(list(pairs)), minlength=cells)
+    found = analyze("neighbours", "--from", 4)
+    np.testing.assert_allclose(found["fraction"], np.bincount(counts, minlength=16) / cells)
+    kind = result["cells/species"][-1]
+    unlike = np.mean([kind[a] != kind[b] for a, b in pairs])
+    assert analyze("mixing")["unlike_sides"][-1] == pytest.approx(unlike)
+    rate = len(pairs - before.neighbours()) / cells / 2
+    assert rate > 0 and analyze("exchanges")["exchange_rate"][-1] == pytest.approx(rate)
+
+    centres, bonds = result["cells/position"][-1, :, :2], np.zeros(cells, complex)
+    for a, b in pairs:
+        bonds[[a, b]] += np.exp(6j * np.angle(frame.nearest(centres[b] - centres[a]) @ [1, 1j]))
+    psi6 = bonds[counts >= 3] / counts[counts >= 3]
+    assert analyze("psi6", "--from", 4)["psi6"] == pytest.approx([abs(psi6.mean())])
+    found = analyze("means", "--from", 4)
+    for name in ["shape_index", "stress_xx", "stress_xy", "stress_yy"]:
+        assert found[name] == pytest.approx([result[name][-1]])
+    assert analyze("msd")["msd"][-1] == pytest.approx(result.scalars["msd"][-1])
+    for quantity in ANY.split():
+        assert analyze(quantity, *["--cage"] * (quantity == "fs"))
+
+    cellgpu("export", "run.h5", "-o", "cells.vtp")
+    areas = [area_of(polygon) for polygon in read_polygons("cells.vtp")]
+    np.testing.assert_allclose(areas, result["cells/area"][-1, :cells], atol=1e-10)
+    for colour in ["exchanges", "speed", "orientation"]:
+        cellgpu("render", "run.h5", "-o", f"{colour}.svg", "--color", colour)
+    window = ["--window", "-8,-8,8,8"] * frame.is_open
+    view = 256 if frame.is_open else 60 - 4 * np.pi
+    white = is_white(panels_of("a.png", *window)[0]).mean() * (256 if frame.is_open else 60)
+    assert 0 < view - result["area"][-1] - white < 0.05 * result["rim_length"][-1] + 2

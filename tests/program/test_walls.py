@@ -16,7 +16,6 @@ from support import (
     write_config,
 )
 
-both_models = pytest.mark.parametrize("model", ["spv", "avm"])
 CHANNEL = "[wall channel]\ninside = stripe y 1 7\n"
 POST = "[wall post]\noutside = disc 0 4 1.5\n"
 SLIT = "[wall slit]\noutside = stripe y 0 0.6\n"
@@ -26,7 +25,8 @@ FIELDS = "force energy stress velocity"
 
 def points_of(result, frame=-1):
     group = "vertices" if "vertices/position" in result else "cells"
-    return result[f"{group}/position"][frame, :, :2]
+    points = result[f"{group}/position"][frame, :, :2]
+    return points[: result["vertices"][frame]] if group == "vertices" else points
 
 
 def depths(points, side, region, box=None, reach=0):
@@ -57,6 +57,7 @@ def gradient(function, points, h=1e-6):
 
 
 TISSUES = {
+    "avm": dict(model="avm", boundary="holes", p0=3.7),
     "finite": dict(model="spv", cell_radius=0.6, p0=3.7),
 }
 each_tissue = pytest.mark.parametrize("tissue", TISSUES)
@@ -88,11 +89,16 @@ def test_a_wall_adds_its_energy_and_minus_its_gradient_but_no_stress(tissue, sid
 
     points, group = points_of(walled), "vertices" if keys["model"] == "avm" else "cells"
     assert np.count_nonzero(energies(points)) >= 2
-    added = {name: walled[name][-1] - bare[name][0] for name in bare if "vertex_" not in name}
-    assert added["energy"] == pytest.approx(energies(points).sum(), abs=1e-10)
-    assert added["cells/energy"].sum() == pytest.approx(added["energy"], abs=1e-10)
-    np.testing.assert_allclose(added[f"{group}/force"][:, :2], -gradient(energies, points), 0, 1e-7)
-    np.testing.assert_allclose(added["cells/stress"], 0, atol=1e-10)
+
+    def added(name, rows):
+        return walled[name][-1, :rows] - bare[name][0, :rows]
+
+    cells, energy = np.count_nonzero(bare["cells/area"] > 0), energies(points).sum()
+    assert walled["energy"][-1] - bare["energy"][0] == pytest.approx(energy, abs=1e-10)
+    assert added("cells/energy", cells).sum() == pytest.approx(energy, abs=1e-10)
+    force = added(f"{group}/force", len(points))[:, :2]
+    np.testing.assert_allclose(force, -gradient(energies, points), 0, 1e-7)
+    np.testing.assert_allclose(added("cells/stress", cells), 0, atol=1e-10)
 
 
 @each_tissue
@@ -100,10 +106,10 @@ def test_a_wall_adds_its_energy_and_minus_its_gradient_but_no_stress(tissue, sid
 def test_cells_slide_down_a_channel_as_if_it_were_not_there(tissue, precision):
     keys = dict(TISSUES[tissue], **SMALL, precision=precision, mobility=0.5, v0=0, text=CHANNEL)
     result = run(**keys, body_force_x=0.4, steps=1000)
-    points = result.unwrapped("vertices" if keys["model"] == "avm" else "cells")
-    slack = 0.03 if keys["model"] == "avm" else 1e-4  # for T1s, and the vertices of a rim
-    assert (points[1].mean(axis=0) - points[0].mean(axis=0))[0] == pytest.approx(2, abs=slack)
-    assert np.abs(points[1, :, 1] - 4).max() < 3.2
+    moved = np.nanmean(np.diff(result.unwrapped()[..., 0], axis=0))
+    slack = 0.03 if keys["model"] == "avm" else 1e-4  # centroids are not the points
+    assert moved == pytest.approx(2, abs=slack)
+    assert np.abs(points_of(result)[:, 1] - 4).max() < 3.1
 
 
 @pytest.mark.parametrize("dynamics", ["active", "brownian", "langevin"])
@@ -135,20 +141,21 @@ def test_the_thermostat_counts_the_momentum_that_walls_set_free(text, held):
 
 @each_tissue
 def test_a_minimum_rests_on_the_wall_with_the_weight_of_its_points(tissue):
-    keys = dict(TISSUES[tissue], cells=49, box="7 7", p0=3.6, body_force_y=-0.05)
+    keys = dict(TISSUES[tissue], cells=64, init="hexagonal", p0=3.5, body_force_y=-0.01)
     text = "[wall floor]\noutside = stripe y 0 2\n"
-    result = run(**keys, dynamics="fire", force_tolerance=1e-3, steps=20000, text=text)
+    result = run(**keys, dynamics="fire", force_tolerance=1e-5, steps=20000, text=text)
+    assert result["largest_force"][-1] <= 1e-5
     depth = functools.partial(depths, side="outside", region="stripe y 0 2", box=result.box())
     points = points_of(result)
     lift = -gradient(lambda p: 10 * depth(p, reach=keys.get("cell_radius", 0)) ** 2, points)
-    assert lift[:, 1].sum() == pytest.approx(0.05 * len(points), rel=0.03)
+    assert lift[:, 1].sum() == pytest.approx(0.01 * len(points), rel=1e-3)
 
 
 @each_tissue
 def test_cells_that_start_in_a_wall_are_left_out_and_the_stiffest_wall_throws_none(tissue):
     text = "[wall post]\noutside = disc 5 5 2.5\nstiffness = 50\n"
     result = run(**TISSUES[tissue], **SMALL, steps=200, every=10, text=text)
-    cells = np.isfinite(result["cells/position"][0, :, 0]).sum()
+    cells = np.count_nonzero(result["cells/area"][0] > 0)
     assert 60 < cells < 90 and f"{100 - cells} cells start in a wall" in result.stderr
     assert np.linalg.norm(result["cells/position"][0, :cells, :2] - 5, axis=1).min() > 2.2
     assert "jump" not in result.stderr and "cross" not in result.stderr
