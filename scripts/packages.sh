@@ -4,7 +4,7 @@ build_packages=(build-essential cmake pkg-config libhdf5-dev libcgal-dev libinih
     zlib1g-dev libfftw3-dev libcminpack-dev libcairo2-dev libsuitesparse-dev libarpack2-dev
     liblapack-dev libopenblas0-serial fonts-dejavu-core gnuplot-nox ffmpeg)
 test_packages=(libcmocka-dev libsimde-dev python3-pytest python3-h5py python3-scipy python3-mdanalysis
-    python3-vtk9 python3-pil python3-matplotlib man-db file dpkg-dev)
+    python3-vtk9 python3-pil python3-matplotlib evolver-nox man-db file dpkg-dev)
 clang_packages=(clang libomp-dev libclang-rt-dev)
 lint_packages=("${clang_packages[@]}" clang-format clang-tidy flake8 mypy)
 
