@@ -13,18 +13,18 @@ typedef struct {
     cg_geometry geometry;
     bool together; /* beside a second tissue, as in a sweep */
     cg_dynamics_kind kind;
-    cg_features features; /* of a stage */
+    cg_features features; /* of a stage, and of the tissue's edges */
     bool samples;
 } cg_selftest_case;
 
-enum { CG_SELFTEST_CASES = 21 };
+enum { CG_SELFTEST_CASES = 25 };
 extern const cg_selftest_case cg_selftest_cases[CG_SELFTEST_CASES];
 
 typedef struct {
     bool identical;    /* bit for bit */
     bool agrees;       /* to rounding */
     double difference; /* the largest; infinite if a value is not finite or the meshes differ */
-    int64_t rearrangements;
+    int64_t rearrangements, t3s;
     double seconds_per_step;
 } cg_selftest_result;
 

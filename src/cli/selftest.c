@@ -19,8 +19,8 @@ static void run_case(const cg_selftest_case *test, const cg_hardware *hardware, 
     if (!ran)
         printf("FAILED: %s\n", error.message);
     else if (result.identical)
-        printf("same bits  %5" PRId64 " rearrangements  %7.1f us per step\n", result.rearrangements,
-               1e6 * result.seconds_per_step);
+        printf("same bits  %5" PRId64 " rearrangements  %3" PRId64 " T3s  %7.1f us per step\n",
+               result.rearrangements, result.t3s, 1e6 * result.seconds_per_step);
     else
         printf("%s: differs by %.2g\n", result.agrees ? "close" : "FAILED", result.difference);
     fflush(stdout);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "cellgpu/clock.h"
+#include "cellgpu/cut_out.h"
 #include "cellgpu/finite_cells.h"
 #include "cellgpu/layout.h"
 #include "cellgpu/removal.h"
@@ -10,6 +11,7 @@
 
 enum { ALL_OPTIONS = CG_SIDE_TERMS | CG_PINS | CG_ALIGNMENT | CG_DEFORMS | CG_VARIES };
 enum { EXTERNAL_FORCES = CG_WALLS | CG_BODY_FORCE };
+enum { EDGES = CG_RIM | CG_DISCS | CG_COLLISIONS };
 
 /* The sizes fill no block or vector evenly. */
 const cg_selftest_case cg_selftest_cases[] = {
@@ -40,6 +42,12 @@ const cg_selftest_case cg_selftest_cases[] = {
      .samples = true},
     {"SPV, two colonies", CG_SPV, CG_REPAIR_FLIP, true, 150, 20, .together = true,
      .features = CG_DISCS | CG_OPEN | CG_EVENTS},
+    {"AVM, collisions", CG_AVM, CG_REPAIR_FLIP, true, 150, 40, .features = CG_COLLISIONS},
+    {"AVM, holes", CG_AVM, CG_REPAIR_FLIP, true, 150, 40, .features = CG_RIM | ALL_OPTIONS,
+     .samples = true},
+    {"AVM, holes, nvt", CG_AVM, CG_REPAIR_FLIP, true, 150, 40, .kind = CG_NVT, .features = CG_RIM},
+    {"AVM, two colonies", CG_AVM, CG_REPAIR_FLIP, true, 150, 40, .together = true,
+     .features = CG_RIM | CG_EVENTS},
     {"AVM, T1s", CG_AVM, CG_REPAIR_FLIP, true, 301, 60},
     {"AVM, two at once", CG_AVM, CG_REPAIR_FLIP, true, 150, 30, .together = true},
 };
@@ -66,6 +74,24 @@ static bool make_cells_finite(cg_tissue *tissue, cg_features open, cg_error *err
     return ok;
 }
 
+/* The cells that are left swell into them, so that rims soon meet. */
+static bool cut_holes(cg_tissue *tissue, cg_error *error)
+{
+    bool *is_gone;
+    tissue->parameter[CG_P0].uniform = 4.8;
+    tissue->parameter[CG_RIM_TENSION].uniform = 0.2;
+    /* Ids have gaps from here on. */
+    if (!cg_tissue_add(tissue, CG_LINEAGE, error) || !CG_NEW(is_gone, tissue->mesh.cells, error))
+        return false;
+    for (int32_t cell = 0; cell < tissue->mesh.cells; cell++) {
+        is_gone[cell] = tissue->mesh.cell_id[cell] % 3 == 0;
+        tissue->parameter[CG_A0].per_cell[cell] *= 1.5;
+    }
+    const bool ok = cg_cut_out_cells(tissue, is_gone, error) && cg_give_rim(tissue, error);
+    free(is_gone);
+    return ok;
+}
+
 /* A hot fluid in a tilted box, with cells of different sizes. */
 static bool build_tissue(const cg_selftest_case *test, cg_tissue *tissue, cg_error *error)
 {
@@ -83,9 +109,11 @@ static bool build_tissue(const cg_selftest_case *test, cg_tissue *tissue, cg_err
         tissue->parameter[CG_A0].per_cell[cell] = 0.8 + 0.1 * (cell % 5);
         tissue->species[cell] = cell % 20 == 0 ? 2 : cell % 2;
     }
-    return cg_layout_disordered(tissue, test->model, 1, test->relaxed, error) &&
-           (!(test->features & CG_DISCS) ||
-            make_cells_finite(tissue, test->features & CG_OPEN, error));
+    if (!cg_layout_disordered(tissue, test->model, 1, test->relaxed, error))
+        return false;
+    if (test->features & CG_DISCS)
+        return make_cells_finite(tissue, test->features & CG_OPEN, error);
+    return !(test->features & CG_RIM) || cut_holes(tissue, error);
 }
 
 static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial *t,
@@ -106,6 +134,7 @@ static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial
                                 .mobility = 1,
                                 .t1_length = test->cells > 1000 ? 0.3 : 0.1,
                                 .least_contact = 0.45,
+                                .split_length = 0.8,
                                 .repair = test->repair,
                                 .sort_every = 25,
                                 .observes_force = true,
@@ -119,6 +148,8 @@ static bool open_trial(const cg_selftest_case *test, cg_hardware hardware, trial
         conditions.wall_count = CG_COUNT(walls);
         conditions.body_force_x = 0.2;
     }
+    if (test->features & CG_COLLISIONS)
+        conditions.collisions = CG_COLLIDE_ALWAYS;
     if (test->features & CG_PINS)
         conditions.pinned_types = 1U << 2;
     if (test->features & CG_ALIGNMENT)
@@ -205,7 +236,9 @@ static void compare_values(const void *expected, const void *found, size_t bytes
 static void compare_frames(const cg_frame *a, const cg_frame *b, cg_selftest_result *result)
 {
     if (a->tissue->rearrangements != b->tissue->rearrangements ||
-        a->tissue->mesh.cells != b->tissue->mesh.cells) {
+        a->tissue->population.joins != b->tissue->population.joins ||
+        a->tissue->mesh.cells != b->tissue->mesh.cells ||
+        cg_tissue_points(a->tissue) != cg_tissue_points(b->tissue)) {
         result->identical = false;
         result->difference = INFINITY;
         return;
@@ -237,6 +270,7 @@ bool cg_selftest_run(const cg_selftest_case *test, const cg_hardware *hardware,
     if (ok) {
         *result = (cg_selftest_result){.identical = true,
                                        .rearrangements = found.tissue.rearrangements,
+                                       .t3s = found.tissue.population.joins,
                                        .seconds_per_step = found.seconds / (double)test->steps};
         compare_frames(&expected.frame, &found.frame, result);
         result->agrees =
@@ -251,25 +285,28 @@ bool cg_selftest_run(const cg_selftest_case *test, const cg_hardware *hardware,
 static bool *record_of(const cg_selftest_case *test, cg_precision precision)
 {
     _Static_assert((ALL_OPTIONS | CG_EVENTS) < 1024, "the features must fit the table");
-    static bool passed[2][CG_PRECISION_COUNT][CG_DYNAMICS_COUNT][2][2][2][1024];
-    return &passed[test->model][precision][test->kind][!!(test->features & CG_MANY_TERMS)][!!(
-        test->features & EXTERNAL_FORCES)][!!(test->features & CG_DISCS)][test->features % 1024];
+    static const cg_features others[] = {CG_MANY_TERMS, EXTERNAL_FORCES, CG_RIM, CG_COLLISIONS};
+    static bool passed[2][CG_PRECISION_COUNT][CG_DYNAMICS_COUNT][1 << CG_COUNT(others)][1024];
+    unsigned has_others = 0;
+    for (size_t k = 0; k < CG_COUNT(others); k++)
+        has_others |= (unsigned)!!(test->features & others[k]) << k;
+    return &passed[test->model][precision][test->kind][has_others][test->features % 1024];
 }
 
 bool cg_selftest_briefly(const cg_tissue *tissue, const cg_conditions *conditions,
                          const cg_hardware *hardware, cg_error *error)
 {
     const cg_features features = cg_make_plan(tissue, conditions, hardware->precision).features;
-    const cg_selftest_case test = {"",
-                                   tissue->model,
-                                   CG_REPAIR_FLIP,
-                                   true,
-                                   150,
-                                   30,
-                                   .kind = conditions->kind,
-                                   .features = features & (ALL_OPTIONS | EXTERNAL_FORCES |
-                                                           CG_EVENTS | CG_MANY_TERMS | CG_DISCS),
-                                   .samples = true};
+    const cg_selftest_case test = {
+        "",
+        tissue->model,
+        CG_REPAIR_FLIP,
+        true,
+        150,
+        30,
+        .kind = conditions->kind,
+        .features = features & (ALL_OPTIONS | EXTERNAL_FORCES | CG_EVENTS | CG_MANY_TERMS | EDGES),
+        .samples = true};
     bool *passed = record_of(&test, hardware->precision);
     if (*passed)
         return true;
