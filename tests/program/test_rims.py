@@ -410,6 +410,13 @@ def test_collisions_keep_confluent_cells_from_crossing_themselves(extra):
         assert file["parameters"].attrs["format_version"] < 3
 
 
+@pytest.mark.parametrize("edges", [dict(collisions="yes"), dict(boundary="holes")])
+def test_a_t2_that_would_make_sides_cross_is_undone(edges):
+    life = dict(death_rate=0.3, division_rate=0.3, check_every=5)
+    found = run(model="avm", cells=200, p0=5, v0=0.5, dt=0.02, steps=100, every=50, **life, **edges)
+    assert found["crossed_cells"].max() == 0
+
+
 def test_collisions_change_nothing_while_no_sides_meet():
     keys = dict(model="avm", cells=100, p0=3.6, v0=0.1, steps=500, every=100)
     assert_same_bits(run(**keys, collisions="yes"), run(**keys))
