@@ -99,6 +99,15 @@ def test_a_gpu_that_computes_wrongly_is_refused():
     assert "FAILED: differs by" in cellgpu("selftest", **wrong).stdout
 
 
+def test_the_check_before_a_run_has_the_passes_of_collisions_and_of_a_rim():
+    plain, colliding, with_rim = (
+        calls(model="avm", cells=40, steps=0, cuda_graph="no", **edges)[1]["cudaLaunchKernel"]
+        for edges in ({}, dict(collisions="yes"), dict(boundary="open"))
+    )
+    # Each of its 30 steps gains the screen and collide passes, and then room and advance.
+    assert colliding >= plain + 60 and with_rim >= colliding + 60
+
+
 def test_a_failure_of_any_call_is_reported_or_harmless():
     keys = dict(cells=40, init="random", dt=0.05, steps=25, every=0, seed=1)
     expected, counts = calls(**keys)

@@ -1,6 +1,7 @@
 """One config and seed give one trajectory, whatever computes it."""
 
 import functools
+import re
 
 import numpy as np
 import pytest
@@ -134,4 +135,6 @@ def test_another_seed_gives_another_run():
 def test_selftest_covers_every_back_end():
     report = cellgpu("selftest", program=STANDIN).stdout
     assert "cuda:0 (stand-in" in report and "cpu (scalar" in report
-    assert report.count("same bits") == 42 * (report.count("\ncpu (") + 1)
+    assert report.count("same bits") == 50 * (report.count("\ncpu (") + 1)
+    t3s = re.findall(r"AVM, (?:holes|two colonies).* (\d+) T3s", report)
+    assert len(t3s) == 6 * (report.count("\ncpu (") + 1) and "0" not in t3s
