@@ -92,15 +92,15 @@ CG_KERNEL_COLD bool cg_t1_would_fit(const cg_view *view, int64_t step, int32_t e
     return fits;
 }
 
-/* One that would make sides cross waits for a later step. The rounds count it, so it is taken off.
- */
+/* It waits for a later step. The rounds count it as made, so it is taken off. */
+CG_KERNEL void cg_put_off_t1(const cg_view *view, int64_t step, int32_t edge)
+{
+    view->made_at[edge] = view->made_at[view->mesh.opposite[edge]] = cg_step_mark(step);
+    cg_atomic_add_wide((uint64_t *)&view->progress->rearrangements, UINT64_MAX);
+}
+
 CG_KERNEL void cg_t1(const cg_view *view, int64_t step, const cg_quad *quad)
 {
-    if (cg_has(view, CG_COLLISIONS) && !cg_t1_would_fit(view, step, quad->near_edge)) {
-        view->made_at[quad->near_edge] = view->made_at[quad->far_edge] = cg_step_mark(step);
-        cg_atomic_add_wide((uint64_t *)&view->progress->rearrangements, UINT64_MAX);
-        return;
-    }
     cg_t1_move_vertices(view, step, quad);
     cg_flip(&view->mesh, quad);
     CG_UNROLL

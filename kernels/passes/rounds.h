@@ -90,6 +90,14 @@ CG_KERNEL void cg_open_round(const cg_view *view, cg_model model, cg_team team, 
             cg_propose(view, model, team, round.step, view->repair.suspects[i]);
 }
 
+CG_KERNEL void cg_close_proposal(const cg_view *view, cg_round round, cg_proposal *proposal)
+{
+    proposal->edge = CG_FLIP_MADE;
+    CG_UNROLL
+    for (int k = 0; k < 4; k++)
+        view->repair.changed_at[proposal->cell[k]] = round.stamp;
+}
+
 CG_KERNEL void cg_make_flip(const cg_view *view, cg_model model, cg_round round,
                             cg_proposal *proposal)
 {
@@ -101,10 +109,7 @@ CG_KERNEL void cg_make_flip(const cg_view *view, cg_model model, cg_round round,
         cg_flip(&view->mesh, &quad);
     else
         cg_t1(view, round.step, &quad);
-    proposal->edge = CG_FLIP_MADE;
-    CG_UNROLL
-    for (int k = 0; k < 4; k++)
-        view->repair.changed_at[quad.cell[k]] = round.stamp;
+    cg_close_proposal(view, round, proposal);
 }
 
 CG_KERNEL bool cg_try_flip(const cg_view *view, cg_model model, cg_round round,
@@ -112,7 +117,13 @@ CG_KERNEL bool cg_try_flip(const cg_view *view, cg_model model, cg_round round,
 {
     if (proposal->edge < 0 || !cg_holds_its_claims(view, proposal))
         return false;
-    cg_make_flip(view, model, round, proposal);
+    if (model == CG_AVM && cg_has(view, CG_COLLISIONS) &&
+        !cg_t1_would_fit(view, round.step, proposal->edge)) {
+        cg_put_off_t1(view, round.step, proposal->edge);
+        cg_close_proposal(view, round, proposal);
+    } else {
+        cg_make_flip(view, model, round, proposal);
+    }
     return true;
 }
 
