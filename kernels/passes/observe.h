@@ -42,9 +42,25 @@ CG_KERNEL void cg_observe_cells_pass(const cg_view *view, cg_work *work)
             found.shape.area);
 }
 
+/* All that a row of scalars usually needs of the points. It gets a copy without the forces. */
+CG_KERNEL bool cg_observe_stress_alone(const cg_view *view, const cg_work *work)
+{
+    const cg_ring ring = cg_rows_of_points(view, work, false);
+    cg_ring plain;
+    if (work->model == CG_AVM || !cg_takes_plain_copy(&ring, &plain) ||
+        view->features &
+            (CG_OBSERVES_FORCE | CG_OBSERVES_VELOCITY | CG_SIDE_TERMS | CG_DISCS | CG_WALLS))
+        return false;
+    cg_store_stress(view, ring.group, cg_spv_forces(view, &plain).virial,
+                    cg_group_reals(ring.group, view->observed.area));
+    return true;
+}
+
 /* In SPV the stress and the energy of the sides come with the force. */
 CG_KERNEL void cg_observe_points_pass(const cg_view *view, cg_work *work)
 {
+    if (cg_observe_stress_alone(view, work))
+        return;
     const cg_group *group = &work->group;
     const cg_ring ring = cg_rows_of_points(view, work, true);
     cg_spv_sums spv;
