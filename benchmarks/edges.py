@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""Measures a step of finite cells against a confluent one and against pyafv, and their memory.
+"""Measures a step with edges against a confluent one and against pyafv, and the memory.
 
 Times are user CPU time on one core, and each case counts with the quickest of its turns. pyafv is
 timed if this Python can import it.
 
-Usage: benchmarks/finite_cells.py [build/cellgpu]
+Usage: benchmarks/edges.py [build/cellgpu]
 """
 
 import importlib
@@ -40,7 +40,11 @@ every = 0
 """
 Keys = dict[str, object]
 FINITE: Keys = {"system.cell_radius": RADIUS, "cells.rim_tension": RIM_TENSION}
+AVM: Keys = {"system.model": "avm"}
 CASES: dict[str, Keys] = {
+    "AVM, confluent": AVM,
+    "AVM, with collisions": AVM | {"topology.collisions": "yes"},
+    "AVM, open": AVM | {"system.boundary": "open", "cells.rim_tension": RIM_TENSION},
     "confluent": {},
     "finite, periodic": FINITE,
     "finite, open": FINITE | {"system.boundary": "open"},
@@ -91,10 +95,11 @@ def main() -> None:
             if importlib.util.find_spec("pyafv"):
                 best["pyafv"] = min(best.get("pyafv", math.inf), ns_of_pyafv(folder))
         for case, ns in best.items():
-            print(f"{case}: {ns:.0f} ns per cell and step, {ns / best['confluent']:.2f} confluent")
+            confluent = best["AVM, confluent" if case.startswith("AVM") else "confluent"]
+            print(f"{case}: {ns:.0f} ns per cell and step, {ns / confluent:.2f} confluent")
         if "pyafv" in best:
             print(f"open finite cells are {best['pyafv'] / best['finite, open']:.0f} times pyafv")
-        for case in list(CASES)[1:]:
+        for case in ("AVM, open", "finite, periodic", "finite, open"):
             peak = 1024 * run(folder, CASES[case], LARGE, 2).ru_maxrss
             print(f"{case}, {LARGE} cells: {peak / LARGE:.0f} bytes per cell", flush=True)
 
