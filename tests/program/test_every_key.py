@@ -22,8 +22,9 @@ SAME_BITS = ["device", "cuda_graph", "cuda_geometry", "threads", "simd"]
 SAME_BITS += ["repair", "sort_every", "checkpoint_every"]
 
 # Whether a tissue reaches these thresholds shows only as it runs. A lattice is at rest and has no
-# short side, and few tissues have a cell with three sides.
+# short side, and few tissues have a cell with three sides, or sides that meet.
 UNREACHED = {"force_tolerance": ["lattice"], "t1_length": ["lattice"], "t2_area": "any"}
+UNREACHED["collisions"] = "any"
 
 Key = collections.namedtuple("Key", "section name default accepts")
 Context = collections.namedtuple("Context", "start model dynamics extra")
@@ -39,6 +40,7 @@ EXTRAS = {
     "growing": {"population.growth_rate": 0.5, "population.check_every": 1},
     "finite": {"system.cell_radius": 0.58},
     "open": {"system.cell_radius": 0.58, "system.boundary": "open"},
+    "patch": {"system.fill": "disc 3 3 2.5"},
     "walled": {"system.cell_radius": 0.65, "wall post.outside": "disc 3 3 1"},
     "quasistatic": {"deform.shear_increment": 0.01, "deform.increment_every": 10},
 }
@@ -49,6 +51,7 @@ CONTEXTS = [
     if (context.start != "mesh" or context.model == "avm")
     and (context.extra != "growing" or context.dynamics not in ("nvt", "fire"))
     and (context.extra not in ("finite", "open", "walled") or context.model == "spv")
+    and (context.extra != "patch" or context.model == "avm")
     and (context.extra != "oscillating" or context.dynamics != "fire")
     and (context.extra != "quasistatic" or context.dynamics == "fire")
 ]

@@ -42,6 +42,7 @@ EDGES = [
     dict(cell_radius=0.7, fill="stripe x 0 3"),
     dict(cell_radius=0.65, boundary="open"),
 ]
+RIMS = [dict(boundary="open"), dict(boundary="holes"), dict(fill="stripe x 0 3")]
 WALLS = [
     {"wall post": dict(outside="disc 2 2 0.7")},
     {"wall post": dict(outside="disc 2 2 0.7", stiffness=4)},
@@ -156,6 +157,12 @@ def random_config(choose):
             config[section].update(choose.choice([{}, *STAGES_AT_AN_EDGE]))
     if choose.random() < 0.4:
         config.update(copy.deepcopy(choose.choice(WALLS)))
+    if system["model"] == "avm" and choose.random() < 0.4:
+        system.update(choose.choice(RIMS))
+        for section in stages_of(config):
+            config[section].update(
+                choose.choice([{}, *STAGES_AT_AN_EDGE[:2], dict(split_length=0.5)])
+            )
     return config
 
 
