@@ -17,14 +17,13 @@ typedef struct {
     cg_list reach_of_extra;
 } patch;
 
-enum { NEIGHBOURS = 3 };
+enum { NEIGHBOURS = 3 }; /* a search round a centre finds that itself first */
 
 /* A search round one place. */
 typedef struct {
     const cg_xy *points;
-    const double *reach;
     cg_xy place;
-    double nearest[NEIGHBOURS]; /* distances, in order; or in reaches if there are any */
+    double nearest[1 + NEIGHBOURS]; /* distances, in order */
     bool *is_crowded;
     double crowding;
 } search;
@@ -38,17 +37,17 @@ static double distance_to(const search *s, int32_t point)
 static void keep_nearest(void *context, int32_t point, cg_image image)
 {
     search *s = context;
-    double distance = distance_to(s, point) / (s->reach ? s->reach[point] : 1);
-    for (int k = 0; k < NEIGHBOURS && image == 0 && (distance > 0 || s->reach); k++) {
+    double distance = distance_to(s, point);
+    for (int k = 0; k <= NEIGHBOURS && image == 0; k++) {
         const double farther = fmax(distance, s->nearest[k]);
         s->nearest[k] = fmin(distance, s->nearest[k]);
         distance = farther;
     }
 }
 
-static search search_centres(const patch *p, cg_xy place, double radius, const double *reach)
+static search search_centres(const patch *p, cg_xy place, double radius)
 {
-    search s = {p->centre, reach, place, {INFINITY, INFINITY, INFINITY}};
+    search s = {p->centre, place, {INFINITY, INFINITY, INFINITY, INFINITY}};
     cg_cell_list_visit(&p->bins, place, radius, keep_nearest, &s);
     return s;
 }
@@ -58,51 +57,66 @@ static int compare_reals(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-/* The median distance to the nearest centre. */
+/* The median distance to the third nearest centre, which disorder changes little. */
 static double usual_distance(const patch *p, double first_radius, double widest)
 {
+    const int rank = p->cells > 2 * NEIGHBOURS ? NEIGHBOURS : 1;
     for (int32_t cell = 0; cell < p->cells; cell++) {
         double radius = first_radius / 2;
         do
-            p->reach[cell] = search_centres(p, p->centre[cell], radius *= 2, NULL).nearest[0];
+            p->reach[cell] = search_centres(p, p->centre[cell], radius *= 2).nearest[rank];
         while (p->reach[cell] > radius && radius < widest);
     }
     qsort(p->reach, (size_t)p->cells, sizeof *p->reach, compare_reals);
     return p->reach[p->cells / 2];
 }
 
-static const double longest_reach = 2; /* in usual distances */
+static const double longest_reach = 4; /* in usual distances */
 
 /* Large cells have distant neighbours, and must not get a hole between them. */
 static void find_reaches(patch *p)
 {
-    const double longest = longest_reach * p->usual;
     for (int32_t cell = 0; cell < p->cells; cell++) {
-        const search s = search_centres(p, p->centre[cell], longest, NULL);
-        /* On the rim, the later ones may be no neighbours. */
-        double reach = s.nearest[0] <= longest ? s.nearest[0] : p->usual;
-        for (int k = 1; k < NEIGHBOURS; k++)
-            if (s.nearest[k] <= fmin(longest, 1.35 * fmax(reach, p->usual)))
-                reach = s.nearest[k];
-        p->reach[cell] = fmax(reach, p->usual / 2);
+        double second = search_centres(p, p->centre[cell], p->usual).nearest[2];
+        if (second > p->usual)
+            second = search_centres(p, p->centre[cell], longest_reach * p->usual).nearest[2];
+        const bool is_large = p->cells > 2 * NEIGHBOURS && second <= longest_reach * p->usual;
+        p->reach[cell] = is_large ? fmax(second, p->usual) : p->usual;
     }
 }
 
-/* The six directions of a honeycomb come first, so that one keeps its hexagons. */
-static bool propose_extras(patch *p, cg_error *error)
+enum { DIRECTIONS = 12 };
+
+static cg_xy step_out(const patch *p, int32_t cell, int direction, double reaches)
 {
-    const double half_root_3 = sqrt(3) / 2;
-    const cg_xy sixths[6] = {{1, 0},  {0.5, half_root_3},   {-0.5, half_root_3},
-                             {-1, 0}, {-0.5, -half_root_3}, {0.5, -half_root_3}};
-    for (int64_t k = 0; k < 12 * (int64_t)p->cells; k++) {
-        const int32_t cell = (int32_t)(k / 6 % p->cells);
-        const cg_xy sixth = sixths[k % 6];
-        const cg_xy direction = k / 6 < p->cells ? sixth : cg_xy_of(-sixth.y, sixth.x);
-        const cg_xy place = cg_xy_add(p->centre[cell], cg_xy_scale(p->reach[cell], direction));
-        if (search_centres(p, place, longest_reach * p->usual, p->reach).nearest[0] > 0.95 &&
-            (!cg_list_append(&p->extra, &place, sizeof place, error) ||
-             !cg_list_append(&p->reach_of_extra, &p->reach[cell], sizeof(double), error)))
-            return false;
+    const double c = sqrt(3) / 2,
+                 cosine[DIRECTIONS] = {1, c, 0.5, 0, -0.5, -c, -1, -c, -0.5, 0, 0.5, c};
+    const cg_xy unit = {cosine[direction], cosine[(direction + 9) % DIRECTIONS]};
+    return cg_xy_add(p->centre[cell], cg_xy_scale(reaches * p->reach[cell], unit));
+}
+
+static bool is_empty(const patch *p, cg_xy place, double radius)
+{
+    return search_centres(p, place, radius).nearest[0] > 0.95 * radius;
+}
+
+/* A cell is on the rim if it touches an empty disc that is twice as wide as disorder leaves them.
+ * Its extras lie within 60 degrees of that. Those in the directions of a honeycomb come first, so
+ * that one keeps its hexagons. */
+static bool propose_extras(patch *p, int first_direction, cg_error *error)
+{
+    for (int32_t cell = 0; cell < p->cells; cell++) {
+        const double reach = p->reach[cell];
+        for (int direction = first_direction; direction < DIRECTIONS; direction += 2) {
+            const cg_xy place = step_out(p, cell, direction, 1);
+            bool is_outside = false;
+            for (int k = is_empty(p, place, reach) ? -2 : 3; k <= 2 && !is_outside; k++)
+                is_outside = is_empty(
+                    p, step_out(p, cell, (direction + k + DIRECTIONS) % DIRECTIONS, 2), 2 * reach);
+            if (is_outside && (!cg_list_append(&p->extra, &place, sizeof place, error) ||
+                               !cg_list_append(&p->reach_of_extra, &reach, sizeof reach, error)))
+                return false;
+        }
     }
     return true;
 }
@@ -177,11 +191,12 @@ static bool surround(patch *p, cg_tissue *tissue, cg_xy *shift, cg_error *error)
         return false;
     p->usual = extent > 0 ? usual_distance(p, width, 2 * extent) : p->usual;
     cg_cell_list_destroy(&p->bins);
-    *shift = cg_xy_add(*shift, box_in(p, tissue, 3 * longest_reach * p->usual));
+    *shift = cg_xy_add(*shift, box_in(p, tissue, 2 * longest_reach * p->usual));
     if (!cg_cell_list_build(&p->bins, tissue->box, p->centre, p->cells, width, error))
         return false;
     find_reaches(p);
-    return propose_extras(p, error) && add_extras(p, tissue, error);
+    return propose_extras(p, 0, error) && propose_extras(p, 1, error) &&
+           add_extras(p, tissue, error);
 }
 
 bool cg_polygons_round_centres(cg_tissue *tissue, int32_t duplicates[2], cg_error *error)
