@@ -17,6 +17,8 @@ static bool same_value(const cg_config *a, const cg_config *b, cg_key_id id)
     const size_t offset = cg_keys[id].offset;
     if (id == CG_KEY_CELLS && a->init == CG_INIT_FILE)
         return true;
+    if (id == CG_KEY_BOUNDARY && (cg_file_sets_boundary(a) || cg_file_sets_boundary(b)))
+        return true;
     /* A study's folder may move between submissions. */
     if (id == CG_KEY_INIT && a->init == CG_INIT_FILE && b->init == CG_INIT_FILE)
         return strcmp(last_part(text_a), last_part(text_b)) == 0;
@@ -122,7 +124,12 @@ bool cg_config_continues_at(const cg_config *config, const cg_config *earlier, i
     for (size_t i = 0; i <= last; i++)
         if (!stage_continues(&config->stages[i], &earlier->stages[i], i == last, error))
             return false;
-    if (config->fields != earlier->fields || config->has_scalars != earlier->has_scalars)
+    /* A file with a rim brings the ids, and has not been read yet. */
+    const cg_fields from_file =
+        (cg_fields)(cg_file_sets_boundary(config) && cg_config_has_rim(earlier))
+        << CG_FIELD_POPULATION;
+    if ((config->fields | from_file) != earlier->fields ||
+        config->has_scalars != earlier->has_scalars)
         return cg_reject(error, "the new stages need datasets that the file lacks");
     const cg_stage *stage = &config->stages[last];
     if (stage->values.conditions.last_step < step)
