@@ -147,6 +147,15 @@ CG_KERNEL void cg_commit_trial(cg_view *view, int64_t step, cg_rim_change_kind k
                                const cg_trial *trial)
 {
     cg_collision_state *state = view->collisions.state;
+    /* The momentum is kept: a new vertex starts at rest, and one that goes hands its own on. */
+    const cg_xy rest = {0, 0};
+    for (int k = 0; k < 2 && cg_has(view, CG_MOMENTA); k++) {
+        if (k < trial->added)
+            view->momentum[cg_vertex_count(&view->mesh) + k] = rest;
+        if (trial->freed[k] >= 0)
+            view->momentum[trial->placed[0]] =
+                cg_xy_add(view->momentum[trial->placed[0]], view->momentum[trial->freed[k]]);
+    }
     for (int k = 0; k < trial->added; k++) {
         view->vertex_id[cg_vertex_count(&view->mesh)] =
             (int32_t)view->census.population->next_vertex_id++;

@@ -68,6 +68,12 @@ CG_KERNEL bool cg_is_within(const cg_segment *side, cg_xy point, double distance
     return cg_xy_dot(gap, gap) < distance * distance;
 }
 
+/* What rounding can make of a cross product that should be 0, as at a four-fold vertex. */
+CG_KERNEL double cg_negligible_area(double spacing)
+{
+    return CG_BY_PRECISION(1e-11, 1e-6) * spacing * spacing;
+}
+
 CG_KERNEL bool cg_straddles(const cg_segment *side, const cg_segment *line, double negligible)
 {
     const double first = cg_left_of(line, side->from), second = cg_left_of(line, side->to);
@@ -90,7 +96,7 @@ CG_KERNEL bool cg_sides_meet(const cg_segment *a, const cg_segment *b, double ma
         cg_ranges_are_apart(a->from.x, a->to.x, b->from.x, b->to.x, margin) ||
         cg_ranges_are_apart(a->from.y, a->to.y, b->from.y, b->to.y, margin))
         return false;
-    const double negligible = margin > 0 ? 0 : 1e-11 * spacing * spacing;
+    const double negligible = margin > 0 ? 0 : cg_negligible_area(spacing);
     return (cg_straddles(a, b, negligible) && cg_straddles(b, a, negligible)) ||
            cg_is_within(a, b->from, margin) || cg_is_within(a, b->to, margin) ||
            cg_is_within(b, a->from, margin) || cg_is_within(b, a->to, margin);
@@ -274,7 +280,7 @@ CG_KERNEL bool cg_fork_is_shut(const cg_view *view, int64_t step, int32_t vertex
     CG_NO_UNROLL
     for (int32_t corner = 3 * vertex; corner < 3 * vertex + 3; corner++) {
         const cg_xy following = cg_edge_vector(view, step, corner);
-        clockwise += cg_xy_cross(edge, following) < 0;
+        clockwise += cg_xy_cross(edge, following) < -cg_negligible_area(view->now.spacing);
         edge = following;
     }
     return clockwise > 1;

@@ -483,3 +483,50 @@ def test_the_examples_run_without_a_warning(name):
     assert "warning" not in cellgpu("run", ROOT / f"configs/{name}.ini", "-o", "run.h5").stderr
     last = checked(every=100)[-1]
     assert last.observed["hole_area"] == 0 and last.observed["cells"] > 150
+
+
+@pytest.mark.parametrize("kind", ["random", "two sizes", "oblong grid"])
+def test_irregular_centres_give_one_sheet(kind):
+    random = np.random.default_rng(2)
+    grid = np.mgrid[0:12, 0:12].reshape(2, -1).T + random.uniform(-0.1, 0.1, (144, 2))
+    x, y = {
+        "random": random.uniform(0, 12, (144, 2)),
+        "two sizes": np.vstack([0.5 * grid - [6.5, 0], 1.5 * grid[grid.max(axis=1) < 4.5]]),
+        "oblong grid": grid * [1.4, 0.7],
+    }[kind].T
+    found = run(**OPEN, init=write_table("centres.csv", x=x, y=y), steps=0)
+    checked()
+    assert found["pieces"][0] == 1 and found["hole_area"][0] == 0
+    assert 0.8 < found["area"][0] / (92 if kind == "two sizes" else 144) < 1.35
+
+
+def test_a_square_lattice_runs_in_single_precision():
+    run(**OPEN, cells=36, init="square", p0=4.1, precision="single", steps=50, every=50)
+    frames_of("run.h5")[-1].check()
+
+
+def test_a_file_that_sets_the_boundary_resumes_and_sweeps():
+    keys = dict(model="avm", init=mesh(square(0, 0), square(1, 0)), rim_tension=0.1, every=20)
+    expected = run(**keys, steps=60)
+    run(**keys, steps=40)
+    cellgpu("run", write_config(**keys, steps=60), "--resume")
+    assert_same_bits(Trajectory("run.h5"), expected)
+    config = write_config(**keys, steps=20, text="[sweep]\ncells.p0 = 3.7, 3.8\n")
+    done = cellgpu("sweep", config, "-o", "study")
+    assert "2 of 2" in done.stdout + done.stderr
+    assert len(cellgpu("analyze", "means", "study").stdout.splitlines()) == 3
+
+
+def test_changes_at_the_rim_keep_the_momentum():
+    found = run(
+        **OPEN,
+        cells=4,
+        dynamics="nve",
+        temperature=0.02,
+        p0=3.6,
+        steps=1500,
+        every=100,
+        fields="velocity",
+    )
+    assert len(set(found["vertices"])) > 2
+    assert abs(np.nansum(found["vertices/velocity"], axis=1)).max() < 1e-10
