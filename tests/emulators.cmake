@@ -23,8 +23,9 @@ foreach(precision double single)
     set(name standin_kernels_${precision})
     add_library(${name} OBJECT ${CMAKE_CURRENT_BINARY_DIR}/standin_kernels.cpp)
     target_link_libraries(${name} PRIVATE standin_runtime)
+    target_compile_options(${name} PRIVATE -O2)
     target_compile_definitions(${name}
-        PRIVATE CG_KERNELS=cg_cuda_kernels_${precision} ${${precision}_definitions})
+        PRIVATE CG_QUICK_BUILD CG_KERNELS=cg_cuda_kernels_${precision} ${${precision}_definitions})
 
     if(TARGET cellgpu_wide)
         set(name wide_loops_${precision})
