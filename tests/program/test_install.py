@@ -45,8 +45,8 @@ def test_an_installation_in_any_prefix_runs_and_completes():
         ("run --res", "--resume"),
         ("run --set cells.p", "cells.p0="),
         ("run --set system.mo", "system.model="),
-        ("analyze m", "msd means mixing"),
-        ("render --color st", "stress"),
+        ("analyze m", "msd means mixing modes moduli"),
+        ("render --color st", "stress stress_xx stress_yy"),
     ]:
         assert set(output_of("bash", "-c", script, "bash", prefix, *typed.split()).split()) == set(
             offered.split()
