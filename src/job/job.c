@@ -63,7 +63,8 @@ static void warn_of_crossing(const cg_job *job)
                                  : "");
     cg_note(job->notes,
             "warning: at step %" PRId64 ", some cells cross themselves, %s. "
-            "/observables/crossed_cells counts them in each frame, and topology.collisions = yes prevents them.",
+            "/observables/crossed_cells counts them in each frame, and topology.collisions = yes "
+            "prevents them.",
             job->tissue.step, cause);
 }
 
