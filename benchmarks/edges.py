@@ -53,6 +53,7 @@ CASES: dict[str, Keys] = {
 
 def cellgpu(folder: Path, *arguments: str) -> resource.struct_rusage:
     process = subprocess.Popen([PROGRAM, *arguments], cwd=folder, stdout=subprocess.DEVNULL)
+    usage: resource.struct_rusage
     _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
         sys.exit(f"cellgpu {arguments[0]} failed")
