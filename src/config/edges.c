@@ -1,23 +1,5 @@
 /* The keys of a tissue's edges, checked against the rest. */
-#include "cellgpu/text.h"
 #include "sections.h"
-
-bool cg_config_has_rim(const cg_config *config)
-{
-    bool cuts = config->fill.shape != CG_NO_REGION || config->wall_count > 0;
-    for (size_t i = 0; i < config->stage_count; i++)
-        cuts |= config->stages[i].ablation.shape != CG_NO_REGION;
-    return config->cell_radius > 0 || config->boundary != CG_PERIODIC_BOX ||
-           (config->model == CG_AVM && cuts);
-}
-
-bool cg_file_sets_boundary(const cg_config *config)
-{
-    const char *path = config->setting[CG_KEY_INIT].text;
-    return config->model == CG_AVM && config->init == CG_INIT_FILE &&
-           !cg_config_is_given(config, CG_KEY_BOUNDARY) &&
-           (cg_has_suffix(path, ".obj") || cg_has_suffix(path, ".h5"));
-}
 
 static bool check_polygons(const cg_config *config, cg_error *error)
 {

@@ -26,6 +26,23 @@ bool cg_config_adopt_cells(cg_config *config, int32_t cells, cg_error *error)
     return config->init != CG_INIT_FILE || cg_config_set(config, CG_KEY_CELLS, count, NULL, error);
 }
 
+bool cg_config_has_rim(const cg_config *config)
+{
+    bool cuts = config->fill.shape != CG_NO_REGION || config->wall_count > 0;
+    for (size_t i = 0; i < config->stage_count; i++)
+        cuts |= config->stages[i].ablation.shape != CG_NO_REGION;
+    return config->cell_radius > 0 || config->boundary != CG_PERIODIC_BOX ||
+           (config->model == CG_AVM && cuts);
+}
+
+bool cg_file_sets_boundary(const cg_config *config)
+{
+    const char *path = config->setting[CG_KEY_INIT].text;
+    return config->model == CG_AVM && config->init == CG_INIT_FILE &&
+           !cg_config_is_given(config, CG_KEY_BOUNDARY) &&
+           (cg_has_suffix(path, ".obj") || cg_has_suffix(path, ".h5"));
+}
+
 bool cg_config_blame(const cg_config *config, cg_key_id key, cg_error *error)
 {
     if (cg_config_is_given(config, key))
