@@ -48,7 +48,7 @@ static layout lay_out_with(const cg_plot *plot, bool log_y)
 {
     layout frame = {{INFINITY, -INFINITY, plot->log_x}, {INFINITY, -INFINITY, log_y}};
     for (const cg_plot_series *s = plot->series; s < plot->series + plot->count; s++) {
-        for (const cg_plot_point *p = s->points; p < s->points + s->count; p++) {
+        for (const cg_plot_point *p = s->points; p && p < s->points + s->count; p++) {
             if (has_place(&frame, p))
                 include(&frame.x, p->x, p->x);
             if (can_show(&frame, p))
