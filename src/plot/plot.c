@@ -93,7 +93,7 @@ static bool has_sparse_bar(const cg_plot_series *series, const cg_plot_point *po
  * a dense plot, such as one that this leaves alone. */
 static void print_points(FILE *script, const layout *frame, const cg_plot_series *series)
 {
-    const cg_plot_point *first = series->points, *end = first + series->count;
+    const cg_plot_point *first = series->points, *end = first ? first + series->count : NULL;
     const bool loops = turns_back(series);
     for (const cg_plot_point *p = first; p < end; p++) {
         const bool follows = p > first && can_show(frame, p - 1);
@@ -141,7 +141,7 @@ static content content_of(const layout *frame, const cg_plot_series *series)
 {
     content has = {0};
     const bool loops = turns_back(series);
-    const cg_plot_point *first = series->points, *end = first + series->count;
+    const cg_plot_point *first = series->points, *end = first ? first + series->count : NULL;
     for (const cg_plot_point *p = first; p < end; p++) {
         if (!can_show(frame, p))
             continue;
