@@ -15,7 +15,7 @@ static void read_flat(cg_h5 *h5, const char *path, hid_t type, int64_t first, in
     enum { PIECE = 1 << 16, VALUE_BYTES = 8 };
     for (int64_t done = 0; h5->ok && done < count; done += PIECE)
         cg_h5_read_row(h5, path, type, (cg_h5_shape){1, {(hsize_t)cg_smaller(PIECE, count - done)}},
-                       (hsize_t)(first + done), (char *)values + done * VALUE_BYTES);
+                       (hsize_t)first + (hsize_t)done, (char *)values + done * VALUE_BYTES);
 }
 
 static void *read_start(cg_h5 *h5, const char *path, hid_t type, int64_t count)
