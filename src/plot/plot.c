@@ -44,11 +44,17 @@ static void add_margin(cg_scale *scale, double share)
     scale->high = scale->is_logarithmic ? exp(high + margin) : high + margin;
 }
 
+/* A series with no points may have no array either. */
+static const cg_plot_point *end_of(const cg_plot_series *series)
+{
+    return series->count > 0 ? series->points + series->count : series->points;
+}
+
 static layout lay_out_with(const cg_plot *plot, bool log_y)
 {
     layout frame = {{INFINITY, -INFINITY, plot->log_x}, {INFINITY, -INFINITY, log_y}};
     for (const cg_plot_series *s = plot->series; s < plot->series + plot->count; s++) {
-        for (const cg_plot_point *p = s->points; p && p < s->points + s->count; p++) {
+        for (const cg_plot_point *p = s->points; p != end_of(s); p++) {
             if (has_place(&frame, p))
                 include(&frame.x, p->x, p->x);
             if (can_show(&frame, p))
@@ -93,7 +99,7 @@ static bool has_sparse_bar(const cg_plot_series *series, const cg_plot_point *po
  * a dense plot, such as one that this leaves alone. */
 static void print_points(FILE *script, const layout *frame, const cg_plot_series *series)
 {
-    const cg_plot_point *first = series->points, *end = first ? first + series->count : NULL;
+    const cg_plot_point *first = series->points, *end = end_of(series);
     const bool loops = turns_back(series);
     for (const cg_plot_point *p = first; p < end; p++) {
         const bool follows = p > first && can_show(frame, p - 1);
@@ -141,7 +147,7 @@ static content content_of(const layout *frame, const cg_plot_series *series)
 {
     content has = {0};
     const bool loops = turns_back(series);
-    const cg_plot_point *first = series->points, *end = first ? first + series->count : NULL;
+    const cg_plot_point *first = series->points, *end = end_of(series);
     for (const cg_plot_point *p = first; p < end; p++) {
         if (!can_show(frame, p))
             continue;
