@@ -214,7 +214,7 @@ def test_two_colonies_grow_into_one():
 def test_one_cell_grows_into_a_colony():
     """Growth slows as it does, since friction would crush the middle of a large colony."""
     cells, text, steps = 10000 if LONG else 128, "", 0
-    for doubling in range(int(np.log2(cells)) + 2):
+    for doubling in range(int(np.ceil(np.log2(cells)))):
         rate = min(0.2, 8 / 2**doubling)
         text += f"[stage s{doubling}]\ngrowth_rate = {rate}\nsteps = {int(35 / rate)}\n"
         steps += int(35 / rate)
