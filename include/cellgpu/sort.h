@@ -18,3 +18,6 @@ bool cg_tissue_scramble(cg_tissue *tissue, uint64_t seed, cg_error *error);
 
 /* The indices of distinct ids, from the lowest id up, to be released with free(). */
 int32_t *cg_order_by_id(const int32_t *ids, int32_t count, cg_error *error);
+
+/* Makes a list of corners follow their triangles to new indices. */
+void cg_renumber_corners(const int32_t *new_triangle, int32_t *corners, int32_t count);

@@ -21,12 +21,6 @@ static void close_up(cg_tissue *tissue, cg_home kind, const int32_t *place, int3
     }
 }
 
-static void renumber_corners(const int32_t *vertex_place, int32_t *corners, int32_t count)
-{
-    for (int32_t k = 0; k < count; k++)
-        corners[k] = 3 * vertex_place[corners[k] / 3] + corners[k] % 3;
-}
-
 static void cut_out(cg_tissue *tissue, const bool *is_gone, int32_t *cell_place,
                     int32_t *vertex_place)
 {
@@ -45,8 +39,8 @@ static void cut_out(cg_tissue *tissue, const bool *is_gone, int32_t *cell_place,
     close_up(tissue, CG_ON_VERTICES, vertex_place, cg_vertex_count(mesh));
     mesh->cells = cells;
     mesh->extra_vertices = vertices - 2 * cells;
-    renumber_corners(vertex_place, mesh->first_corner, cells);
-    renumber_corners(vertex_place, mesh->opposite, 3 * vertices);
+    cg_renumber_corners(vertex_place, mesh->first_corner, cells);
+    cg_renumber_corners(vertex_place, mesh->opposite, 3 * vertices);
     for (int32_t corner = 0; corner < 3 * vertices; corner++) {
         if (mesh->corner_cell[corner] == CG_NO_CELL)
             mesh->corner_image[corner] = 0;

@@ -173,10 +173,10 @@ static void reorder_cells(cg_tissue *tissue, sorter *s, bool has_mesh)
         mesh->corner_cell[corner] = rank_of(s->rank, mesh->corner_cell[corner]);
 }
 
-static void renumber_corners(const sorter *s, int32_t *corners, int32_t count)
+void cg_renumber_corners(const int32_t *new_triangle, int32_t *corners, int32_t count)
 {
     for (int32_t i = 0; i < count; i++)
-        corners[i] = 3 * s->rank[corners[i] / 3] + corners[i] % 3;
+        corners[i] = 3 * new_triangle[corners[i] / 3] + corners[i] % 3;
 }
 
 static void reorder_triangles(cg_tissue *tissue, sorter *s)
@@ -185,8 +185,8 @@ static void reorder_triangles(cg_tissue *tissue, sorter *s)
     s->count = cg_vertex_count(mesh);
     rank_by_key(s);
     permute_arrays(tissue, s, false);
-    renumber_corners(s, mesh->opposite, cg_corner_count(mesh));
-    renumber_corners(s, mesh->first_corner, mesh->cells);
+    cg_renumber_corners(s->rank, mesh->opposite, cg_corner_count(mesh));
+    cg_renumber_corners(s->rank, mesh->first_corner, mesh->cells);
 }
 
 static uint32_t triangle_key(const cg_mesh *mesh, const uint64_t *seed, int32_t triangle)
