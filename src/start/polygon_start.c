@@ -1,7 +1,6 @@
 #include "polygon_start.h"
 
 #include "cellgpu/cut_out.h"
-#include "cellgpu/polygons.h"
 
 bool cg_settle_boundary(cg_config *config, const cg_import *import, cg_error *error)
 {
@@ -40,8 +39,6 @@ bool cg_open_polygons(cg_tissue *tissue, int32_t duplicates[2], cg_error *error)
     const cg_bounds bounds = cg_bounds_of(tissue->position, (size_t)cg_vertex_count(&tissue->mesh));
     const double side = fmax(bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y);
     tissue->box = (cg_box){side, side, 0};
-    if (!cg_box_check(tissue->box, error) || !cg_tissue_add(tissue, CG_RIM | CG_OPEN, error))
-        return false;
-    tissue->area = cg_area_of_polygons(tissue);
-    return true;
+    return cg_box_check(tissue->box, error) && cg_tissue_add(tissue, CG_OPEN, error) &&
+           cg_give_rim(tissue, error);
 }
